@@ -8,16 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import CASES, cost_cell, parser_with_data, print_markdown, real_problem
-from planner.analysis.reduction import reduce
+from planner.allocation.reduction import reduce
 from planner.exposure.build import build_exposure
-from planner.inputs.folder import load_city
 from planner.model.problem import Problem
 from planner.model.settings import ExposureSettings
-from planner.solvers import best, celf, pdg
+from planner.solvers.best import rounds as best
+from planner.solvers.best.solution import Draft, best_of, draft_of
 from planner.solvers.contract import Instance, Options
-from planner.solvers.cover import cover_of
-from planner.solvers.draft import Draft, best_of, draft_of
+from planner.solvers.coverage import cover_of
+from planner.solvers.paper import celf, pdg
 from planner.solvers.registry import warm_up
+from planner.storage.city_folder import load_city
 
 # The cheapest plans that a separate prototype found on each of CASES.
 BEST_KNOWN = (45_285, 167_961, 327_259, 32_989)

@@ -9,13 +9,13 @@ from functools import cache
 from pathlib import Path
 
 from planner.exposure.build import build_exposure
+from planner.inputs.brief.products import read_products
 from planner.inputs.city import read_city
-from planner.inputs.options import ReadOptions
-from planner.inputs.products import read_products
+from planner.inputs.read_options import ReadOptions
 from planner.model.city import City
 from planner.model.problem import Problem, Sharing
 from planner.model.settings import ExposureSettings
-from planner.solvers.draft import Draft
+from planner.solvers.best.solution import Draft
 
 # The panels file, the number of products and the slot minutes. The last has the paper's 1,031,040 slots.
 Case = tuple[str, int, int]

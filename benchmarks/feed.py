@@ -20,12 +20,12 @@ from benchmarks import feed_peer
 from benchmarks.common import median_seconds, print_markdown
 from benchmarks.feed_data import simulate
 from planner.exposure.build import build_exposure
-from planner.inputs.folder import load_city
-from planner.inputs.shared_options import Files
+from planner.inputs.options_by_kind import Files
 from planner.model.exposure import Exposure
 from planner.model.settings import ExposureSettings
 from planner.prepare.run import Order, prepare_city
 from planner.prepare.workers import start_workers
+from planner.storage.city_folder import load_city
 
 RADIUS_M = 100.0
 TIME_LIMIT_S = 60

@@ -11,12 +11,9 @@ from typing import get_args
 import numpy as np
 
 from benchmarks.common import parser_with_data, print_markdown, real_problem
-from planner.analysis.robust import robust_plan
-from planner.analysis.smoothing import Steps
-from planner.analysis.solving import solve
-from planner.analysis.validation import validate
 from planner.exposure.build import build_exposure
-from planner.inputs.folder import load_city
+from planner.forecast.smoothing import Steps
+from planner.forecast.validation import validate
 from planner.model.arrays import Bools, Floats
 from planner.model.city import City
 from planner.model.people import People
@@ -25,7 +22,10 @@ from planner.model.problem import Problem, Sharing
 from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import solve
+from planner.planning.robust import robust_plan
 from planner.solvers.contract import Options
+from planner.storage.city_folder import load_city
 
 STEP_NAMES: dict[Steps, str] = {
     "inflate": "Inflate demands only",

@@ -19,7 +19,7 @@ from pyarrow import csv
 
 from benchmarks.common import print_markdown
 from planner.inputs.city import read_city
-from planner.inputs.folder import load_city
+from planner.storage.city_folder import load_city
 
 ROWS = 2_300_000
 CLEAN = "CSV, ISO times in UTC"

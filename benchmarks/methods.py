@@ -11,18 +11,18 @@ from dataclasses import asdict
 from pathlib import Path
 
 from benchmarks.common import CASES, Case, parser_with_data, print_markdown, real_city, real_problem
-from planner.analysis.comparison import figures
-from planner.analysis.experiments import PAPER_GRID, SWEEP_OPTIONS, Sweep, run_sweep
-from planner.analysis.review import Review
-from planner.analysis.solving import solve
+from planner.analysis.plan_analysis import Review
 from planner.cli.compare import FIGURE_HEADERS, figure_cells
-from planner.inputs.folder import load_city
+from planner.experiments.comparison import figures
+from planner.experiments.sweep import PAPER_GRID, SWEEP_OPTIONS, Sweep, run_sweep
 from planner.model.plan import Plan
 from planner.model.problem import Sharing
 from planner.model.settings import ExposureSettings
-from planner.outputs.sheets import plan_csv
+from planner.outputs.csv_files import plan_csv
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from planner.solvers.registry import solvers_for
+from planner.storage.city_folder import load_city
 
 # Disjoint costs that a separate prototype found on each of CASES. None is a plan that missed a demand.
 REFERENCE = {"pdg": (46_908, 178_213, 376_352, 34_466), "celf": (46_383, 174_801, 339_073, None)}

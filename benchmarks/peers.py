@@ -12,16 +12,17 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, csr_array, eye_array
 
 from benchmarks.common import CASES, cost_cell, median_seconds, parser_with_data, print_markdown, real_problem
-from planner.analysis.reduction import reduce
+from planner.allocation.reduction import reduce
 from planner.model.arrays import Ints
-from planner.solvers import best, pdg
-from planner.solvers.closure import hazard_of
+from planner.solvers.best import rounds as best
+from planner.solvers.best.bound.closure import hazard_of
+from planner.solvers.best.effort import Effort
+from planner.solvers.best.shortlist import shortlist_of
+from planner.solvers.best.solution import draft_of, filled
 from planner.solvers.contract import UNSOLD, Instance, Options
-from planner.solvers.cover import cover_of
-from planner.solvers.draft import draft_of, filled
-from planner.solvers.effort import Effort
+from planner.solvers.coverage import cover_of
+from planner.solvers.paper import pdg
 from planner.solvers.registry import warm_up
-from planner.solvers.shortlist import shortlist_of
 
 SLOTS_TO_PICK = 200
 # Where reach is interpolated, as sums of −ln(1 − p).

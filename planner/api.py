@@ -8,17 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.planning import assess, make_plan
-from planner.analysis.review import Review
+from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import Review
 from planner.exposure.build import build_exposure
 from planner.inputs import city as city_files
-from planner.inputs import folder, plans
-from planner.inputs import products as product_files
+from planner.inputs.brief import plans
+from planner.inputs.brief import products as product_files
 from planner.inputs.description import doubts
-from planner.inputs.options import DateOrder, ReadOptions
+from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
-from planner.inputs.source import as_sources
+from planner.inputs.tables.source import as_sources
 from planner.model.city import City
 from planner.model.clock import Cycle
 from planner.model.plan import Plan
@@ -26,18 +25,20 @@ from planner.model.problem import Problem, Sharing
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
-from planner.outputs.files import write_review
-from planner.outputs.summary import plan_json
-from planner.outputs.tables import slot_table
+from planner.outputs.buy_tables import slot_table
+from planner.outputs.formats import write_review
+from planner.outputs.json_summary import plan_json
+from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Options
 from planner.solvers.registry import DEFAULT_SOLVER
+from planner.storage import city_folder
 
 File = str | os.PathLike[str]
 
 
 def load_city(name_or_folder: File) -> City:
     """A bundled city (`"new-york"`, `"los-angeles"`) or a city folder."""
-    return folder.load_city(name_or_folder).city
+    return city_folder.load_city(name_or_folder).city
 
 
 def read_city(

@@ -1,1 +1,1 @@
-"""From a Problem to a Plan and its figures."""
+"""What does a plan achieve, and why? Start at `plan_analysis`, which gathers the answers of the other modules."""

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.analysis.reduction import reduce
+from planner.allocation.reduction import reduce
 from planner.model.plan import Plan
 from planner.model.words import money
-from planner.solvers.bound import lower_bound
+from planner.solvers.best.bound.prover import lower_bound
 from planner.solvers.contract import UNSOLD, Options
 
 

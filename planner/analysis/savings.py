@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from planner.analysis.evaluation import evaluate
-from planner.analysis.solving import solve
+from planner.allocation.evaluation import evaluate
 from planner.model.plan import Plan
 from planner.model.rules import Exclusions
 from planner.model.words import money
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 
 SAME_REACH = "best, for the reach of a given plan"

@@ -6,13 +6,13 @@ from typing import Literal
 
 import numpy as np
 
-from planner.analysis.solo import Solo
+from planner.analysis.product_alone import Solo
 from planner.model.errors import listed
 from planner.model.plan import Plan
 from planner.model.problem import BUDGET_SLACK
 from planner.model.ranking import MET
 from planner.model.words import amount, money
-from planner.solvers.bound import lower_bound
+from planner.solvers.best.bound.prover import lower_bound
 from planner.solvers.contract import Options
 
 Cause = Literal["unattainable", "budget", "slot cap", "total budget", "competition", "stopped short", "expected reach"]

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from planner.home import BASEMAP_VARIABLE, CITY_VARIABLE, HOME
-from planner.inputs.folder import bundled_cities
 from planner.model.errors import InputError, suggestion
+from planner.storage.city_folder import bundled_cities
 
 
 def app(

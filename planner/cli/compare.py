@@ -6,14 +6,14 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from planner.analysis import comparison
 from planner.cli.options import Brief, Json, Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
+from planner.experiments import comparison
 from planner.model.plan import Plan
 from planner.model.words import amount, money
-from planner.outputs.files import check_destination, write_file
-from planner.outputs.sheets import table_csv
-from planner.outputs.summary import plan_json
+from planner.outputs.csv_files import table_csv
+from planner.outputs.formats import check_destination, write_file
+from planner.outputs.json_summary import plan_json
 from planner.solvers.registry import find_solver, solvers_for
 
 Solvers = Annotated[list[str] | None, Option(metavar="NAME,...", help="Run only these solvers.")]

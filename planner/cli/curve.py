@@ -4,7 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.analysis.curve import reach_curve
+from planner.analysis.price_of_reach import reach_curve
 from planner.cli.options import Brief, Json, Search
 from planner.cli.solve import Solver, solved
 from planner.cli.terminal import print_json, print_table, say, working

@@ -5,15 +5,15 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.planning import assess
-from planner.analysis.review import Review
+from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import Review
 from planner.analysis.savings import same_reach, saving, saving_sentence
 from planner.cli.options import Brief, Json
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, Out, Validate
 from planner.cli.terminal import say, working
-from planner.outputs.files import check_destination, write_review
+from planner.outputs.formats import check_destination, write_review
+from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
 
 

@@ -6,15 +6,15 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.analysis.experiments import SWEEP_OPTIONS, Costs, Point, Sweep, Varied, points_table, run_sweep
-from planner.analysis.generators import Audiences, Demands
 from planner.cli.compare import FIGURE_HEADERS, Solvers, TableOut, figure_cells, items
 from planner.cli.options import Data, Json, Model, Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
+from planner.experiments.generators import Audiences, Demands
+from planner.experiments.sweep import SWEEP_OPTIONS, Costs, Point, Sweep, Varied, points_table, run_sweep
 from planner.model.errors import InputError
 from planner.model.problem import Sharing
-from planner.outputs.files import check_destination, write_file
-from planner.outputs.sheets import table_csv
+from planner.outputs.csv_files import table_csv
+from planner.outputs.formats import check_destination, write_file
 from planner.solvers.greedy import STOPPED
 
 

@@ -9,7 +9,7 @@ from planner.cli.options import Json, Reading
 from planner.cli.terminal import print_json, say
 from planner.inputs import inspection
 from planner.inputs.description import facts
-from planner.inputs.options import Kind
+from planner.inputs.read_options import Kind
 
 
 def inspect(

@@ -10,12 +10,11 @@ from typer import Option
 
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
+from planner.inputs.brief.plans import read_plan_files
+from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city
 from planner.inputs.description import doubts
-from planner.inputs.folder import load_city
-from planner.inputs.options import DateOrder, ReadOptions
-from planner.inputs.plans import read_plan_files
-from planner.inputs.products import read_products
+from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
 from planner.model.city import City
 from planner.model.clock import Cycle
@@ -24,6 +23,7 @@ from planner.model.problem import Problem, Sharing
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
 from planner.solvers.contract import Options, Progress
+from planner.storage.city_folder import load_city
 
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 

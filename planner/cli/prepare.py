@@ -11,15 +11,15 @@ from typer import Option
 
 from planner.cli.options import Brief, Data, Json, Model
 from planner.cli.terminal import print_json, say, warn, working
+from planner.inputs.brief.products import read_products
 from planner.inputs.description import doubts
-from planner.inputs.folder import bundled_cities, open_folder
-from planner.inputs.products import read_products
-from planner.inputs.shared_options import Files
+from planner.inputs.options_by_kind import Files
 from planner.model.errors import InputError
 from planner.model.words import counted
 from planner.prepare.destination import check_destination
 from planner.prepare.run import Order, prepare_city
 from planner.prepare.workers import start_workers
+from planner.storage.city_folder import bundled_cities, open_folder
 
 
 def prepare(

@@ -11,8 +11,8 @@ from planner.cli.solve import Out
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.model.errors import InputError
-from planner.outputs import scenario
-from planner.outputs.files import check_destination, write_review
+from planner.outputs.formats import check_destination, write_review
+from planner.storage import scenario
 
 
 def reopen(

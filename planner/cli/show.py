@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.cli.terminal import print_json, print_table, say
+from planner.outputs.json_summary import plan_json
 from planner.outputs.results import COLUMNS, written_table
-from planner.outputs.summary import plan_json
 
 _TABLES = (
     ("product", "met", "cost", "slots", "audience_size", "demand", "reach", "reach_percent", "expected"),

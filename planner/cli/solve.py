@@ -5,12 +5,12 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.analysis.planning import assess, make_plan
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.cli.options import Brief, Json, Search
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
-from planner.outputs.files import check_destination, write_review
+from planner.outputs.formats import check_destination, write_review
+from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
 

@@ -1,1 +1,1 @@
-"""Trajectories × panels to the sparse slot × person matrix."""
+"""Who can see which slot? Records × panels to a sparse matrix. Start at `build`."""

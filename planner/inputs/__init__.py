@@ -1,1 +1,1 @@
-"""Files to a City, products or a plan, with a report of how they were read."""
+"""What do a user's files say? Start at `city`; `report` is the account of how they were read."""

@@ -3,17 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from planner.inputs.billboards import Billboards, read_billboards
-from planner.inputs.candidates import candidate_sites
-from planner.inputs.feed import Feed, open_feed
-from planner.inputs.options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.people import Roster, read_people
-from planner.inputs.places import Places, check_on_land, check_together
+from planner.inputs.brief.starters import starter_products
+from planner.inputs.inventory.billboards import Billboards, read_billboards
+from planner.inputs.inventory.candidates import candidate_sites
+from planner.inputs.matching.coordinates import Places, check_on_land, check_together
+from planner.inputs.movement.feed import Feed, open_feed
+from planner.inputs.movement.people import Roster, read_people
+from planner.inputs.movement.trajectories import gather
+from planner.inputs.options_by_kind import Files, options_by_kind
+from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Report
-from planner.inputs.shared_options import Files, options_by_kind
-from planner.inputs.source import Source, as_sources
-from planner.inputs.starters import starter_products
-from planner.inputs.trajectories import gather
+from planner.inputs.tables.source import Source, as_sources
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.product import Product

@@ -2,17 +2,17 @@
 
 from collections.abc import Sequence
 
-from planner.inputs.billboards import read_billboards
-from planner.inputs.feed import open_feed
-from planner.inputs.options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.people import read_people
-from planner.inputs.plans import read_plan_files
-from planner.inputs.products import read_products
+from planner.inputs.brief.plans import read_plan_files
+from planner.inputs.brief.products import read_products
+from planner.inputs.inventory.billboards import read_billboards
+from planner.inputs.matching.matched_rows import all_headers
+from planner.inputs.matching.opening import open_tables
+from planner.inputs.movement.feed import open_feed
+from planner.inputs.movement.people import read_people
+from planner.inputs.movement.trajectories import gather
+from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Report
-from planner.inputs.sheet import all_headers
-from planner.inputs.source import Source
-from planner.inputs.tables.opening import open_tables
-from planner.inputs.trajectories import gather
+from planner.inputs.tables.source import Source
 
 
 def inspect(sources: Source | Sequence[Source], kind: Kind, options: ReadOptions = NO_OPTIONS) -> Report:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from planner.inputs.options import Kind
-from planner.inputs.spellings import SPELLINGS
+from planner.inputs.fields import SPELLINGS
+from planner.inputs.read_options import Kind
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.errors import InputError, listed
 

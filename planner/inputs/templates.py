@@ -1,6 +1,6 @@
 """Small files in the clean forms, to fill in. Together they load and give a plan."""
 
-from planner.inputs.options import Kind
+from planner.inputs.read_options import Kind
 
 TEMPLATES: dict[Kind, str] = {
     "trajectories": """\

@@ -1,1 +1,1 @@
-"""Frozen, validated types. Nothing here reads or writes a file."""
+"""What are a city, a problem and a plan? Frozen, validated types, with no I/O. Start at `problem`."""

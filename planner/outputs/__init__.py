@@ -1,1 +1,1 @@
-"""Plans as files."""
+"""What is handed over? Start at `formats`, which lists the exports."""

@@ -2,8 +2,8 @@
 
 import json
 
-from planner.analysis.review import Review
-from planner.outputs.tables import buy_list
+from planner.analysis.plan_analysis import Review
+from planner.outputs.buy_tables import buy_list
 
 
 def plan_geojson(review: Review) -> bytes:

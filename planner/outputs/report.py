@@ -10,15 +10,15 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.words import money
+from planner.outputs.buy_tables import buy_list
 from planner.outputs.charts.products import cost_chart, reach_chart, satisfaction_chart
 from planner.outputs.charts.schedule import schedule_chart, spend_chart
 from planner.outputs.charts.site_map import site_map
 from planner.outputs.charts.style import CONFIG
 from planner.outputs.palette import colours, legend_html, owner_colours
 from planner.outputs.results import COLUMNS, assumptions, headlines, written_table
-from planner.outputs.tables import buy_list
 
 _SCHEDULED_PANELS = 40
 _MOST_BUY_ROWS = 3000

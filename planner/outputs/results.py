@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.measures import GLOSSARY
-from planner.analysis.planning import is_validated
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.words import amount, counted, money
+from planner.planning.pipeline import is_validated
 
 TOTAL = "Whole plan"
 Unit = Literal["text", "people", "count", "money", "percent", "ratio"]

@@ -7,10 +7,10 @@ from typing import Any
 
 import xlsxwriter
 
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.errors import InputError
+from planner.outputs.buy_tables import buy_list, products_table
 from planner.outputs.results import COLUMNS, assumptions, results_table
-from planner.outputs.tables import buy_list, products_table
 
 _MOST_ROWS = 1_048_575
 _NUMBER_FORMATS = {"people": "#,##0", "count": "#,##0", "percent": '0.0"%"', "ratio": "#,##0.00", "text": "General"}

@@ -1,1 +1,1 @@
-"""Feeds too large for memory to prepared city folders."""
+"""How does a feed too large for memory become a city folder? Start at `run`."""

@@ -16,9 +16,9 @@ from errno import EDQUOT, ENOSPC
 from pathlib import Path
 from typing import Any
 
-from planner.inputs.folder import FORMAT_VERSION, read_config
-from planner.inputs.prepared import VERSION, data_folder
 from planner.model.errors import InputError
+from planner.storage.city_folder import FORMAT_VERSION, read_config
+from planner.storage.prepared_city import VERSION, data_folder
 
 _LOCK = ".preparing"
 _DATA_NAME = re.compile(r"prepared-[0-9a-f]{12}")

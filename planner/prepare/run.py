@@ -11,24 +11,24 @@ import pyarrow as pa
 
 from planner.exposure.density import CELL_M, cell_centres
 from planner.inputs.city import open_files
-from planner.inputs.feed import Feed
-from planner.inputs.options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.people import gather_people, merged_traits
-from planner.inputs.places import Places, check_together
-from planner.inputs.prepared import Index, piece_file, write_arrays, write_tables
+from planner.inputs.matching.coordinates import Places, check_together
+from planner.inputs.movement.feed import Feed
+from planner.inputs.movement.people import gather_people, merged_traits
+from planner.inputs.movement.trajectories import warn_of_repeats
+from planner.inputs.options_by_kind import Files
+from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Ambiguous, Report, Tally
-from planner.inputs.shared_options import Files
-from planner.inputs.trajectories import warn_of_repeats
 from planner.model.arrays import Ints
 from planner.model.errors import InputError
 from planner.model.product import Product
 from planner.model.settings import ExposureSettings
-from planner.outputs.sheets import products_csv
+from planner.outputs.csv_files import products_csv
 from planner.prepare.destination import commit, flush, new_data_folder
 from planner.prepare.job import Job
 from planner.prepare.shuffle import Run, bucket_count, shares, spill
 from planner.prepare.thin import Thinned, partitions, thin
 from planner.prepare.workers import Workers
+from planner.storage.prepared_city import Index, piece_file, write_arrays, write_tables
 
 Progress = Callable[[float, str], None]
 _FIRST_PASS, _BOTH_PASSES = 0.55, 0.95  # shares of the progress bar

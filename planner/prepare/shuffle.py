@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from planner.inputs.feed import Feed
-from planner.inputs.people import merged_traits
+from planner.inputs.movement.batch_reader import Part, Visits
+from planner.inputs.movement.feed import Feed
+from planner.inputs.movement.people import merged_traits
 from planner.inputs.report import Tally
 from planner.inputs.values.codes import hashes
 from planner.inputs.values.text import Column
-from planner.inputs.visits import Part, Visits
 from planner.kernel import kernel
 from planner.model.arrays import Ints, Longs
 from planner.prepare.job import Job

@@ -11,9 +11,8 @@ import pyarrow.compute as pc
 
 from planner.exposure.contacts import records_that_matter
 from planner.exposure.density import cell_keys, hour_counts
-from planner.inputs.people import Traits, merged_traits
-from planner.inputs.prepared import Piece, piece_file, write_arrays
-from planner.inputs.trajectories import count_repeats
+from planner.inputs.movement.people import Traits, merged_traits
+from planner.inputs.movement.trajectories import count_repeats
 from planner.inputs.values.codes import coded
 from planner.inputs.values.text import Column
 from planner.kernel import kernel
@@ -21,6 +20,7 @@ from planner.model.arrays import Floats, Ints, Longs
 from planner.model.records import Records
 from planner.prepare.job import Job
 from planner.prepare.shuffle import Run, even_cuts, read_buckets
+from planner.storage.prepared_city import Piece, piece_file, write_arrays
 
 PIECE_RECORDS = 2_000_000
 

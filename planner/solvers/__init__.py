@@ -1,1 +1,1 @@
-"""One file a method, all with the signature in `contract` and listed in `registry`."""
+"""Which slots should each owner buy? Start at `contract`; `registry` lists the methods."""

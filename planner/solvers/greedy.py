@@ -15,7 +15,7 @@ from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options
-from planner.solvers.cover import Cover, buy, room
+from planner.solvers.coverage import Cover, buy, room
 
 STOPPED = "The time limit came before the solver had finished, so this is the plan as it stood."
 

@@ -1,4 +1,4 @@
-"""Every solver, by name. Each is the module of that name in this package."""
+"""Every solver, by name."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -15,25 +15,28 @@ _BOTH = ("disjoint", "common")
 
 @dataclass(frozen=True)
 class Solver:
+    """`module` lies in this package, and has a function `solve`. It is imported when first used."""
+
     name: str
     title: str
     sharings: tuple[str, ...]
+    module: str
 
     def run(self, instance: Instance, options: Options) -> Outcome:
-        outcome: Outcome = import_module(f"planner.solvers.{self.name}").solve(instance, options)
+        outcome: Outcome = import_module(f"planner.solvers.{self.module}").solve(instance, options)
         return outcome
 
 
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("best", "Cheapest, with proof", _BOTH),
-        Solver("pdg", "Primal-dual greedy", _BOTH),
-        Solver("celf", "Lazy greedy", _BOTH),
-        Solver("ra", "Sampled product orders", ("disjoint",)),
-        Solver("bca", "Continuous greedy", ("common",)),
-        Solver("topk", "Biggest slots first", _BOTH),
-        Solver("random", "Random slots", _BOTH),
+        Solver("best", "Cheapest, with proof", _BOTH, "best.rounds"),
+        Solver("pdg", "Primal-dual greedy", _BOTH, "paper.pdg"),
+        Solver("celf", "Lazy greedy", _BOTH, "paper.celf"),
+        Solver("ra", "Sampled product orders", ("disjoint",), "paper.ra"),
+        Solver("bca", "Continuous greedy", ("common",), "paper.bca"),
+        Solver("topk", "Biggest slots first", _BOTH, "paper.topk"),
+        Solver("random", "Random slots", _BOTH, "paper.random"),
     )
 }
 
@@ -63,5 +66,5 @@ def warm_up(name: str, sharing: str) -> None:
     toy = Instance(*matrix, *products, limits, limits, np.inf, sharing == "common")
     find_solver(name, sharing).run(toy, Options(samples=2))
     # A solver that takes a short cut on so small a problem brings a warm-up of its own.
-    if own := getattr(import_module(f"planner.solvers.{name}"), "warm_up", None):
+    if own := getattr(import_module(f"planner.solvers.{SOLVERS[name].module}"), "warm_up", None):
         own()

@@ -1,1 +1,1 @@
-"""The dashboard: the only part that imports Streamlit."""
+"""What does the dashboard show? The only part that imports Streamlit. Start at `navigation`."""

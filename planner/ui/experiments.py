@@ -7,11 +7,11 @@ from typing import Any
 
 import streamlit as st
 
-from planner.analysis.experiments import PAPER_GRID, PAPER_SOLVERS, Point, Sweep, points_table, run_sweep
+from planner.experiments.sweep import PAPER_GRID, PAPER_SOLVERS, Point, Sweep, points_table, run_sweep
 from planner.outputs.charts.methods import FIGURES, sweep_chart
-from planner.outputs.sheets import table_csv
+from planner.outputs.csv_files import table_csv
 from planner.solvers.registry import SOLVERS
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.text import plain
 from planner.ui.widgets import action, chart, download, job_results
 

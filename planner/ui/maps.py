@@ -15,7 +15,7 @@ from planner.home import BASEMAP_VARIABLE
 from planner.model.arrays import Longs
 from planner.model.city import City
 from planner.model.words import amount
-from planner.outputs.marks import frame, outline_rings, panel_titles
+from planner.outputs.map_marks import frame, outline_rings, panel_titles
 from planner.outputs.palette import rgb
 
 MOST_ROWS = 15_000

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from planner.inputs.plans import read_plan
-from planner.inputs.source import Upload
+from planner.inputs.brief.plans import read_plan
+from planner.inputs.tables.source import Upload
 from planner.model.rules import Lock
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, uploader
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import streamlit as st
 
 from planner.home import CITY_VARIABLE
-from planner.inputs.folder import bundled_cities, load_city
+from planner.storage.city_folder import bundled_cities, load_city
 from planner.ui.state.market import Market
 from planner.ui.state.workspace import Workspace
 

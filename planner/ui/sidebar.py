@@ -9,7 +9,7 @@ import streamlit as st
 from planner.model.panels import MAX_RADIUS_M
 from planner.solvers.registry import SOLVERS, solvers_for
 from planner.ui.rules import rules
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, messages

@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from planner.inputs.source import Upload
+from planner.inputs.tables.source import Upload
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.outputs.charts.style import CONFIG

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from planner.allocation.evaluation import evaluate, evaluate_lines
+from planner.analysis.attainable import audience_choices, outlooks
 from planner.analysis.breakdown import panel_changes, panel_slots, runs, spend_by_daypart, spend_by_format
-from planner.analysis.curve import reach_curve
-from planner.analysis.evaluation import evaluate, evaluate_lines
-from planner.analysis.outlook import audience_choices, outlooks
+from planner.analysis.price_of_reach import reach_curve
 from planner.analysis.proof import gap, proof_sentence, with_bound
 from planner.analysis.savings import same_reach, saving, saving_sentence
-from planner.analysis.solving import solve
 from planner.exposure.build import build_exposure
 from planner.model.people import People
 from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from tests.support import problem_of, random_city, random_problem, texts
 

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from planner.analysis.evaluation import evaluate
+from planner.allocation.evaluation import evaluate
 from planner.analysis.measures import GLOSSARY, Measures, product_measures, total_measures
-from planner.analysis.solving import solve
 from planner.exposure.build import build_exposure
 from planner.model.people import People
 from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from tests.support import random_city, texts, tiny_city
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.reduction import reduce
+from planner.allocation.evaluation import evaluate_lines
+from planner.allocation.reduction import reduce
 from planner.analysis.shortfalls import shortfalls
-from planner.analysis.solving import solve
 from planner.model.product import Product
 from planner.model.ranking import MET
 from planner.model.rules import Exclusions, Lock
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from tests.support import every_plan, problem_of, random_problem
 

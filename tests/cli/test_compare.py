@@ -3,8 +3,8 @@ import json
 import pandas as pd
 import pytest
 
-from planner.analysis import comparison
 from planner.cli import main
+from planner.experiments import comparison
 
 
 def compare(capsys, *flags, status=0):

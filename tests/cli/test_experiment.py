@@ -3,9 +3,9 @@ import json
 import pandas as pd
 import pytest
 
-from planner.analysis import experiments
 from planner.cli import main
 from planner.cli.options import Data
+from planner.experiments import sweep
 from tests.support import random_city
 
 
@@ -26,13 +26,13 @@ def stop_at(run, monkeypatch):
     """Press Ctrl+C as this run begins. Returns what the results file held at that moment."""
     runs, held = iter(range(1, run + 1)), []
 
-    def solve(*arguments, solve=experiments.solve):
+    def solve(*arguments, solve=sweep.solve):
         if next(runs) == run:
             held.append(pd.read_csv("results.csv"))
             raise KeyboardInterrupt
         return solve(*arguments)
 
-    monkeypatch.setattr(experiments, "solve", solve)
+    monkeypatch.setattr(sweep, "solve", solve)
     return held
 
 
@@ -40,7 +40,7 @@ def test_a_sweep_is_printed_and_written(experiment):
     out = experiment("--values 40%,0.8 --solver pdg,ra --costs city --out results.csv").out
     table = pd.read_csv("results.csv")
     assert table[["value", "solver"]].to_numpy().tolist() == [[0.4, "pdg"], [0.4, "ra"], [0.8, "pdg"], [0.8, "ra"]]
-    assert set(table["samples"]) == {experiments.SWEEP_OPTIONS.samples}
+    assert set(table["samples"]) == {sweep.SWEEP_OPTIONS.samples}
     assert f"${table['cost'][3]:,.0f}" in out
     assert "Products, demands and budgets are generated." in out
 

@@ -9,11 +9,11 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from planner.inputs.billboards import read_billboards
-from planner.inputs.feed import open_feed
-from planner.inputs.options import ReadOptions
-from planner.inputs.source import Upload
-from planner.inputs.trajectories import gather
+from planner.inputs.inventory.billboards import read_billboards
+from planner.inputs.movement.feed import open_feed
+from planner.inputs.movement.trajectories import gather
+from planner.inputs.read_options import ReadOptions
+from planner.inputs.tables.source import Upload
 
 CLEAN = """\
 user_id,lat,lon,start

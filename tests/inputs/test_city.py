@@ -8,21 +8,21 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from planner.analysis.solving import solve
 from planner.cli import main
 from planner.exposure.build import build_exposure
+from planner.inputs.brief.products import read_products
 from planner.inputs.city import read_city
-from planner.inputs.folder import bundled_cities, load_city
-from planner.inputs.options import ReadOptions
-from planner.inputs.places import Places
-from planner.inputs.products import read_products
+from planner.inputs.matching.coordinates import Places
+from planner.inputs.read_options import ReadOptions
 from planner.inputs.report import Ambiguous
 from planner.inputs.templates import TEMPLATES
 from planner.model.errors import InputError
 from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
+from planner.storage.city_folder import bundled_cities, load_city
 from tests.inputs.files import CLEAN, PANELS, upload
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "city-v1"

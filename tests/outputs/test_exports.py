@@ -8,14 +8,14 @@ import openpyxl
 import pytest
 
 import planner
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.review import Review
-from planner.inputs.products import read_products
-from planner.inputs.source import Upload
-from planner.outputs.files import FORMATS
-from planner.outputs.marks import plan_marks
+from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import Review
+from planner.inputs.brief.products import read_products
+from planner.inputs.tables.source import Upload
+from planner.outputs.csv_files import products_csv
+from planner.outputs.formats import FORMATS
+from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import COLOURS, GREY, colours
-from planner.outputs.sheets import products_csv
 from tests.support import random_city, random_problem, texts
 
 NAMES = [

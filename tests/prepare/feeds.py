@@ -5,9 +5,9 @@ import pandas as pd
 
 from planner.exposure.build import build_exposure
 from planner.inputs.city import read_city
-from planner.inputs.folder import load_city
 from planner.prepare.run import Order, prepare_city
 from planner.prepare.workers import start_workers
+from planner.storage.city_folder import load_city
 from tests.support import place, seconds
 
 SECRET = "9071"  # every id begins so

@@ -13,9 +13,9 @@ import pytest
 
 from planner.cli import main
 from planner.home import HOME
-from planner.inputs.folder import load_city
 from planner.model.errors import InputError
 from planner.prepare import destination, run, shuffle, thin
+from planner.storage.city_folder import load_city
 from tests.prepare.feeds import SECRET, contents, prepared
 
 DATA = "--trajectories feed --billboards billboards.csv --people people.csv"

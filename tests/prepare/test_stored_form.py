@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from planner.inputs.folder import load_city
 from planner.model.errors import InputError
 from planner.model.settings import ExposureSettings
+from planner.storage.city_folder import load_city
 from tests.prepare.feeds import assert_same_exposure
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from planner.analysis.experiments import PAPER_SOLVERS
-from planner.analysis.solving import solve
+from planner.experiments.sweep import PAPER_SOLVERS
 from planner.exposure.build import build_exposure
 from planner.model.errors import InputError
 from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import solve
 from planner.solvers import greedy
 from planner.solvers.contract import Options
 from planner.solvers.registry import SOLVERS, solvers_for

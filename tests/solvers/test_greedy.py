@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from planner.model.ranking import met
-from planner.solvers import celf, greedy, pdg
+from planner.solvers import greedy
 from planner.solvers.contract import UNSOLD, Options
+from planner.solvers.paper import celf, pdg
 from tests.support import influence_of, random_instance, within_limits
 
 

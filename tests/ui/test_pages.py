@@ -7,7 +7,7 @@ from planner.analysis.breakdown import panels_by_spend
 from planner.home import HOME
 from planner.inputs.city import Loaded
 from planner.model.product import Product
-from planner.outputs.sheets import plan_csv
+from planner.outputs.csv_files import plan_csv
 from planner.ui.plan.views import VIEWS
 from planner.ui.state.market import Market
 from planner.ui.state.workspace import Workspace

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import pytest
 
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.review import Review
+from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import Review
 from planner.inputs.city import Loaded
-from planner.inputs.options import ReadOptions
-from planner.inputs.source import Upload
+from planner.inputs.read_options import ReadOptions
+from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
 from planner.model.errors import InputError
 from planner.model.product import Product
 from planner.model.rules import Lock
-from planner.outputs.scenario import scenario_json
+from planner.storage.scenario import scenario_json
 from planner.ui.state import market
 from planner.ui.state.job import Job
 from planner.ui.state.workspace import MOST_SAVED, OWN_FILES, Workspace

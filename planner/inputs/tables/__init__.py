@@ -1,1 +1,1 @@
-"""Every container as the same thing: headers, and batches of rows that know their numbers."""
+"""Which rows does a file hold? One module a container. Start at `table`, which all of them give."""

@@ -12,11 +12,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
-from planner.inputs import limits
-from planner.inputs.options import Kind, ReadOptions
-from planner.inputs.source import File, count_lines
+from planner.inputs.read_options import Kind, ReadOptions
+from planner.inputs.tables import limits
 from planner.inputs.tables.encoding import STRAY_BYTES, utf8_pieces
 from planner.inputs.tables.heading import ROWS_SEARCHED, Heading, Recognise, commonest, find_heading
+from planner.inputs.tables.source import File, count_lines
 from planner.inputs.tables.table import CUT_SHORT, TOO_LONG, Batch, Span, Table, batch_of
 from planner.model.errors import InputError
 

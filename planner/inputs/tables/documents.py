@@ -7,10 +7,10 @@ from typing import Any
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from planner.inputs import limits
-from planner.inputs.options import Kind
-from planner.inputs.source import File
+from planner.inputs.read_options import Kind
+from planner.inputs.tables import limits
 from planner.inputs.tables.encoding import STRAY_BYTES, utf8_pieces
+from planner.inputs.tables.source import File
 from planner.inputs.tables.table import HeldTable, batch_of
 from planner.model.errors import InputError
 

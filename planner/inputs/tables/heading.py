@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from planner.inputs import limits
+from planner.inputs.tables import limits
 from planner.model.errors import InputError
 
 # How many of the wanted fields a row would name, if it were the headers.

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from planner.inputs.source import File, naming_damage
+from planner.inputs.tables.source import File, naming_damage
 from planner.inputs.tables.table import SAMPLE_ROWS, Batch, Span, Table, batch_of
 
 BATCH_ROWS = 1 << 19

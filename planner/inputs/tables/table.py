@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.inputs.source import File
+from planner.inputs.tables.source import File
 from planner.inputs.values.text import Column, flags, trimmed
 from planner.model.arrays import Longs
 

@@ -7,11 +7,11 @@ from datetime import datetime, time, timedelta
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from planner.inputs import limits
-from planner.inputs.options import Kind, ReadOptions
+from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import Ambiguous
-from planner.inputs.source import File, naming_damage
+from planner.inputs.tables import limits
 from planner.inputs.tables.heading import ROWS_SEARCHED, Recognise, find_heading
+from planner.inputs.tables.source import File, naming_damage
 from planner.inputs.tables.table import HeldTable, batch_of
 from planner.inputs.values.numbers import reads_two_ways
 from planner.model.errors import InputError, listed, suggestion

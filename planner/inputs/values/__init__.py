@@ -1,1 +1,1 @@
-"""Cells to numbers, times, positions and sizes. What cannot be read is NaN, never a guess."""
+"""What does a cell mean? One module a kind of value. Start at `numbers`. The unreadable is NaN, never a guess."""

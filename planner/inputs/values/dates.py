@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import pyarrow.compute as pc
 
-from planner.inputs.options import DateOrder
+from planner.inputs.read_options import DateOrder
 from planner.inputs.report import Ambiguous
 from planner.inputs.values.text import Column
 from planner.model.clock import EPOCH

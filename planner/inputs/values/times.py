@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.inputs.options import DateOrder
+from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import read_day
 from planner.inputs.values.positions import degrees
 from planner.inputs.values.text import (

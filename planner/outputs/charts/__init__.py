@@ -1,1 +1,1 @@
-"""Plotly figures, shared by the app and the report."""
+"""How is a figure drawn, in the app and in the report alike? Start at `style`."""

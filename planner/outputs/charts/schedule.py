@@ -14,7 +14,7 @@ from planner.model.inventory import Inventory
 from planner.model.plan import Plan
 from planner.model.words import money
 from planner.outputs.charts.style import figure, hover, money_axis, named_axis
-from planner.outputs.marks import panel_titles
+from planner.outputs.map_marks import panel_titles
 from planner.outputs.palette import GREY
 
 

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from planner.model.plan import Plan
 from planner.outputs.charts.style import figure, hover
-from planner.outputs.marks import frame, outline_rings, plan_marks
+from planner.outputs.map_marks import frame, outline_rings, plan_marks
 
 
 def site_map(plan: Plan, colours: Sequence[str]) -> Any:

@@ -1,1 +1,1 @@
-"""The parts of the City page."""
+"""Whose movements, and which panels? The parts of the City page. Start at `source`."""

@@ -9,9 +9,9 @@ import streamlit as st
 
 from planner.inputs.description import DATE_ORDERS, DECIMALS, SEPARATORS
 from planner.inputs.inspection import headers
-from planner.inputs.options import Kind, ReadOptions
+from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, Report
-from planner.inputs.source import Upload
+from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.ui.widgets import action
 

@@ -8,7 +8,7 @@ from planner.outputs.charts.schedule import hours_chart
 from planner.outputs.palette import COLOURS, rgb
 from planner.outputs.results import date_range
 from planner.ui.maps import deck, density_layer, panel_layer
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.text import plain
 from planner.ui.widgets import chart, panes
 

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import streamlit as st
 
 from planner.inputs.description import facts
-from planner.inputs.options import Kind, ReadOptions
+from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import Ambiguous, Report
 from planner.model.errors import listed
 from planner.model.words import counted

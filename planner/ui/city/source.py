@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from planner.inputs.options import Kind
+from planner.inputs.read_options import Kind
 from planner.inputs.report import Ambiguous
-from planner.inputs.source import Upload
+from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
 from planner.model.errors import listed
 from planner.ui.session import server_cities

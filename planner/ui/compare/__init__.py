@@ -1,1 +1,1 @@
-"""The parts of the Compare page."""
+"""Which solver or plan is better? The parts of the Compare page. Start at `solvers`."""

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.breakdown import panel_changes
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.words import counted
 from planner.outputs.results import COLUMNS, TOTAL, Column, results_table, written
 from planner.ui.changes import changes_table

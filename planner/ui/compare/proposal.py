@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from planner.analysis.evaluation import evaluate_lines
-from planner.analysis.planning import assess
-from planner.analysis.review import Review
+from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import Review
 from planner.analysis.savings import in_place_of, same_reach, saving, saving_sentence
-from planner.inputs.plans import read_plan
-from planner.inputs.source import Upload
+from planner.inputs.brief.plans import read_plan
+from planner.inputs.tables.source import Upload
 from planner.model.words import counted, money
+from planner.planning.pipeline import assess
 from planner.solvers.contract import Progress
 from planner.ui.compare.pair import side_by_side
 from planner.ui.navigation import page_file
-from planner.ui.state.solving import COMPILING
+from planner.ui.state.stages import COMPILING
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import job_results, uploader

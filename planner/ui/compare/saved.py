@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis.review import Review
-from planner.inputs.source import Upload
+from planner.analysis.plan_analysis import Review
+from planner.inputs.tables.source import Upload
 from planner.model.words import counted, money
-from planner.outputs.files import FORMATS
+from planner.outputs.formats import FORMATS
 from planner.ui.compare.pair import side_by_side
 from planner.ui.navigation import page_file
 from planner.ui.state.workspace import Workspace

@@ -6,17 +6,17 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis.comparison import compare, comparison_table
-from planner.analysis.review import Review
-from planner.analysis.setup import Setup
+from planner.analysis.plan_analysis import Review
+from planner.experiments.comparison import compare, comparison_table
 from planner.model.plan import Plan
 from planner.outputs.charts.methods import FIGURES, comparison_chart
+from planner.outputs.csv_files import table_csv
 from planner.outputs.results import Column
-from planner.outputs.sheets import table_csv
+from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import SOLVERS, solvers_for
 from planner.ui.navigation import page_file
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import action, chart, download, job_results, table
 

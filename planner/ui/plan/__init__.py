@@ -1,1 +1,1 @@
-"""The parts of the Plan page."""
+"""What do I buy? The parts of the Plan page. Start at `status`."""

@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.model.plan import Plan
 from planner.outputs.palette import COLOURS, colours, owner_colours
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.widgets import controlled
 
 

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from planner.outputs.files import FORMATS
-from planner.ui.state.drafts import unused_name
+from planner.outputs.formats import FORMATS
+from planner.ui.state.product_rows import unused_name
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import action, download, messages, tell
 

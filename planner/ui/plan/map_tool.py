@@ -9,11 +9,11 @@ import streamlit as st
 from planner.exposure.density import FEWEST_PEOPLE
 from planner.model.arrays import Longs
 from planner.model.plan import Plan
-from planner.outputs.marks import plan_marks
+from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import legend_html
 from planner.ui.maps import deck, density_layer, marks_layer, panel_layer
 from planner.ui.plan.colours import Colours
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 
 _HEIGHT = 560
 

@@ -11,9 +11,9 @@ from planner.analysis.breakdown import panel_slots
 from planner.model.plan import Plan
 from planner.model.rules import Lock
 from planner.model.words import counted, money
-from planner.outputs.marks import panel_titles
+from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
 

@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis.breakdown import panel_changes
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.errors import InputError
 from planner.model.words import amount, counted, money
 from planner.outputs.results import headlines
 from planner.solvers.registry import SOLVERS
 from planner.ui.changes import changes_table
-from planner.ui.state.desk import Desk
-from planner.ui.state.solving import Result
+from planner.ui.state.city_work import Desk
+from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, watch

@@ -3,15 +3,15 @@
 import streamlit as st
 
 from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
-from planner.analysis.curve import reach_curve
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
+from planner.analysis.price_of_reach import reach_curve
 from planner.model.plan import Plan
 from planner.model.words import money
+from planner.outputs.buy_tables import buy_list
 from planner.outputs.charts.products import cost_chart, curve_chart, reach_chart, satisfaction_chart
 from planner.outputs.charts.schedule import schedule_chart, spend_chart
 from planner.outputs.palette import legend_html
 from planner.outputs.results import COLUMNS, Column, assumptions, results_table
-from planner.outputs.tables import buy_list
 from planner.ui.plan.colours import Colours
 from planner.ui.text import plain
 from planner.ui.widgets import chart, table

@@ -1,1 +1,1 @@
-"""The parts of the Products page."""
+"""Who is each product for? The parts of the Products page. Start at `editor`."""

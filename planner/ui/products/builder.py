@@ -9,8 +9,8 @@ import streamlit as st
 
 from planner.model.audience import Clause, parse_audience, write_audience
 from planner.model.errors import InputError
-from planner.ui.state.desk import Desk
-from planner.ui.state.drafts import Draft, unused_name
+from planner.ui.state.city_work import Desk
+from planner.ui.state.product_rows import Draft, unused_name
 from planner.ui.text import plain
 from planner.ui.widgets import controlled
 

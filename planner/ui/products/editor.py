@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.analysis.outlook import Outlook, outlooks
+from planner.analysis.attainable import Outlook, outlooks
 from planner.outputs.results import Column
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.text import plain
 from planner.ui.widgets import column_config, shown_errors
 

@@ -4,16 +4,16 @@ from functools import partial
 
 import streamlit as st
 
-from planner.inputs.options import NO_OPTIONS, ReadOptions
-from planner.inputs.products import read_products
-from planner.inputs.source import Upload
+from planner.inputs.brief.products import read_products
+from planner.inputs.read_options import NO_OPTIONS, ReadOptions
+from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
 from planner.model.errors import InputError
 from planner.model.words import counted
-from planner.outputs.sheets import products_csv
+from planner.outputs.csv_files import products_csv
 from planner.ui.city.corrections import corrections
 from planner.ui.city.reading import describe
-from planner.ui.state.desk import Desk
+from planner.ui.state.city_work import Desk
 from planner.ui.widgets import download, tell, uploader
 
 _IMPORT = "product import"

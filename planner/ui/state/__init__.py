@@ -1,1 +1,1 @@
-"""What a visitor has loaded, edited and solved. Plain Python: nothing here draws or knows of Streamlit."""
+"""What does a visitor have so far? Plain Python, with no widgets. Start at `workspace`."""

@@ -5,8 +5,7 @@ from functools import cached_property, lru_cache
 
 import pandas as pd
 
-from planner.analysis.outlook import audience_choices
-from planner.analysis.setup import Setup
+from planner.analysis.attainable import audience_choices
 from planner.exposure.build import build_exposure
 from planner.exposure.density import density, footprint
 from planner.inputs.city import Loaded
@@ -14,6 +13,7 @@ from planner.model.audience import Clause, audience_mask
 from planner.model.city import Footprint
 from planner.model.exposure import Exposure
 from planner.model.settings import ExposureSettings
+from planner.planning.setup import Setup
 
 
 class Market:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from planner.inputs.city import Loaded, read_city
-from planner.inputs.options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.source import Upload
+from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
+from planner.inputs.tables.source import Upload
 
 KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people")
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from planner.analysis.review import Review
+from planner.analysis.plan_analysis import Review
 from planner.model.errors import InputError
-from planner.outputs.scenario import other_data, read_scenario, reopen
-from planner.ui.state.desk import Desk
+from planner.storage.scenario import other_data, read_scenario, reopen
+from planner.ui.state.city_work import Desk
 from planner.ui.state.market import Market
 from planner.ui.state.uploads import Uploads
 

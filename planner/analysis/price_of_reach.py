@@ -1,0 +1,31 @@
+"""The price of reach: what each further point costs a product."""
+
+import numpy as np
+import pandas as pd
+
+from planner.analysis.product_alone import Solo
+from planner.model.plan import Plan
+
+STEPS = 40
+# The last few per cent of what can be reached cost more than all the rest, and would flatten the curve.
+_SHARE_OF_MOST = 0.95
+
+
+def reach_curve(plan: Plan, product: int) -> pd.DataFrame:
+    """`reach`, `reach_percent`, `cost`, `slots` and `cost_of_next_point`, from the product's locks upwards.
+
+    Slots are taken greedily, with no budget or cap, from those that the plan's other products do not hold. Reach is
+    on the sample. The solver `best` usually gets a given reach for a few per cent less.
+    """
+    solo, result = Solo.of(plan, product), plan.products[product]
+    barred = solo.others | solo.excluded
+    most = float(solo.start(~barred, barred).influence[0])
+    cover = solo.start(solo.own & solo.locked, barred)
+    points = []
+    for people in np.linspace(0, min(most, max(most * _SHARE_OF_MOST, result.demand)), STEPS + 1):
+        solo.grow(cover, people)
+        points.append((cover.influence[0], cover.spent[0], int(cover.bought[0])))
+    curve = pd.DataFrame(points, columns=["reach", "cost", "slots"]).drop_duplicates("slots", ignore_index=True)
+    curve.insert(1, "reach_percent", 100 * curve["reach"] / (result.audience_size or 1))
+    curve["cost_of_next_point"] = curve["cost"].diff(-1) / curve["reach_percent"].diff(-1)
+    return curve

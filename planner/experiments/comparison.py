@@ -1,0 +1,83 @@
+"""Several solvers on one problem, and plans side by side."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from planner.model.errors import InputError
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.planning.on_sample import solve
+from planner.solvers.contract import Options
+from planner.solvers.registry import find_solver
+
+COLUMNS = ("plan", "influence", "cost", "slots", "satisfied", "seconds", "products", "complete", "verdict")
+
+
+def compare(problem: Problem, solvers: Sequence[str], options: Options) -> Iterator[Plan]:
+    """Each solver's plan, as it ends. The names are checked at once, and a time limit applies to each solver."""
+    names = [find_solver(name, problem.sharing).name for name in dict.fromkeys(solvers)]
+    if not names:
+        raise InputError("There are no solvers to compare. Choose at least one.")
+    return (solve(problem, name, as_part(options, number, len(names), name)) for number, name in enumerate(names))
+
+
+def as_part(options: Options, number: int, parts: int, label: str) -> Options:
+    """Announce one of several runs, and give it options whose progress is a part of the whole."""
+    options.report(number / parts, label)
+    return replace(options, progress=lambda done, step: options.report((number + done) / parts, f"{label}: {step}"))
+
+
+def comparison_table(plans: Mapping[str, Plan]) -> pd.DataFrame:
+    """A row for each named plan, best first: the paper's five figures, whether it is `complete`, and a verdict.
+
+    Meeting demands comes before cost (see `Plan.rank`), and a plan that breaks a limit or a rule comes last.
+    `influence` is summed over the products, and `seconds` is NaN for a plan that was not timed.
+    """
+    ranked = sorted(plans.items(), key=lambda item: (not item[1].violations, item[1].rank), reverse=True)
+    rows = [
+        {"plan": name, **figures(plan), "products": len(plan.products), "complete": plan.complete}
+        | {"verdict": _verdict(plan, best=ranked[0][1])}
+        for name, plan in ranked
+    ]
+    return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def figures(plan: Plan) -> dict[str, float]:
+    """The five columns of the paper's table."""
+    return {
+        "influence": sum(result.influence for result in plan.products),
+        "cost": plan.cost,
+        "slots": plan.slots,
+        "satisfied": plan.satisfied,
+        "seconds": plan.seconds.get("solve", np.nan),
+    }
+
+
+def _verdict(plan: Plan, best: Plan) -> str:
+    misses = f"misses {len(plan.products) - plan.satisfied:,} of {len(plan.products):,} demands"
+    outcome = "meets every demand" if plan.complete else misses
+    if plan.violations:
+        return f"Breaks a limit or a rule; {outcome}"
+    if not _same_brief(plan.problem, best.problem):
+        return f"Made for other data, demands or sharing; {outcome}"
+    if plan.rank == best.rank:
+        return f"Best: {outcome} at the lowest cost" if plan.complete else f"Closest, but {outcome}"
+    if not plan.complete:
+        return f"Cheaper, but {outcome}" if plan.cost < best.cost and best.complete else outcome.capitalize()
+    if best.cost == 0:
+        return "Meets every demand, but is not free"
+    extra = plan.cost / best.cost - 1
+    return f"Meets every demand, for {f'{extra:,.1%}' if extra >= 0.001 else 'under 0.1%'} more"
+
+
+def _same_brief(one: Problem, other: Problem) -> bool:
+    """Whether costs and demands met mean the same in both. Budgets, locks and exclusions are a planner's choices."""
+
+    def brief(problem: Problem) -> tuple[object, ...]:
+        wanted = sorted(zip((each.audience for each in problem.products), problem.demands.tolist(), strict=True))
+        return problem.city.digest, problem.exposure.settings, problem.sharing, wanted
+
+    return one is other or brief(one) == brief(other)

@@ -1,0 +1,1 @@
+"""How far does reach on the sample hold for other people? Start at `validation`."""

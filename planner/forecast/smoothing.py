@@ -1,0 +1,115 @@
+"""The sample with its luck taken out: an Instance whose influence estimates reach among other people.
+
+Traffic (see traffic.py) changes the probabilities and affinity (see affinity.py) the values. The matrix keeps its
+entries, so every solver takes the result, in the same time and memory.
+"""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from planner.allocation.reduction import Reduction
+from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
+from planner.forecast.folds import affordable_folds, deal, ratio, stage, with_people
+from planner.forecast.traffic import Traffic, fit_traffic
+from planner.model.arrays import Bools, Floats, Longs
+from planner.solvers.contract import Instance, Options
+
+# Each includes those before it. Plans use the last; the others are there to measure what each step is worth.
+Steps = Literal["inflate", "discount", "hours", "audience"]
+
+_FOLDS = 5
+_MOST_ROWS_A_FOLD = 20_000
+# Plans buy the slots that look best for the money, so a slot's weight in the fit is its rank by that to this power.
+_FOCUS = 3
+
+
+class _Lesson(NamedTuple):
+    """One fold of the fit: the weights of the people kept and left out, and some rows with their weight in it."""
+
+    kept: Floats
+    out: Floats
+    rows: Longs
+    importance: Floats
+
+
+class Smoothing:
+    """Learns from the whole sample how far to trust it; `view` then applies that to any part of the sample."""
+
+    def __init__(self, reduction: Reduction, options: Options, steps: Steps = "audience") -> None:
+        self.reduction, problem = reduction, reduction.problem
+        self.weights = problem.city.people.weights
+        self.traffic = Traffic(problem.exposure, borrow=steps != "discount")
+        self.visits = panel_visits(problem.exposure)
+        lessons = [] if steps == "inflate" else list(self._lessons(options))
+        self.coefficients = self._fit_traffic(lessons) if lessons else None
+        # Products with the same rule share one fit.
+        self.audiences = {each.audience: mask for each, mask in zip(problem.products, problem.audiences, strict=True)}
+        self.affinities = self._fit_affinity(lessons, options) if lessons and steps == "audience" else {}
+
+    def whole(self) -> Instance:
+        return self.view(np.ones(len(self.weights), dtype=bool))
+
+    def view(self, kept: Bools) -> Instance:
+        reduction, instance = self.reduction, self.reduction.instance
+        if self.coefficients is not None:
+            probability = np.repeat(
+                self.traffic.factor(self.coefficients, kept)[reduction.rows], np.diff(instance.offsets)
+            )
+            probability *= instance.probability
+            instance = instance._replace(probability=np.minimum(probability, 1, out=probability))
+        if self.affinities:
+            instance = instance._replace(value=self._value(kept))
+        return with_people(reduction, instance, kept)
+
+    def _value(self, kept: Bools) -> Floats:
+        problem, affinity = self.reduction.problem, Affinity(self.visits, self.weights * kept)
+        keys, owner = problem.locked
+        locked_rows, value = problem.exposure.rows(keys), np.empty_like(self.reduction.instance.value)
+        for number, product in enumerate(problem.products):
+            worth = self.weights * affinity.membership(problem.audiences[number], self.affinities[product.audience])
+            rows = locked_rows[(owner == problem.owner_of(number)) & (locked_rows >= 0)]
+            value[:, number] = worth * (1 - problem.exposure.reach(rows)) if len(rows) else worth
+        return value
+
+    def _lessons(self, options: Options) -> Iterator[_Lesson]:
+        exposure, draw = self.reduction.problem.exposure, np.random.default_rng(options.seed)
+        fold = deal(len(self.weights), _FOLDS, options.seed + 1)
+        for each in range(affordable_folds(self.reduction.instance, _FOLDS)):
+            options.report(0, "Weighing the evidence for each slot")
+            kept, out = self.weights * (fold != each), self.weights * (fold == each)
+            influence = exposure.matrix @ kept
+            rows = np.flatnonzero(influence > 0)
+            if not (len(rows) and out.any()):
+                continue
+            # A modelled price follows the slot's influence, the part left out included, so it cannot rank slots.
+            price = np.maximum(exposure.cost[rows], 1e-100) if exposure.city.panels.priced else 1
+            importance = (rankdata(influence[rows] / price) / len(rows)) ** _FOCUS
+            # Light rows are thinned at random, and those that stay weigh more to make up for it.
+            floor = max(importance.sum() / _MOST_ROWS_A_FOLD, 0.1)
+            stays = draw.random(len(rows)) * floor < importance
+            yield _Lesson(kept, out, rows[stays], np.maximum(importance[stays], floor))
+
+    def _fit_traffic(self, lessons: list[_Lesson]) -> Floats:
+        evidence, naive, found = [], [], []
+        for kept, out, rows, importance in lessons:
+            volume = self.traffic.volume(kept)
+            evidence.append(self.traffic.evidence(self.traffic.support(kept), volume, rows))
+            naive.append(importance * volume[rows] * out.sum() / kept.sum())
+            found.append(importance * self.traffic.volume(out)[rows])
+        return fit_traffic(np.hstack(evidence), np.concatenate(naive), np.concatenate(found))
+
+    def _fit_affinity(self, lessons: list[_Lesson], options: Options) -> dict[str, Floats]:
+        moments = {rule: np.zeros((4, 4)) for rule in self.audiences}
+        for number, (kept, out, rows, importance) in enumerate(lessons):
+            stage(options, number / len(lessons), 1, "Weighing the evidence for each audience")
+            affinity, matrix = Affinity(self.visits, kept), self.reduction.problem.exposure.matrix[rows]
+            seen, unseen = matrix @ kept, matrix @ out
+            for rule, audience in self.audiences.items():
+                _, own, lean = affinity.terms(audience)
+                means = [matrix @ (kept * own) / seen, matrix @ (kept * lean) / seen]
+                terms = np.array([np.ones(len(rows)), *means, ratio(matrix @ (out * own), unseen)])
+                moments[rule] += (terms * importance * unseen) @ terms.T
+        return {rule: fit_affinity(sums) for rule, sums in moments.items()}

@@ -1,0 +1,174 @@
+"""Reach on people outside the sample, and when to warn about it. docs/reach.md gives the method and its record."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import betaincinv
+
+from planner.allocation.reduction import Reduction, reduce
+from planner.forecast.folds import Trial, cross_validate, ratio, stage
+from planner.forecast.smoothing import Smoothing
+from planner.model.arrays import Floats
+from planner.model.errors import listed
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.solvers.contract import UNSOLD, Options
+from planner.solvers.coverage import cover_of
+
+CONFIDENCE = 0.95
+FEW_PEOPLE = 50
+# The sample's figure and the expected one diverge when the second is under this share of the first.
+DIVERGES = 0.9
+_MOST_NAMED = 4
+# Products are taken to differ by at least this much in how well their reach is foretold, so that a product with
+# a large sample is calibrated by its own people.
+_LEAST_SPREAD = 0.06
+
+
+def validate(plan: Plan, options: Options) -> Plan:
+    """The same plan with each product's `expected_influence` and its 95% `expected_interval`.
+
+    The smoothed sample foretells the reach of this very plan. Making the plan again without some of the people shows
+    how far such a forecast is out, and it is corrected by that. A plan from outside is taken not to have been fitted
+    to this sample, so it gets its own figure, with an interval.
+    """
+    problem, influence = plan.problem, np.array([result.influence for result in plan.products])
+    if plan.solver == "given":
+        return with_expected(plan, influence, _variance(plan))
+    if plan.robust and all(result.expected_influence is not None for result in plan.products):
+        return plan
+    reduction = reduce(problem)
+    smoothing = Smoothing(reduction, stage(options, 0, 0.2))
+    owner = np.full(len(problem.exposure.keys), UNSOLD, dtype=np.int32)
+    for each in range(len(problem.owners)):
+        owner[plan.rows_of(each)] = each
+    predicted = cover_of(smoothing.whole(), owner[reduction.rows]).influence
+    aims = predicted if plan.robust else np.minimum(problem.demands, influence)
+    trial = cross_validate(reduction, smoothing.view, aims, plan.solver, stage(options, 0.2, 1), plan.robust)
+    return with_expected(plan, expectation(reduction, predicted, calibration(problem, trial)), trial.variance)
+
+
+def calibration(problem: Problem, trial: Trial) -> Floats:
+    """For each product, the reach delivered for each person foretold.
+
+    One product's own ratio is mostly noise, so it is drawn towards that of all products, by as much as the spread
+    between products is explained by sampling (DerSimonian and Laird's estimate).
+    """
+    per_person = ratio(effective_people(problem), problem.audience_sizes) * (trial.predicted > 0)
+    votes, own = trial.predicted * per_person, ratio(trial.delivered, trial.predicted)
+    if not votes.any():
+        return np.zeros(len(votes))
+    pooled, voters = votes @ own / votes.sum(), np.count_nonzero(votes)
+    # The variance of a ratio that rests on one person foretold, doubled since the folds share their people.
+    noise = 2 * (trial.variance @ per_person**2 + 1) / votes.sum()
+    excess = votes @ (own - pooled) ** 2 - (voters - 1) * noise
+    spread = excess / (votes.sum() - votes @ votes / votes.sum()) if voters > 1 else 0.0
+    precision = votes * max(spread, _LEAST_SPREAD**2)
+    return np.asarray(pooled + (own - pooled) * precision / (precision + noise))
+
+
+def expectation(reduction: Reduction, predicted: Floats, factor: Floats) -> Floats:
+    """Locked slots were not chosen for these people, so what they give holds in full."""
+    given = reduction.instance.given
+    return given + np.maximum(predicted - given, 0) * factor
+
+
+def with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
+    """Fill in the expected influence, never above the sample's own, and a Jeffreys interval of the same variance."""
+    sizes, influence = plan.problem.audience_sizes, np.array([result.influence for result in plan.products])
+    expected = np.minimum(expected, influence)
+    # The folds' plans are made from each other's people. Where a plan is all luck, that doubles the variance.
+    variance = variance * (2 - ratio(expected, influence))
+    share, people = np.minimum(ratio(expected, sizes), 1), effective_people(plan.problem)
+    # Where nobody or everybody is reached the variance is 0 by luck, so allow for one person who goes the other way.
+    one = ratio(np.ones(len(people)), people)
+    trials = ratio(share * (1 - share) + one, ratio(variance, sizes**2) + one**2)
+    tails = np.array([[1 - CONFIDENCE], [1 + CONFIDENCE]]) / 2
+    low, high = betaincinv(share * trials + 0.5, (1 - share) * trials + 0.5, tails) * sizes
+    results = tuple(
+        replace(result, expected_influence=mean, expected_interval=(min(least, mean), max(most, mean)))
+        for result, mean, least, most in zip(plan.products, expected.tolist(), low.tolist(), high.tolist(), strict=True)
+    )
+    return replace(plan, products=results)
+
+
+def effective_people(problem: Problem) -> Floats:
+    """For each audience, the size of an unweighted sample that is as precise as its own (Kish)."""
+    squares = problem.city.people.weights**2
+    return ratio(problem.audience_sizes**2, np.array([squares[mask].sum() for mask in problem.audiences]))
+
+
+def _variance(plan: Plan) -> Floats:
+    """The sampling variance of the influence of a plan that was fixed before the people were drawn."""
+    problem, weights, variance = plan.problem, plan.problem.city.people.weights, np.zeros(len(plan.products))
+    for number, (result, audience) in enumerate(zip(plan.products, problem.audiences, strict=True)):
+        if number == 0 or problem.sharing == "disjoint":
+            reach = problem.exposure.reach(plan.rows_of(number))
+        if result.audience_size > 0:
+            variance[number] = (((reach - result.influence / result.audience_size) * weights)[audience] ** 2).sum()
+    return variance
+
+
+def reach_warnings(plan: Plan) -> list[str]:
+    """A few plain sentences on how far the sample's figures can be quoted. They hold users' text, unescaped."""
+    return [warning for warning in (_overstated(plan), *_thin_audiences(plan), _from_outside(plan)) if warning]
+
+
+def _overstated(plan: Plan) -> str:
+    apart = [
+        (result.expected_influence / result.influence, result)
+        for result in plan.products
+        if result.expected_influence is not None and result.expected_influence < DIVERGES * result.influence
+    ]
+    if not apart:
+        return ""
+    held, worst = min(apart, key=lambda pair: pair[0])
+    shown = worst.influence / worst.audience_size
+    figures = (
+        f"'{worst.product}' reaches {_percent(shown)} of its sampled audience, "
+        f"but expect {_percent(shown * held)} of other people."
+    )
+    if len(apart) == 1:
+        finding = f"The sample overstates reach: {figures}"
+    else:
+        lost, total = 1 - sum(held for held, _ in apart) / len(apart), len(plan.products)
+        which = "every product" if len(apart) == total else f"{len(apart):,} of the {total:,} products"
+        finding = (
+            f"The sample overstates the reach of {which}: "
+            f"expect {lost:.0%} less for the average product. At worst, {figures}"
+        )
+    if plan.robust:
+        return f"{finding} This plan allows for that, so quote the expected reach."
+    return f"{finding} The slots were picked to suit the people sampled. Quote the expected reach, or plan robustly."
+
+
+def _thin_audiences(plan: Plan) -> list[str]:
+    problem = plan.problem
+    counted = problem.city.people.weights > 0
+    counts = [int(np.count_nonzero(audience & counted)) for audience in problem.audiences]
+    effective = effective_people(problem).round().astype(int).tolist()
+    empty, few, uneven = [], [], []
+    for count, worth, name in sorted(zip(counts, effective, (each.name for each in problem.products), strict=True)):
+        if count == 0:
+            empty.append(f"'{name}'")
+        elif count < FEW_PEOPLE:
+            few.append(f"'{name}' ({count})")
+        elif worth < FEW_PEOPLE:
+            uneven.append(f"'{name}' ({count:,} people, worth {worth})")
+    rough, fix = "Reach is only a rough guess where", "Widen the audience, or bring more data."
+    sentences = (
+        (empty, "Reach is unknown where nobody in the sample is in the audience"),
+        (few, f"{rough} an audience has under {FEW_PEOPLE} sampled people"),
+        (uneven, f"{rough} uneven weights leave a sample worth under {FEW_PEOPLE} people"),
+    )
+    return [f"{finding}: {listed(names, _MOST_NAMED)}. {fix}" for names, finding in sentences if names]
+
+
+def _from_outside(plan: Plan) -> str:
+    if plan.solver != "given" or not any(result.expected_influence for result in plan.products):
+        return ""
+    return "The expected reach assumes that this plan was not made from these same people. If it was, expect less."
+
+
+def _percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.1 else f"{share:.1%}"

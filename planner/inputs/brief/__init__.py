@@ -1,0 +1,1 @@
+"""What does the planner ask for, or already hold? Start at `products`."""

@@ -1,0 +1,42 @@
+"""Plan files: ours in any of its forms, or a vendor's list of panels."""
+
+from collections.abc import Sequence
+
+from planner.inputs.matching.columns import named_columns, require
+from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
+from planner.inputs.matching.time_windows import read_windows
+from planner.inputs.read_options import NO_OPTIONS, ReadOptions
+from planner.inputs.report import Report
+from planner.inputs.tables.source import Source
+from planner.inputs.values.text import mostly
+from planner.model.rules import Lock
+
+
+def read_plan(source: Source, options: ReadOptions = NO_OPTIONS) -> tuple[Lock, ...]:
+    """A row with no day and no times is the whole panel. A row's times may span several slots."""
+    return read_plan_files([source], options)[0]
+
+
+def read_plan_files(sources: Source | Sequence[Source], options: ReadOptions) -> tuple[tuple[Lock, ...], Report]:
+    sheets = read_sheets(sources, "plan", options, _complete)
+    locks: list[Lock] = []
+    order = None
+    for sheet in sheets:
+        ids = sheet.texts("billboard_id")
+        sheet.refuse(ids == "", "there is no panel id", "Give one, or remove the row.")
+        lone = sheet.blank("start") != sheet.blank("end")
+        sheet.refuse(lone, "there is only one of start and end", "Give both, or neither for the whole day.")
+        windows, order = read_windows(sheet)
+        locks += (Lock(*row[:2], *row[2]) for row in zip(sheet.texts("product"), ids, windows, strict=True))
+    sheets[0].tally.records = len(locks)
+    return tuple(locks), sheets_report(sheets, date_order=order)
+
+
+def _complete(sheet: Sheet) -> Sheet:
+    if sheet.table.headers:  # the GeoJSON of an empty plan has no properties to show
+        require("plan", sheet.table, sheet.columns, "billboard_id")
+    # Read without its times, a row would buy the whole panel.
+    timed = any(mostly(sheet.under(header), r"^\d\d?:\d\d") for header in sheet.unmatched)
+    if "start" in sheet or "end" in sheet or (timed and "start" not in named_columns("plan", sheet.options)):
+        require("plan", sheet.table, sheet.columns, "start", "end")
+    return sheet

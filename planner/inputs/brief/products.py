@@ -1,0 +1,81 @@
+"""Products files."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.inputs.matching.columns import require
+from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
+from planner.inputs.read_options import NO_OPTIONS, ReadOptions
+from planner.inputs.report import Report, rows_named
+from planner.inputs.tables.source import Source
+from planner.inputs.values.text import matching
+from planner.model.errors import InputError, listed
+from planner.model.product import Product, check_products
+
+_NO_LIMIT = r"(?i)^(no limit|unlimited|no cap|inf|∞)$"
+
+
+def read_products(
+    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS
+) -> tuple[tuple[Product, ...], Report]:
+    sheets = read_sheets(sources, "products", options, _complete)
+    products = tuple(product for sheet in sheets for product in _products(sheet))
+    sheets[0].tally.records = len(products)
+    sheets[0].tally.require_records(sheets[0].table.file.name)
+    check_products(products)
+    return products, sheets_report(sheets)
+
+
+def _complete(sheet: Sheet) -> Sheet:
+    require("products", sheet.table, sheet.columns, "product", "demand")
+    absent = [field for field in ("audience", "budget", "max_slots") if field not in sheet]
+    if absent and (unused := sheet.unmatched):
+        fix = f"If one is the {' or '.join(absent)}, name it as in --column products.{absent[0]}=HEADER."
+        sheet.tally.warn(f"These columns were not used: {listed(unused)}. {fix}")
+    return sheet
+
+
+def _products(sheet: Sheet) -> list[Product]:
+    names, demands = sheet.texts("product"), _demands(sheet)
+    audiences = [_with_attribute_names(rule) for rule in sheet.texts("audience")]
+    budgets, caps = _limits(sheet, "budget"), _limits(sheet, "max_slots")
+    products = []
+    for row, *fields in zip(sheet.rows, names, demands, audiences, budgets, caps, strict=True):
+        try:
+            products.append(Product(*fields))
+        except InputError as error:
+            sheet.fail([row], error)
+    return products
+
+
+def _demands(sheet: Sheet) -> list[float | str]:
+    """What cannot be read stays text, for Product to refuse."""
+    values = sheet.amounts("demand", r"(?i)\s*(%|％|people|persons)$")  # noqa: RUF001
+    share = matching(sheet.cells("demand"), "[%％]$")  # noqa: RUF001
+    fraction = ~share & (values > 0) & (values < 1)
+    if sheet.table.sheet and fraction.any():
+        # A workbook stores the cell that shows 40% as 0.4.
+        fraction |= ~share & (values == 1)
+        values, share = np.where(fraction, np.round(values * 100, 10), values), share | fraction
+    elif re.search("(?i)%|pct|percent", sheet.columns["demand"]):
+        share = np.ones_like(share)
+    elif (small := fraction | (~share & (values == 1) & bool(sheet.table.sheet))).any():
+        where = rows_named(sheet.rows[small])
+        sheet.tally.warn(f"A demand of 1 or less is taken as people ({where}). For a share, write text such as 40%.")
+    cells = zip(sheet.texts("demand"), values.tolist(), share, strict=True)
+    return [text if math.isnan(value) else f"{value:.15g}%" if is_share else value for text, value, is_share in cells]
+
+
+def _limits(sheet: Sheet, field: str) -> list[float | str | None]:
+    none = sheet.blank(field) | matching(sheet.cells(field), _NO_LIMIT)
+    none &= ~matching(sheet.cells(field), "^[#?]")  # a failed formula is not a decision to have no limit
+    cells = zip(sheet.texts(field), sheet.amounts(field).tolist(), none, strict=True)
+    return [None if is_none else text if math.isnan(value) else value for text, value, is_none in cells]
+
+
+def _with_attribute_names(rule: str) -> str:
+    """`Birth Year=1990` as `Birth_Year=1990`, since a header's spaces become underscores in an attribute's name."""
+    return re.sub(r"(?<![^&])(\s*)(\w+(?: \w+)+)(?=\s*=)", lambda name: name[1] + name[2].replace(" ", "_"), rule)

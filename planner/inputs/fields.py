@@ -1,0 +1,155 @@
+"""The headers that each field goes by.
+
+A header is matched in lower case, without accents, spaces, punctuation or a note in brackets. Each field lists its
+patterns from the surest to the loosest, and the field's own name always comes first.
+"""
+
+from planner.inputs.read_options import Kind
+
+_ID = "(id|uid|uuid|no|nr|num|number|code|ref|reference|key|hash)"
+_LAT, _LON = (
+    "(lat|latitude|latitud|latitudine|breitengrad)",
+    "(lon|lng|long|longitude|longitud|longitudine|langengrad)",
+)
+_FROM = "(start|started|begin|pickup|origin|orig|from|source|departure|o)"
+_TO = "(end|ended|stop|finish|dropoff|destination|dest|to|arrival|d)"
+_OPENS, _CLOSES = "(start|started|begin|pickup|from)", "(end|ended|stop|finish|finished|dropoff|to|until)"
+_TIME = "(time|datetime|timestamp|ts|at|epoch|dt)"
+_ZONE = "(local|utc|gmt)?(s|ms|us|ns|sec|seconds|millis)?"
+_PLACE = "(point|location|position|geom|geometry|wkt|coords?|coordinates|centroidlocation)"
+_PERSON = "(user|person|people|individual|respondent|participant|member|customer|subscriber|panell?ist|visitor|agent)"
+_PANEL = "(billboard|panel|face|frame|unit|board|screen|display|sign)"
+_SITE = "(site|shelter|kiosk|structure|inventory|location|spot|media|geopath|tab)"
+_MONEY = "(usd|eur|gbp|cad|aud|chf|inr|jpy)?"
+_PERIOD = r"(per)?((\d+|four|two)?(week|wk|w|month|day)(s|ly)?|daily|campaign|period|cycle)"
+_AREA = "(sqft|sqm|m2|ft2|ft|feet|m|metres|meters|cm|mm|in|inches)?"
+
+VEHICLE = f"(vehicle|taxi|cab|car|driver){_ID}?"
+TRIP = f"(trajectory|traj|track|trace|trip|journey|ride|session){_ID}|trajectory|track|tid"
+
+
+def _axis(word: str, letter: str, name: str, rare: str) -> tuple[str, ...]:
+    return (
+        f"{word}(dd|deg|degrees|decimal|wgs84|e7|e6)?",
+        f"{_FROM}(station|centroid|location|point)?({word}|{letter})|{word}({_FROM}|1)",
+        f"(gps|geo|decimal|wgs84|location|position|point|venue|place|site|panel|stop|coords?|coordinates){word}",
+        f"(point|coord|pos|gps)?{letter}(coord|coordinate)?",
+        f"(?!home|work|end|drop|dest|to|arriv).*{name}",
+        rare,
+    )
+
+
+_POSITION = {
+    "lat": _axis(_LAT, "y", "latitude", "northing|breite"),
+    "lon": _axis(_LON, "x", "longitude", "easting|lange"),
+}
+_POINT = (f"(the|geo|gps)?{_PLACE}|{_LAT}{_LON}|{_LON}{_LAT}|gps|shape|wkbgeometry", f"{_FROM}{_PLACE}?")
+_USER = (
+    f"{_PERSON}{_ID}|id{_PERSON}|uid",
+    f"(hashed)?(device|advertiser|advertising|ad|mobile|phone){_ID}|maid|idfa|aaid|gaid|caid|imei|individuallocalidentifier",
+    f"{_PERSON}|username|device|pid|usuario|utilisateur|nutzer|benutzer",
+)
+_INTERESTS = ("interest|tags|interesttags|segments|affinities|hobbies|interessen|intereses",)
+_WEIGHT = ("weights|(sample|sampling|person|survey|expansion|population)(weight|factor)|wgt|wt|gewicht|peso|poids",)
+_BILLBOARD = (
+    f"{_PANEL}{_ID}|id{_PANEL}",
+    f"{_SITE}{_ID}",
+    f"{_PANEL}s?|{_PANEL}ids",
+    f"id|(asset|vendor){_ID}",
+    "code|ref|reference|site",
+)
+_WINDOW = {
+    "day": ("weekday|dayofweek|days|date|slotdate",),
+    "start": (f"(slot)?{_FROM}(time|hour)|slotstart|timefrom|from|begin|opens",),
+    "end": (f"(slot)?{_TO}(time|hour)|slotend|timeto|to|until|closes",),
+}
+_PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
+
+SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
+    "trajectories": {
+        "user_id": (*_USER, VEHICLE, TRIP, "id"),
+        **_POSITION,
+        "start": (
+            f"(.pep|trip)?{_OPENS}{_TIME}?{_ZONE}|{_TIME}{_OPENS}|(origin|o){_TIME}",
+            f"(arrival|arrive|arrived|checkin|entry|enter){_TIME}?{_ZONE}",
+            "(utc|gmt)(time|datetime|timestamp)|(time|datetime|timestamp)(utc|gmt)",
+            f"(local|event|gps|ping|unix|location|visit|record)?(datetime|timestamp){_ZONE}",
+            f"(local|event|gps|ping|unix|epoch|location|visit|record)?(time|epoch){_ZONE}|timeofday",
+            f"(recorded|created|captured|observed|tracked|seen){_TIME}|ts|t|when|utc|dt",
+            "zeit|uhrzeit|zeitstempel|hora|fechahora|heure|horodatage|hour",
+            f"(?!end|stop|drop|updat|modif|ingest|depart).*(datetime|timestamp){_ZONE}",
+        ),
+        "end": (
+            f"(.pep|trip)?{_CLOSES}{_TIME}?{_ZONE}|{_TIME}{_CLOSES}|(destination|dest|d){_TIME}",
+            f"(departure|depart|departed|checkout|exit|leave|leaving|left){_TIME}?{_ZONE}",
+        ),
+        "date": (f"({_OPENS}|arrival|checkin)date", f"(local|utc|event|visit|gps)?date{_ZONE}|datum|fecha", "day"),
+        "end_date": (f"({_CLOSES}|departure|checkout)date",),
+        "duration": ("(trip|stay|visit)?(duration|dwell|dwelltime)(in)?(s|secs?|seconds|ms|mins?|minutes|h|hours)?",),
+        "point": _POINT,
+        "end_lat": (f"{_TO}(station|centroid|location|point)?({_LAT}|y)|{_LAT}({_TO}|2)",),
+        "end_lon": (f"{_TO}(station|centroid|location|point)?({_LON}|x)|{_LON}({_TO}|2)",),
+        "end_point": (f"{_TO}{_PLACE}?",),
+        "path": ("polyline|linestring|route|line|trace|(the)?(geom|geometry|wkt|coordinates|shape)",),
+        "category": ("(venue|place|poi|spot|top)?(category|categories|categ|cat)(name)?|(venue|place|poi)type",),
+        "interests": _INTERESTS,
+        "weight": _WEIGHT,
+    },
+    "billboards": {
+        "billboard_id": _BILLBOARD,
+        **_POSITION,
+        "point": _POINT[:1],
+        "size": (
+            f"({_PANEL}|ad|copy|media)?(size|dimensions?)(hxw|wxh)?{_AREA}",
+            f"({_PANEL}|surface)?area{_AREA}|sqft|sqm|m2|surface|grosse|flache|hxw|wxh",
+        ),
+        "width": (f"({_PANEL}?width|w|largeur|ancho){_AREA}",),
+        "height": (f"({_PANEL}?height|h|hauteur|alto|hohe){_AREA}",),
+        "probability": ("prob|p|(influence|exposure|view|notice)(probability|prob)",),
+        "rate": (
+            f"(rate|price|cost){_MONEY}",
+            f"(net|gross|card|list|media|space|rental|total|negotiated|{_PANEL})*({_PERIOD})?(net|gross|media)?"
+            f"(rate|price|cost|rent|ratecard)(net|gross)?({_PERIOD})?{_MONEY}",
+            f"(preis|prix|precio|prezzo|preco|prijs|tarif|tarifa|kosten){_MONEY}",
+        ),
+        "format": (f"(media|{_PANEL})(format|type)|type|media|medium", ".*(format|type)"),
+        "facing": (
+            "faces|facingdirection|facingdeg|facingdegrees",
+            "direction|orientation|bearing|azimuth|heading|face",
+        ),
+        "name": (f"({_PANEL}|{_SITE})name|title", "(location)?description|(street)?address", "location"),
+        "radius": ("(radius|(view|viewing|visibility)(radius|distance))(m|ft|metres|meters|feet)?",),
+        "loop_share": ("shareofvoice|sov|shareofloop|shareoftime|sot",),
+        "period": ("(rate|price|cost|billing)(period|basis|unit)|per",),
+        "currency": ("ccy|currencycode",),
+        **_WINDOW,
+        "cost": (f"slot(cost|price|rate){_MONEY}|(cost|price|rate)perslot",),
+    },
+    "people": {"user_id": (*_USER, VEHICLE, TRIP, "id"), "interests": _INTERESTS, "weight": _WEIGHT},
+    "products": {
+        "product": (*_PRODUCT, "name"),
+        "demand": (
+            "(reach|influence)?(demand|goal|target|required|needed)(reach|people|pct|percent)?|(min|minimum)?reach",
+        ),
+        "audience": (
+            "target(audience|group|segment)|audiences|audiencerule|zielgruppe",
+            "segment|interests?|tags?|targeting|target",
+        ),
+        "budget": (f"(max|maximum|total|media)?(budget|spend)(cap|limit)?{_MONEY}|maxcost",),
+        "max_slots": ("(max|maximum)(numberof)?slots?|slots?(cap|limit|max)", "slots"),
+    },
+    "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW},
+}
+
+# Columns of a trajectories file that describe the person, even where each row is a person of its own.
+DEMOGRAPHIC = (
+    "gender|sex|age(group|band|range)?|(member)?(birthyear|gender)|yearofbirth|(household)?income(band|group)?"
+    "|usertype|membercasual|occupation|education"
+)
+# Columns that would say who a person is, and so are never kept as attributes.
+IDENTIFYING = "|".join(
+    [
+        *_USER,
+        "(first|last|full|sur|given|family)?name|e?mail(address)?|(tele)?phone(number)?|(ip|home|street)?address|ip|f?id",
+    ]
+)

@@ -1,0 +1,80 @@
+"""What a billboards file says of each panel's size, facing and chance of being seen."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.report import Tally, rows_named
+from planner.inputs.values import sizes
+from planner.inputs.values.text import distinct, each_distinct, matching
+from planner.model.arrays import Floats
+from planner.model.errors import InputError
+from planner.model.panels import DEFAULT_PROBABILITY, MAX_RADIUS_M
+
+
+def read(sheet: Sheet) -> dict[str, Floats]:
+    """NaN where a row does not say. `area` is in squares of `unit_m`."""
+    area, unit_m = _measures(sheet, "size", sizes.area).T
+    if "width" in sheet:
+        sides = zip(_measures(sheet, "width", sizes.length), _measures(sheet, "height", sizes.length), strict=True)
+        product = np.array([sizes.rectangle(width, height) for width, height in sides]).reshape(-1, 2).T
+        area, unit_m = np.where(np.isnan(area), product, [area, unit_m])
+    probability = _share(sheet, "probability")
+    sheet.refuse(matching(sheet.cells("size"), r"^-\d"), "the size is negative", "Give an area above 0.")
+    area = np.where(area > 0, area, np.nan)
+    if ("size" in sheet or "width" in sheet) and (unsized := np.isnan(area) & np.isnan(probability)).any():
+        where = rows_named(sheet.rows[unsized])
+        sheet.tally.warn(f"A size is missing or unreadable ({where}). Write it as 672, 14' x 48' or 6 x 3 m.")
+
+    facing_deg = each_distinct(sheet.cells("facing"), sizes.facing)
+    if (unread := np.isnan(facing_deg) & ~sheet.blank("facing")).any():
+        where = rows_named(sheet.rows[unread])
+        sheet.tally.warn(f"A facing is not one direction ({where}), so the panel is taken to be seen from all sides.")
+
+    radius, radius_unit_m = _measures(sheet, "radius", sizes.length).T
+    radius_m = radius * np.nan_to_num(radius_unit_m, nan=1.0)
+    wrong = ~sheet.blank("radius") & ~((radius_m > 0) & (radius_m <= MAX_RADIUS_M))
+    sheet.refuse(wrong, "the radius is not usable", f"Give metres, above 0 and up to {MAX_RADIUS_M:,.0f}.")
+    found = {"area": area, "unit_m": unit_m, "probability": probability, "facing_deg": facing_deg, "radius_m": radius_m}
+    return found | {"loop_share": _share(sheet, "loop_share")}
+
+
+def probabilities(sites: pd.DataFrame, tally: Tally) -> Floats:
+    """The probability if given, else the size over the largest size, else the default."""
+    given, area, unit_m = (sites[key].to_numpy() for key in ("probability", "area", "unit_m"))
+    if not np.isnan(given).any():
+        return np.asarray(given)
+    if np.isnan(area).all():
+        tally.warn(f"Panels with no size or probability are given a probability of {DEFAULT_PROBABILITY}.")
+        return np.where(np.isnan(given), DEFAULT_PROBABILITY, given)
+    units = np.unique(unit_m[~np.isnan(unit_m) & ~np.isnan(area)])
+    if len(units) and (bare := np.isnan(unit_m) & ~np.isnan(area)).any():
+        where = rows_named(sites["row"].to_numpy()[bare])
+        if len(units) > 1:
+            raise InputError(f"The panels' sizes are in several units, and some have none ({where}). Add the unit.")
+        tally.warn(f"A size with no unit is taken to be in that of the others ({where}).")
+    if len(units) > 1:
+        area = area * unit_m**2
+    if (np.isnan(area) & np.isnan(given)).any():
+        tally.warn("Panels with no size or probability are given the median size of the others.")
+    return np.where(np.isnan(given), np.nan_to_num(area, nan=np.nanmedian(area)) / np.nanmax(area), given)
+
+
+def _measures(sheet: Sheet, field: str, measure: Callable[[str, str], sizes.Measure]) -> Floats:
+    codes, texts = distinct(sheet.cells(field))
+    mark = sheet.decimal_for(field, [figure for text in texts for figure in re.findall(r"\d[\d.,]*\d", text)])
+    found = np.array([measure(text, mark) for text in texts], dtype=np.float64).reshape(-1, 2)
+    found[np.isnan(found[:, 1]), 1] = sizes.header_unit_m(sheet.columns.get(field, ""))
+    return found[codes]
+
+
+def _share(sheet: Sheet, field: str) -> Floats:
+    values = sheet.amounts(field, r"\s*%$")
+    in_header = "%" in sheet.columns.get(field, "") and bool((values > 1).any())
+    values = np.where(matching(sheet.cells(field), "%$") | in_header, values / 100, values)
+    wrong = ~sheet.blank(field) & ~((values >= 0) & (values <= 1))
+    sheet.refuse(wrong, f"the {field} is not from 0 to 1", "Write it as 0.3 or 30%.")
+    return values

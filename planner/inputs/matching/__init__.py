@@ -1,0 +1,1 @@
+"""Which column holds which field? Start at `columns`; `opening` picks the container."""

@@ -1,0 +1,131 @@
+"""Where a file's rows are: its coordinates, whether they make sense, and the time zone there."""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.inputs.matching.columns import require, squashed
+from planner.inputs.read_options import Kind
+from planner.inputs.report import Ambiguous
+from planner.inputs.tables.table import Table
+from planner.inputs.values.positions import degrees, points, position_faults
+from planner.inputs.values.text import Column
+from planner.model.arrays import Floats, Longs
+from planner.model.errors import InputError
+
+METRES_PER_DEGREE = 6_371_008.8 * np.pi / 180
+_NEAR_DEGREES = 0.2
+_SWAP = "Latitude and longitude look swapped in {name}: {cause}. Give --swap-axes, or correct the headers."
+
+
+class Places(NamedTuple):
+    lat: Floats
+    lon: Floats
+
+    def swapped(self, swap: bool = True) -> "Places":
+        return Places(self.lon, self.lat) if swap else self
+
+    def valid(self) -> "Places":
+        kept = ~np.any(list(position_faults(*self).values()), axis=0)
+        return Places(self.lat[kept], self.lon[kept])
+
+    def middle(self) -> tuple[float, float]:
+        """One of the places, not a point between two clusters of them."""
+        lat, lon = (axis[:: len(axis) // 20_000 + 1] for axis in self)
+        nearest = np.argmin(np.abs(lat - np.median(lat)) + np.abs(lon - np.median(lon)))
+        return float(lat[nearest]), float(lon[nearest])
+
+    def in_metres(self) -> Floats:
+        """Points in space, whose straight distances are those on the ground over the length of a city."""
+        lat, lon = np.radians(self.lat), np.radians(self.lon)
+        unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return np.asarray(unit * np.degrees(METRES_PER_DEGREE))
+
+
+def require_position(kind: Kind, table: Table, columns: Mapping[str, str]) -> None:
+    if not {"point", "path"} & set(columns):
+        require(kind, table, columns, "lat", "lon")
+
+
+def read_places(cells: Mapping[str, Column], columns: Mapping[str, str], prefix: str = "") -> Places:
+    """From the fields `lat` and `lon`, or else `point`, each after the prefix."""
+    if f"{prefix}lat" not in columns or f"{prefix}lon" not in columns:
+        header = columns[f"{prefix}point"]
+        return Places(*points(cells[header], header))
+    axes = []
+    for header in (columns[f"{prefix}lat"], columns[f"{prefix}lon"]):
+        scaled = re.search(r"e([67])$", squashed(header))
+        axes.append(degrees(cells[header]) / 10 ** int(scaled[1]) if scaled else degrees(cells[header]))
+    return Places(*axes)
+
+
+def check_degrees(places: Places, name: str, kind: Kind) -> None:
+    """Refuse coordinates that are mostly impossible, with the likely reason."""
+    given = np.isfinite(places.lat) & np.isfinite(places.lon) & ((places.lat != 0) | (places.lon != 0))
+    lat, lon = np.abs(places.lat[given]), np.abs(places.lon[given])
+    if np.count_nonzero(np.maximum(lat, lon) > 1000) > len(lat) / 2:
+        raise InputError(
+            f"The coordinates in {name} are not degrees: they look projected, in metres or feet, as in UTM or a state "
+            "plane. Export them again as latitude and longitude (WGS 84, EPSG:4326)."
+        )
+    if np.count_nonzero((lat > 90) & (lat <= 180) & (lon <= 90)) > len(lat) / 2:
+        raise Ambiguous(_SWAP.format(name=name, cause="its latitudes go beyond 90"), "swap_axes", kind)
+
+
+def zone_at(places: Places) -> str:
+    import tzfpy  # slow to start, and a city folder states its zone
+
+    lat, lon = places.middle()
+    return str(tzfpy.get_tz(lon, lat) or "UTC")
+
+
+def habitability(places: Places) -> int:
+    """0 for impossible places, 1 for the poles, 2 for the open sea and 3 for land."""
+    if len((valid := places.valid()).lat) <= len(places.swapped().valid().lat) / 2:
+        return 0
+    return 1 if not -60 < valid.middle()[0] < 80 else 2 if zone_at(valid).startswith("Etc/") else 3
+
+
+def check_on_land(places: Places, name: str, kind: Kind) -> list[str]:
+    """For data with nothing to hold it against. Ships and made-up data are at sea, so that is only a warning."""
+    here = habitability(places)
+    if here == 1 and habitability(places.swapped()) > 1:
+        raise Ambiguous(_SWAP.format(name=name, cause="as written, it lies near a pole"), "swap_axes", kind)
+    if here == 2 and habitability(places.swapped()) == 3:
+        return ["The positions lie in the open sea. If latitude and longitude are swapped, give --swap-axes."]
+    return []
+
+
+def share_near(places: Places, others: Places) -> float:
+    """The share of places that have one of the others within some tens of kilometres."""
+
+    def cells(of: Places) -> Longs:
+        return ((of.lat + 91) / _NEAR_DEGREES).astype(np.int64) * 10_000 + ((of.lon + 181) / _NEAR_DEGREES).astype(
+            np.int64
+        )
+
+    around = np.unique(cells(others.valid()))[:, None] + [row * 10_000 + at for row in (-1, 0, 1) for at in (-1, 0, 1)]
+    return float(np.isin(cells(places.valid()), around).sum() / max(len(places.lat), 1))
+
+
+def likelier_swapped(movement: Places, panels: Places) -> Kind:
+    return "billboards" if habitability(panels) < habitability(movement) else "trajectories"
+
+
+def check_together(movement: Places, panels: Places) -> None:
+    """Refuse panels that are nowhere near the trajectories, with the swap of axes if that would bring them there."""
+    some = Places(*(axis[:: len(axis) // 50_000 + 1] for axis in movement))
+    near = share_near(some, panels)
+    if near < 0.1 and share_near(some.swapped(), panels) > 10 * near:
+        kind = likelier_swapped(some, panels)
+        cause = "the trajectories and the panels lie together only when they are exchanged"
+        raise Ambiguous(_SWAP.format(name=f"the {kind}", cause=cause), "swap_axes", kind)
+    if not near and not share_near(movement, panels):
+        (lat, lon), (panel_lat, panel_lon) = some.middle(), panels.middle()
+        raise InputError(
+            f"The panels are nowhere near the trajectories: the panels lie around {panel_lat:.1f}, {panel_lon:.1f} and "
+            f"the trajectories around {lat:.1f}, {lon:.1f}. Check that both files are of the same city, and that no "
+            "minus sign is missing."
+        )

@@ -1,0 +1,1 @@
+"""How does a Problem become a finished Plan? Start at `pipeline`, which every door calls."""

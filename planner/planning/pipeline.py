@@ -1,0 +1,30 @@
+"""The steps from a Problem to a finished Plan, shared by the app, the commands and the API."""
+
+import time
+from dataclasses import replace
+
+from planner.analysis.proof import with_bound
+from planner.forecast.validation import validate
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.planning.on_sample import solve
+from planner.planning.robust import solve_robust
+from planner.solvers.contract import Options
+
+
+def make_plan(problem: Problem, solver: str, options: Options, robust: bool = False) -> Plan:
+    return (solve_robust if robust else solve)(problem, solver, options)
+
+
+def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = False) -> Plan:
+    """Add the expected reach and the lower bound, where asked for and not there yet. Their time counts as solving."""
+    started, before = time.perf_counter(), plan.seconds.get("solve", 0.0)
+    if bound:
+        plan = with_bound(plan, options)
+    if expected and not is_validated(plan):
+        plan = validate(plan, options)
+    return replace(plan, seconds={**plan.seconds, "solve": before + time.perf_counter() - started})
+
+
+def is_validated(plan: Plan) -> bool:
+    return any(result.expected_influence is not None for result in plan.products)

@@ -1,0 +1,1 @@
+"""What is the cheapest plan, and how cheap could any be? Start at `rounds`."""

@@ -1,0 +1,1 @@
+"""What cost can no plan beat? Start at `prover`."""

@@ -1,0 +1,116 @@
+"""The lower bound that a set of prices proves, by Lagrangian decomposition.
+
+Put a price `λ` on each demand, `β` on each budget, `κ` on each cap, and on each entry a price that the owner's person
+pays to the slot. Then any plan that meets every demand within the limits costs at least
+
+    Σ λ·need − Σ β·budget − Σ κ·cap − Σ over cells of worth × surplus − Σ over slots of rent,
+
+where a slot's rent is the most that any owner's people pay for it beyond `(1 + β)·cost + κ`, or 0. This holds for all
+prices. At the best ones, each person's reach is replaced by its concave closure, the lowest concave function above it.
+
+Entries on the shortlist have prices of their own, and all others the safe prices of `closure`.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from planner.model.arrays import Floats, Longs
+from planner.model.ranking import MET
+from planner.solvers.best.bound.closure import asking_prices, outlays
+from planner.solvers.best.effort import Effort
+from planner.solvers.best.shortlist import MOST_ENTRIES, Shortlist, audience_share, best_slots, person_worth
+from planner.solvers.contract import Instance
+
+# Taken off in proportion to the size of the terms; far above the rounding error of any sum here.
+_MARGIN = 1e-10
+# The evaluator lets a plan be over a budget by half of this.
+_MONEY_SLACK = 2e-6
+
+
+class Prices(NamedTuple):
+    """`entry` is in the order of the cells and in units of their worth; `limit` has the rows `β` and `κ`."""
+
+    entry: Floats
+    demand: Floats
+    limit: Floats
+
+
+class Certificate(NamedTuple):
+    """The bound; each cell's terms from `closure`; each slot's cost and rent; each owner's best unlisted slots."""
+
+    bound: float
+    outlay: Floats
+    slope: Floats
+    hurdle: Floats
+    joining: list[Longs]
+
+
+def need_of(instance: Instance) -> Floats:
+    """The least influence that each product must gain, erring low."""
+    return np.maximum(instance.demand * MET * (1 - 1e-11) - instance.given, 0)
+
+
+def limits_of(instance: Instance) -> Floats:
+    """The owners' budgets and caps as two rows, erring high."""
+    return np.stack([instance.budget * (1 + _MARGIN) + _MONEY_SLACK, instance.max_slots])
+
+
+def certify(
+    instance: Instance, hazard: Floats, pairs: Shortlist, prices: Prices, growth: float, effort: Effort
+) -> Certificate | None:
+    """`hazard` is `hazard_of` the probabilities. Each owner's list may grow by `growth` times its length.
+
+    None if the deadline came first: a bound must have looked at every pair.
+    """
+    price, worth, (rate, fee) = np.maximum(prices.entry, 0), pairs.worth(prices.demand), prices.limit
+    outlay, slope = outlays(pairs.cell_starts, pairs.cell_chance, price)
+    bid = pairs.bids(worth, price)
+    # The most that any owner pays for each slot, after the prices of its limits.
+    offer = np.zeros(instance.slots)
+    np.maximum.at(offer, pairs.slot, bid - rate[pairs.owner] * instance.cost[pairs.slot] - fee[pairs.owner])
+
+    hurdle, joining = np.maximum(offer, instance.cost) + 1e-100, []
+    cells = np.searchsorted(pairs.cell_owner, np.arange(instance.owners + 1))
+    size = np.diff(instance.offsets) * audience_share(instance)
+    room = (MOST_ENTRIES - len(price)) / (len(pairs.slot) + instance.owners)
+    for owner, listed in enumerate(pairs.by_owner(pairs.slot)):
+        if effort.expired():
+            return None
+        mine, terms = slice(cells[owner], cells[owner + 1]), np.ones((len(instance.value), 2))
+        terms[pairs.cell_person[mine]] = np.column_stack([slope[mine], outlay[mine]])
+        terms *= person_worth(instance, owner, prices.demand)[:, None]
+        asked = asking_prices(instance.offsets, instance.person, instance.probability, hazard, terms)
+        asked[listed] = 0
+        extra = rate[owner] * instance.cost + fee[owner]
+        np.maximum(offer, asked - extra, out=offer)
+        count = 10 + int(growth * len(listed))
+        joining.append(best_slots(asked / (hurdle + extra) - 1, count, size, room * (len(listed) + 1)))
+
+    earned, surplus = (prices.demand * need_of(instance)).sum(), (worth * (1 - outlay)).sum()
+    owed = (prices.limit * np.where(prices.limit > 0, limits_of(instance), 0)).sum()
+    core = earned - surplus - owed - _MARGIN * (earned + worth.sum() + owed + offer.sum())
+    bound = _best_scaling(float(core), offer, instance.cost)
+    return Certificate(math.inf if bound > _ceiling(instance) else bound, outlay, slope, hurdle, joining)
+
+
+def _best_scaling(core: float, offer: Floats, cost: Floats) -> float:
+    """The bound with all prices times the best factor `f`: the maximum of `f·core − Σ max(f·offer − cost, 0)`.
+
+    That is a fractional knapsack, the least cost of offers that sum to `core`. If all of them do not, no plan exists.
+    """
+    if not core > 0:
+        return 0.0
+    slots = np.flatnonzero(offer > 0)
+    slots = slots[np.argsort(cost[slots] / offer[slots], kind="stable")]
+    offers, costs = (np.append(0, np.cumsum(each[slots])) for each in (offer, cost))
+    return math.inf if core > offers[-1] else float(np.interp(core, offers, costs)) * (1 - _MARGIN)
+
+
+def _ceiling(instance: Instance) -> float:
+    """No plan within the limits costs more, so a bound above this proves that there is none."""
+    dearest = np.append(0, np.cumsum(np.sort(instance.cost)[::-1]))
+    capped = dearest[np.clip(instance.max_slots, 0, instance.slots).astype(np.int64)]
+    most = min(np.minimum(instance.budget, capped).sum(), dearest[-1], instance.total_budget)
+    return float(most * (1 + _MARGIN) + _MONEY_SLACK * instance.owners)

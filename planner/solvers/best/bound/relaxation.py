@@ -1,0 +1,148 @@
+"""The fractional plan and the prices that `consensus` moves, on a shortlist that grows."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.solvers.best.bound.certificate import Certificate, Prices, limits_of, need_of
+from planner.solvers.best.bound.closure import hazard_of
+from planner.solvers.best.bound.consensus import SPARE_SETS, Mixtures, mix, sell
+from planner.solvers.best.shortlist import Shortlist, shortlist_of
+from planner.solvers.contract import Instance
+
+# How hard a cell is pulled to the shares on offer. Softer moves prices too slowly, stiffer the shares.
+_STIFFNESS = 0.2
+_MOST_CHANGE = 0.05
+_TINY = 1e-100
+
+
+class Relaxation:
+    """`share` is how much of its slot each pair has."""
+
+    def __init__(self, instance: Instance, owner: Ints) -> None:
+        """Start from a plan: every cell has one set, the plan's, and prices are near what the plan pays."""
+        self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
+        if instance.owners == 1:
+            self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
+        pairs = shortlist_of(instance, [np.flatnonzero(owner == each) for each in range(instance.owners)])
+        self.share, chance, lengths = np.ones(len(pairs.slot)), pairs.cell_chance, np.diff(pairs.cell_starts)
+        miss = pairs.miss(self.share > 0, 1 - 1e-9)
+        weight, reach = np.zeros((2, len(chance) + SPARE_SETS * len(miss)), np.float32)
+        weight[_first_sets(pairs)], reach[_first_sets(pairs)] = 1, 1 - miss
+        # Half-way between what a slot adds and what one more like it would.
+        price = chance * (1 - chance / 2) * np.minimum(np.repeat(miss, lengths) / np.maximum(1 - chance, 1e-9), 1)
+        self._adopt(pairs, Mixtures(price, np.ones(len(chance)), np.ones(len(chance), np.uint16), weight, reach))
+
+        # Demands are priced so that all but an owner's worst buys pay for themselves.
+        each_share = (self.need > 0) / np.maximum(self.need, _TINY)
+        bid = pairs.bids(pairs.worth(each_share), price)
+        rates = [rate[rate > 0] for rate in pairs.by_owner(self.cost / np.where(bid > 0, bid, np.inf))]
+        usual = np.median(paid) if len(paid := np.concatenate(rates)) else instance.cost.mean() or 1.0
+        self.demand_price = each_share * [np.quantile(rate, 0.85) if len(rate) else usual for rate in rates]
+        self.limit_price = np.zeros((2, instance.owners))
+
+    def _adopt(self, pairs: Shortlist, mixtures: Mixtures) -> None:
+        self.pairs, self.mixtures, self.cost = pairs, mixtures, self.instance.cost[pairs.slot]
+        self.by_slot = np.argsort(pairs.slot, kind="stable")
+        self.slot_starts = np.append(np.flatnonzero(np.diff(pairs.slot[self.by_slot], prepend=-1)), len(pairs.slot))
+        # People who are mostly reached have low prices, which must move in smaller steps.
+        reached = np.add.reduceat(mixtures.weight * mixtures.reach, _first_sets(pairs), dtype=np.float64)
+        self.stiffness = _STIFFNESS * np.sqrt(2 * np.maximum(1 - reached, 0.05))
+
+    @property
+    def prices(self) -> Prices:
+        return Prices(self.mixtures.price, self.demand_price, self.limit_price)
+
+    @property
+    def work(self) -> float:
+        """Of one `iterate`."""
+        pairs = self.pairs
+        return 35 * len(pairs.cell) + 30 * len(pairs.slot) + 100 * len(pairs.value) + pairs.value.size + 1e5
+
+    def favoured(self) -> list[Longs]:
+        """For each owner, the slots of which it has a share. Good plans are made mostly of these."""
+        slots, shares = self.pairs.by_owner(self.pairs.slot), self.pairs.by_owner(self.share)
+        return [listed[share > 0.02].astype(np.int64) for listed, share in zip(slots, shares, strict=True)]
+
+    def levelled(self, prices: Prices) -> Prices:
+        """Entry prices scaled so that all owners offer the same for a slot, as they do at the best prices.
+
+        Noise costs the bound twice, since a slot takes its highest offer and a person their lowest price.
+        """
+        pairs, share, (rate, fee) = self.pairs, self.share, prices.limit[:, self.pairs.owner]
+        price, extra = np.maximum(prices.entry, 0), rate * self.cost + fee
+        bid = pairs.bids(pairs.worth(prices.demand), price)
+        rent = np.maximum(np.bincount(pairs.slot, share * (bid - extra - self.cost)), 0)
+        scale = (self.cost + extra + rent[pairs.slot]) / (bid + _TINY)
+        return prices._replace(entry=price * np.minimum(scale, 1.5)[pairs.cell_pair])
+
+    def iterate(self) -> None:
+        pairs, need, (rate, fee) = self.pairs, self.need, self.limit_price
+        reached, bids = mix(pairs, self.mixtures, pairs.worth(self.demand_price), self.share, self.stiffness)
+        money = self.cost * (1 + rate[pairs.owner]) + fee[pairs.owner]
+        self.share = share = sell(self.by_slot, self.slot_starts, bids, money)
+
+        def total(amount: Floats) -> Floats:
+            return np.bincount(pairs.owner, amount, self.instance.owners).astype(np.float64)
+
+        # Newton's step, from how far an owner's buying moves when all its prices change by one part.
+        bid, fall = bids[:, 0], bids[:, 1] + _TINY
+        response = total((share > 0) * bid * bid / fall) / (np.abs(total(share * bid)) + _TINY)
+        pace = 1.2 / np.maximum(response, 1 / _STIFFNESS)
+        each_share = (need > 0) / np.maximum(need, _TINY)
+        short, floor = (need - pairs.by_product(reached)) * each_share, np.zeros(1)
+        if self.instance.common:
+            # Products that share slots rise and fall together, so what differs between them needs a longer step.
+            weights = self.demand_price * need + _TINY
+            short += 3 * (short - np.average(short, weights=weights))
+            floor = 1e-4 * weights.mean() * each_share
+        change = np.exp(np.clip(pace * short, -_MOST_CHANGE, _MOST_CHANGE))
+        self.demand_price = np.maximum(self.demand_price * change, floor)
+        if np.isfinite(self.limits).any():
+            used = np.stack([total(share * self.cost), total(share)])
+            over = np.clip(pace / 2 * (used / np.maximum(self.limits, _TINY) - 1), -_MOST_CHANGE, _MOST_CHANGE)
+            size = np.stack([1 + rate, total(share * money) / np.maximum(used[1], 1)])
+            self.limit_price = np.maximum(self.limit_price + over * size, 0)
+
+    def extend(self, certificate: Certificate) -> None:
+        """Take in the joining pairs at their safe prices. What was there keeps its order, and so its state."""
+        if not any(map(len, certificate.joining)):
+            return
+        before, old_sets = self.pairs.by_owner(self.pairs.slot), np.diff(self.pairs.cell_starts) + SPARE_SETS
+        slots = [np.union1d(old, new) for old, new in zip(before, certificate.joining, strict=True)]
+        pairs = shortlist_of(self.instance, slots)
+        old_pair = np.concatenate([np.isin(both, old) for both, old in zip(slots, before, strict=True)])
+        old_entry, lengths = old_pair[pairs.cell_pair], np.diff(pairs.cell_starts)
+        old_cell = np.logical_or.reduceat(old_entry, pairs.cell_starts[:-1])
+        kept = _spread(old_sets, old_cell)
+        runs = np.column_stack([kept, lengths + SPARE_SETS - kept]).ravel()
+        old_set = np.repeat(np.tile([True, False], len(kept)), runs)
+
+        old = self.mixtures
+        slope, outlay = (_spread(each, old_cell, 1) for each in (certificate.slope, certificate.outlay))
+        price = np.repeat(slope, lengths) * hazard_of(pairs.cell_chance)
+        np.minimum(price, np.repeat(outlay, lengths) * pairs.cell_chance, out=price)
+        # Safe prices are too high, and would sell every newcomer at once. So they are cut to just break even.
+        bid = pairs.bids(pairs.worth(self.demand_price), price)
+        rate, fee = self.limit_price[:, pairs.owner]
+        even = certificate.hurdle[pairs.slot] + rate * self.instance.cost[pairs.slot] + fee
+        price *= np.minimum(even / (bid + _TINY), 1)[pairs.cell_pair]
+        price[old_entry] = old.price
+        weight, reach = _spread(old.weight, old_set), _spread(old.reach, old_set)
+        weight[_first_sets(pairs)[~old_cell]] = 1
+        self.share = _spread(self.share, old_pair)
+        self._adopt(
+            pairs, Mixtures(price, _spread(old.taken, old_entry), _spread(old.member, old_entry), weight, reach)
+        )
+
+
+def _first_sets(pairs: Shortlist) -> Longs:
+    return pairs.cell_starts[:-1] + SPARE_SETS * np.arange(len(pairs.value))
+
+
+def _spread(values: NDArray[Any], places: Bools, fill: int = 0) -> NDArray[Any]:
+    spread = np.full(len(places), fill, values.dtype)
+    spread[places] = values
+    return spread

@@ -1,0 +1,126 @@
+"""The cheapest plan that we can find, with a proven floor under its cost.
+
+It starts from the better of `pdg` and `celf`, and only ever takes a plan that ranks higher. Then come rounds, each
+three times as long as the last, in which one thread anneals the plan while the other raises the bound or, once that
+has stalled, anneals too. It ends when the plan stalls as well, the gap closes or the `Effort` is spent.
+"""
+
+import itertools
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from planner.model.arrays import Longs
+from planner.model.ranking import met
+from planner.solvers.best.bound.prover import Prover, prove
+from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
+from planner.solvers.best.exact import settle
+from planner.solvers.best.search.anneal import anneal, brief_work
+from planner.solvers.best.solution import Draft, best_of, draft_of
+from planner.solvers.best.triage import ambitions, triage
+from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.paper import celf, pdg
+
+_GROWTH = 3
+# A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
+_LEAST_GAIN = 1e-4
+_IDLE_ROUNDS = 2
+
+
+def solve(instance: Instance, options: Options) -> Outcome:
+    return settle(instance) or search(instance, options)
+
+
+def search(instance: Instance, options: Options) -> Outcome:
+    """`solve` without its short cut for tiny problems."""
+    effort = Effort(instance, options)
+
+    def greedy(method: Callable[[Instance, Options], Outcome]) -> tuple[Draft, tuple[str, ...]]:
+        outcome = method(instance, effort.options())
+        return draft_of(instance, outcome.owner), outcome.notes
+
+    starts = effort.run(
+        [partial(greedy, method) for method in (pdg.solve, celf.solve)], greedy_work(instance), "Choosing slots"
+    )
+    best, notes = max(starts, key=lambda start: start[0].rank)
+    if best.complete and best.cost == 0:
+        return Outcome(best.owner, 0.0)
+    effort.deadline -= pass_work(instance) / WORK_PER_S / 2  # to count up the last plan
+    rounds = _Rounds(instance, best, options.seed, effort)
+    rounds.run()
+    return Outcome(rounds.best.owner, rounds.bound or None, notes)
+
+
+class _Rounds:
+    def __init__(self, instance: Instance, best: Draft, seed: int, effort: Effort) -> None:
+        self.instance, self.best, self.effort = instance, best, effort
+        self.seeds, self.turns = itertools.count(seed << 20), itertools.count()
+        self.line: Longs = np.arange(instance.products)
+        self.prover: Prover | None = None
+        self.bound = 0.0
+
+    def run(self) -> None:
+        instance, effort = self.instance, self.effort
+        if not self.best.complete:
+            self.best, self.line = triage(instance, self.best, self.seeds, effort)
+        work, idle = brief_work(instance, self.best), 0
+        if self.best.complete and work * 2 * _GROWTH > effort.left:
+            # The bound would rather start from an annealed plan, but here it cannot wait for one.
+            self.prover = Prover(instance, self.best.owner)
+        elif not self.best.complete and not effort.expired():
+            proving = max(effort.left / 3, 5 * pass_work(instance))
+            self._round(proving, self._prove_afresh, min(work, proving))
+        while effort.lasts(pass_work(instance)) and not self._closed():
+            if work * _GROWTH > effort.left:
+                work = effort.left
+            rising = self.prover is not None and not self.prover.stalled
+            if idle >= _IDLE_ROUNDS and not rising:
+                break
+            before = self.best.rank
+            self._round(work, self._raise_bound if rising else None, work)
+            idle = 0 if _gained(before, self.best.rank) else idle + 1
+            work *= _GROWTH
+
+    def _round(self, work: float, proof: Callable[[float], None] | None, annealing: float) -> None:
+        instance, best = self.instance, self.best
+        aims = [met(best.influence, instance.demand)]
+        aims += [] if proof else [ambitions(instance, best, self.line, next(self.turns))]
+        hints = self.prover.favoured() if self.prover else []
+        jobs: list[Callable[[], Draft | None]]
+        jobs = [partial(anneal, instance, best, aim, annealing, next(self.seeds), self.effort, hints) for aim in aims]
+        jobs += [partial(proof, work)] if proof else []
+        step = "Improving the plan and proving a floor" if proof else "Improving the plan"
+        drafts = [draft for draft in self.effort.run(jobs, work, step) if draft]
+        self.best = best_of(best, *drafts)
+        if self.prover is None and self.best.complete:
+            self.prover = Prover(instance, self.best.owner)
+
+    def _raise_bound(self, work: float) -> None:
+        if self.prover:
+            self.prover.advance(work, self.effort)
+            self.bound = max(self.bound, self.prover.bound)
+
+    def _prove_afresh(self, work: float) -> None:
+        self.bound = prove(self.instance, None, work, self.effort)
+
+    def _closed(self) -> bool:
+        return self.best.complete and self.best.cost <= self.bound * (1 + 1e-6)
+
+
+def _gained(before: tuple[int, float, float], after: tuple[int, float, float]) -> bool:
+    """Whether the first figure of the ordering that differs does so by enough to matter."""
+    if after[1] != before[1]:
+        return after[0] > before[0] or not math.isclose(after[1] - after[0], before[1] - before[0], rel_tol=_LEAST_GAIN)
+    return not math.isclose(after[2], before[2], rel_tol=_LEAST_GAIN)
+
+
+def warm_up() -> None:
+    """Compile every kernel, on a problem that is too large for the short cut."""
+    draw, slots, people = np.random.default_rng(0), 24, 8
+    person = np.concatenate([np.sort(draw.choice(people, 3, replace=False)) for _ in range(slots)]).astype(np.int32)
+    matrix = np.arange(slots + 1) * 3, person, np.full(3 * slots, 0.3), draw.uniform(1, 2, slots)
+    endless = np.full(1, np.inf)
+    toy = Instance(*matrix, np.ones((people, 1)), np.full(1, 4.0), np.zeros(1), endless, endless, np.inf, False)
+    search(toy, Options())

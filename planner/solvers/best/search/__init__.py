@@ -1,0 +1,1 @@
+"""How is a plan made cheaper? Start at `anneal`."""

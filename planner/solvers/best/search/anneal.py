@@ -1,0 +1,240 @@
+"""Simulated annealing of a plan, with a price on every demand and limit.
+
+While the plan cools, each row (see `chains`) has a price that rises when the row is broken and falls when it has
+slack, so the walk stays near the edge of what is allowed without being held by it. In the closing steps the prices
+fade and walls rise in their place: first on the demands, last and highest on the limits.
+
+Only *wanted* products are held to their demand. The others earn a fixed reward for each share of their demand, and
+money then matters only through the limits, as in the ordering of plans.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.ranking import MET
+from planner.solvers.best.effort import WORK_PER_S, Effort, pass_work
+from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Walk, move_work, sweep
+from planner.solvers.best.shortlist import (
+    MOST_ENTRIES,
+    audience_share,
+    best_slots,
+    entries_of,
+    person_worth,
+    shortlist_of,
+)
+from planner.solvers.best.solution import Draft, filled, within_limits
+from planner.solvers.contract import UNSOLD, Instance
+from planner.solvers.coverage import ROUNDING
+
+# Temperatures are shares of what a typical slot is worth to its owner.
+_HOT, _COLD = 0.04, 0.006
+_CLOSING_SHARE = 0.15
+# A price doubles for a shortfall of this many typical slots, and changes by at most this logarithm in a sweep.
+_WIDTH, _STEERING = 40, 0.6
+# Candidates for each slot held, without hints and with them.
+_BREADTH, _HINTED_BREADTH = 4.0, 1.5
+_MOST_LISTS = 5
+_TINY = 1e-200
+
+
+def anneal(
+    instance: Instance,
+    start: Draft,
+    wanted: Bools,
+    work: float,
+    seed: int,
+    effort: Effort,
+    hints: Sequence[Longs] = (),
+) -> Draft:
+    """The result can be worse than the start, and can leave a wanted product short.
+
+    `hints`, if any, are for each owner some slots to keep on the shortlist.
+    """
+    listing = 2 * pass_work(instance)
+    lists = int(np.clip(0.3 * work / listing, 1, _MOST_LISTS))
+    work = max(work - lists * listing, work / 2)
+    search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start))
+    search.run(work, lists, np.random.default_rng(seed))
+    if search.owner is start.owner:
+        return start
+    return filled(instance, within_limits(instance, search.owner), wanted, effort)
+
+
+def brief_work(instance: Instance, draft: Draft) -> float:
+    """The work of a short run that still gets most of what annealing can save."""
+    return 100 * _sweep_work(instance, draft) + 8 * pass_work(instance)
+
+
+def _sweep_work(instance: Instance, draft: Draft) -> float:
+    """About the work of starting one chain from each pair on a shortlist around this plan."""
+    sizes = np.diff(instance.offsets)[draft.owner != UNSOLD]
+    entry, move = move_work(instance.products if instance.common else 1)
+    return float(15 * (entry * sizes.sum() * audience_share(instance) + move * (len(sizes) + 10 * instance.owners)))
+
+
+class _Search:
+    """Arrays named `price`, `unit`, `width` and `steered` have an entry for each row."""
+
+    def __init__(
+        self, instance: Instance, start: Draft, wanted: Bools, hints: Sequence[Longs], effort: Effort, sweeps: float
+    ) -> None:
+        self.instance, self.owner, self.hints, self.effort = instance, start.owner, hints, effort
+        # A short run has no time to try many slots, nor to recover from much heat.
+        self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
+        self.warmth = min(sweeps / 200, 1.0) ** 0.5
+        products, owners = instance.products, instance.owners
+        self.buyer = np.zeros(products, np.int64) if instance.common else np.arange(products)
+        # Half the tolerance is used; the other half absorbs rounding in the walk.
+        self.need = instance.demand * (1 + MET) / 2 - instance.given
+        self.limits = np.concatenate([instance.budget, instance.max_slots, [instance.total_budget]])
+        self.limits += ROUNDING / 2
+        pending = self.need > 0
+        self.steered = np.concatenate([wanted & pending, np.isfinite(self.limits)])
+        self.rewarded = np.append(~wanted & pending, np.zeros(len(self.limits), np.bool_))
+        self.peers = np.maximum(np.bincount(self.buyer, pending), 1)[self.buyer]
+
+        used = _used(instance, start.owner)
+        spent, count = used[:owners], used[owners:-1]
+        typical = spent.sum() / count.sum() if spent.any() else float(instance.cost.mean()) or 1.0
+        slot_cost, slots = (spent + typical) / (count + 1), count[self.buyer]
+        gained = np.where(slots > 0, start.influence - instance.given, self.need / 10)
+        gain = np.maximum(np.maximum(gained, self.need * 1e-6), _TINY) / np.maximum(slots, 1)
+        # What a typical slot does to each row, and the influence that each product would lose with it.
+        self.unit, self.loss = np.concatenate([gain, slot_cost, np.ones(owners), [typical]]), gain / 1.5
+        holding = np.concatenate([slots, count, count, [count.sum()]])
+        self.width = self.unit * np.clip(holding, 5, _WIDTH)
+
+        price, limit_price = pending * slot_cost[self.buyer] / self.loss / self.peers, np.zeros(len(self.limits))
+        self.charge = instance.cost + 1e-7 * typical  # so that a free slot is not held for nothing
+        if (others := self.rewarded[:products]).any():
+            price[others] = np.median((price * instance.demand)[others]) / instance.demand[others]
+            self.charge *= 1e-3
+            tight = self.limits - used < 2 * self.unit[products:]
+            limit_price = tight * np.concatenate([np.ones(owners), slot_cost, [1.0]])
+        self.price = np.concatenate([price, limit_price])
+        self.ceiling = 1e4 * self._full_prices()
+
+    def run(self, work: float, lists: int, draw: np.random.Generator) -> None:
+        """Anneal for this much work, on so many shortlists in turn."""
+        steps = int(np.clip(work / 3e6, 100, 1000))
+        # If the clock runs out before the work does, the cooling is hurried so that it still ends in a whole plan.
+        hurry_s = max(min(self.effort.left_s(), work / WORK_PER_S) / 2, 1e-9)
+        step, listed = 0, 0
+        while (done := max(step / steps, 1.1 - self.effort.left_s() / hurry_s)) < 1:
+            cooled, closing = min(done / (1 - _CLOSING_SHARE), 1), max(1 - (1 - done) / _CLOSING_SHARE, 0)
+            # A hurried run has no time for another shortlist.
+            if not listed or (listed <= cooled * lists < lists and done == step / steps):
+                listed = int(cooled * lists) + 1
+                if not self._relist():
+                    return
+            temperature = self.warmth * _HOT * (_COLD / _HOT) ** cooled * (1 - closing) ** 2
+            swept = self._step(temperature, closing, work / steps, draw)
+            if not closing:
+                self._steer(min(swept, 1.0))
+            step += 1
+        if listed:
+            swept = 0.0
+            while swept < 2 and not self.effort.expired():
+                swept += self._step(0.0, 1.0, work / steps, draw)
+            self._read_plan()
+
+    def _read_plan(self) -> None:
+        holder = self.walk.holder
+        self.owner = np.where(holder == NOBODY, UNSOLD, self.pairs.owner[holder]).astype(np.int32)
+
+    def _slot_worth(self) -> Floats:
+        """What a typical slot is worth to each owner."""
+        return np.bincount(self.buyer, self.price[: len(self.buyer)] * self.loss).astype(np.float64)
+
+    def _full_prices(self) -> Floats:
+        """The price at which each row would alone account for that worth."""
+        worth = self._slot_worth()
+        middling = np.sort(worth)[-1 - np.count_nonzero(worth) // 2]
+        return np.asarray(np.concatenate([worth[self.buyer], worth, worth, [middling]]) / self.unit)
+
+    def _relist(self) -> bool:
+        """Put the walk on a fresh shortlist. False if there is none, or the deadline came first."""
+        instance = self.instance
+        if hasattr(self, "walk"):
+            self._read_plan()
+        slots = self._candidates() if self.effort.affords(2 * pass_work(instance)) else None
+        if slots is None or not any(map(len, slots)):
+            return False
+        self.pairs = pairs = shortlist_of(instance, slots)
+        held = self.owner[pairs.slot] == pairs.owner
+        holder = np.full(instance.slots, NOBODY, np.int32)
+        holder[pairs.slot[held]] = np.flatnonzero(held)
+        miss = np.maximum(pairs.miss(held, SUREST), LEAST_MISS)
+        slack = np.concatenate([pairs.by_product(1 - miss) - self.need, self.limits - _used(instance, self.owner)])
+        self.walk, self.cursor = Walk(holder, miss, slack, np.zeros(instance.products), np.zeros(instance.owners)), 0
+        return True
+
+    def _candidates(self) -> list[Longs] | None:
+        """Each owner's slots and the best that it could have instead. None if the deadline came first."""
+        instance, products, owners = self.instance, self.instance.products, self.instance.owners
+        held = [np.flatnonzero(self.owner == owner) for owner in range(owners)]
+
+        def money(owner: int, slots: Longs | slice) -> Floats:
+            rate, fee = self.price[products + owner] + self.price[-1], self.price[products + owners + owner]
+            return np.asarray(self.charge[slots] + rate * instance.cost[slots] + fee)
+
+        # A held slot has a rent, which a rival would have to outbid.
+        rent, worths = np.zeros(instance.slots), []
+        for owner, rows in enumerate(held):
+            if self.effort.expired():
+                return None
+            worth = person_worth(instance, owner, self.price)
+            person, chance, length = entries_of(instance, rows, worth > 0)
+            # Held slots count at 80% of their strength, so that a slot that could replace one scores too.
+            worth *= np.exp(np.bincount(person, np.log1p(-0.8 * chance), len(worth)))
+            bid = np.bincount(np.repeat(np.arange(len(rows)), length), worth[person] * chance, len(rows))
+            rent[rows] = np.maximum(1.2 * bid - money(owner, rows), 0) * (owners > 1)
+            worths.append(worth)
+
+        matrix, size, slots = instance.matrix(), np.diff(instance.offsets) * audience_share(instance), []
+        affordable = np.minimum(instance.budget, instance.total_budget) + ROUNDING
+        room = MOST_ENTRIES / (sum(map(len, held)) + owners)
+        for owner, rows in enumerate(held):
+            if self.effort.expired():
+                return None
+            score = matrix @ worths[owner] / (money(owner, slice(None)) + rent) * (instance.cost <= affordable[owner])
+            score[rows] = 0
+            count = int(self.breadth * len(rows)) + 50
+            more = best_slots(score, count, size, room * (len(rows) + 1))
+            slots.append(np.unique(np.concatenate([rows, more, *self.hints[owner : owner + 1]])))
+        return slots
+
+    def _step(self, temperature: float, closing: float, work: float, draw: np.random.Generator) -> float:
+        """`closing` runs from 0 to 1 through the closing steps. Returns how often the shortlist was gone through."""
+        width, wall = self.width, self.price * self.rewarded
+        if closing:
+            heights = (0.02 * 1e4**closing, 0.02 * 1500**closing) if closing < 1 else (1e6, 1e16)
+            height = np.repeat(heights, [self.instance.products, len(self.limits)])
+            wall += height * np.maximum(self._full_prices(), self.price) * self.steered
+        stiffness = self.price * self.steered * (1 - closing) / (2 * width)
+        penalties, heat = Penalties(stiffness, width, wall, self.charge), temperature * self._slot_worth()
+        seed = int(draw.integers(2**62))
+        started = sweep(self.pairs, self.instance.cost, self.walk, penalties, heat, self.cursor, int(work) + 1, seed)
+        self.cursor += started
+        return started / len(self.pairs.slot)
+
+    def _steer(self, swept: float) -> None:
+        """Prices move no faster than the walk can answer, which takes it one sweep."""
+        walk = self.walk
+        self.loss = (walk.lost + self.loss) / (walk.weighed[self.buyer] + 1) + _TINY
+        walk.lost[:] /= 1 + swept
+        walk.weighed[:] /= 1 + swept
+        # A price that fell for ever could not come back in time when its row began to bind.
+        floor = 0.01 * self._full_prices()
+        floor[: len(self.peers)] /= self.peers
+        push = np.exp(_STEERING * swept * np.clip(-walk.slack / self.width, -1, 1))
+        self.price = np.where(self.steered, np.minimum(np.maximum(self.price * push, floor), self.ceiling), self.price)
+
+
+def _used(instance: Instance, owner: Ints) -> Floats:
+    """How much of each limit a plan takes, in the order of the rows."""
+    sold = owner != UNSOLD
+    spent = np.bincount(owner[sold], instance.cost[sold], instance.owners)
+    return np.concatenate([spent, np.bincount(owner[sold], minlength=instance.owners), [float(spent.sum())]])

@@ -1,0 +1,90 @@
+"""Which products to satisfy, when greedy cannot satisfy them all.
+
+Products are lined up from the easiest to the hardest, and a search finds how far down the line all can be met. Each
+probe is a plan, and the best of them by the ordering of plans is kept, whether or not it met what it set out to.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from planner.model.arrays import Bools, Longs
+from planner.model.ranking import met
+from planner.solvers.best.bound.prover import attainable
+from planner.solvers.best.effort import Effort, greedy_work, pass_work
+from planner.solvers.best.search.anneal import anneal, brief_work
+from planner.solvers.best.solution import Draft, best_of, filled, without_limits
+from planner.solvers.contract import UNSOLD, Instance
+from planner.solvers.coverage import cover_of
+from planner.solvers.greedy import extend
+
+_STEP = "Choosing which demands to meet"
+# Annealing seldom saves more than this share of what greedy takes, so a product further over its limits is hopeless.
+_HOPE = 1.25
+
+
+def triage(instance: Instance, best: Draft, seeds: Iterator[int], effort: Effort) -> tuple[Draft, Longs]:
+    """The best plan found, and the line of products that have a chance. Takes about half of the work left."""
+    line, most = effort.run([partial(_line_up, instance, effort)], 8 * pass_work(instance), _STEP)[0]
+    low, high = best.rank[0], most + 1
+    probes = max(np.log(max(high - low, 1)) / np.log(3), 0) + 1
+    filling = greedy_work(instance)
+    work = max(min(3 * brief_work(instance, best), effort.left / 2 / probes - filling), filling)
+
+    def probe(count: int, seed: int) -> Draft:
+        wanted = np.isin(np.arange(instance.products), line[:count])
+        start = filled(instance, None, wanted, effort)
+        return best_of(start, anneal(instance, start, wanted, work, seed, effort))
+
+    # Meeting as many as greedy did, but the easiest, leaves more for the others; so that count is probed too.
+    counts = sorted({min(low, most), most}) if high - low <= 2 else [(low + high) // 2, most]
+    while counts and effort.left > 0 and not effort.expired():
+        drafts = effort.run([partial(probe, count, next(seeds)) for count in counts], filling + work, _STEP)
+        best = best_of(best, *drafts)
+        low = best.rank[0]
+        high = min([high, *(count for count in counts if count > low)])
+        counts = sorted({low + -(-(high - low) * part // 3) for part in (1, 2)} - {low, high}) if high > low else []
+    return best, line
+
+
+def ambitions(instance: Instance, best: Draft, line: Longs, turn: int) -> Bools:
+    """The products that a plan satisfies and one more of the line: in addition, or on odd turns as an exchange."""
+    wanted = met(best.influence, instance.demand)
+    waiting, placed = line[~wanted[line]], line[wanted[line]]
+    if len(waiting):
+        wanted[waiting[turn // 2 % len(waiting)]] = True
+        if turn % 2 and len(placed):
+            wanted[placed[-1]] = False
+    return wanted
+
+
+def _line_up(instance: Instance, effort: Effort) -> tuple[Longs, int]:
+    """The products that have a chance, easiest first, and how many of them the total budget could pay for."""
+    cost, strain = np.full((2, instance.products), np.inf)
+    for product in np.flatnonzero(attainable(instance)).tolist():
+        if effort.expired():
+            break
+        cost[product], strain[product] = _alone(instance, product, effort)
+    line = np.flatnonzero(strain <= _HOPE)
+    purse = min(instance.total_budget, instance.budget.sum())
+    by_cost = instance.common or cost[line].sum() > purse
+    line = line[np.lexsort((cost[line], np.maximum(strain[line], 1 if by_cost else 0)))]
+    return line, len(line) if instance.common else int((np.cumsum(np.sort(cost[line])) <= _HOPE * purse).sum())
+
+
+def _alone(instance: Instance, product: int, effort: Effort) -> tuple[float, float]:
+    """What greedy spends on this product with the city to itself, and the largest share of a limit that it takes."""
+    owner, mine = 0 if instance.common else product, slice(product, product + 1)
+    alone = instance._replace(value=instance.value[:, mine].copy(), budget=instance.budget[:1])
+    alone = without_limits(alone._replace(demand=instance.demand[mine], given=instance.given[mine]))
+    budget, cap = min(instance.budget[owner], instance.total_budget), instance.max_slots[owner]
+    ways = []
+    for price in (instance.cost, np.ones(instance.slots))[: 1 + int(np.isfinite(cap))]:
+        cover = cover_of(alone)
+        extend(alone, cover, np.ones(1), price=price, deadline=effort.deadline, options=effort.options())
+        held = instance.cost[cover.owner != UNSOLD]
+        # Greedy can waste most of a slot at the end, which decides the matter when a few slots are enough.
+        strain = max((held.sum() - held.max(initial=0) / 2) / (budget + 1e-9), (len(held) - 1) / (cap + 1e-9))
+        ways.append((float(held.sum()), float(strain)))
+    return min(cost for cost, _ in ways), min(strain for _, strain in ways)

@@ -1,0 +1,20 @@
+"""Cost-effective lazy forward selection: the plain greedy baseline.
+
+Disjoint: take the (slot, product) pair with the highest `gain ÷ cost`. Common: take the slot with the highest
+`gain summed over unsatisfied products ÷ cost`. A satisfied product stops counting.
+
+Departure from the paper: its common version ranks by summed gain alone. Cost is what is to be kept low, so here both
+versions divide by it.
+"""
+
+import numpy as np
+
+from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.coverage import cover_of
+from planner.solvers.greedy import STOPPED, extend
+
+
+def solve(instance: Instance, options: Options) -> Outcome:
+    cover = cover_of(instance)
+    finished = extend(instance, cover, np.ones(instance.products), deadline=options.deadline(), options=options)
+    return Outcome(cover.owner, notes=() if finished else (STOPPED,))

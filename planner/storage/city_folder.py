@@ -1,0 +1,133 @@
+"""City folders: a `city.toml` beside files named trajectories, billboards, people and products, or prepared data."""
+
+import json
+import os
+import tomllib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from planner.home import HOME
+from planner.inputs.brief.products import read_products
+from planner.inputs.city import Loaded, read_city
+from planner.inputs.read_options import Kind, ReadOptions
+from planner.model.errors import InputError, suggestion
+from planner.model.product import Product
+from planner.storage.prepared_city import open_prepared
+
+FORMAT_VERSION = 1
+_FACTS = {"name": str, "description": str, "currency": str, "simulated": bool, "modelled_prices": bool, "credits": list}
+_KEYS = _FACTS | {"format_version": int, "timezone": str, "population": int | float, "reading": dict, "prepared": dict}
+_READING = {"swap_axes": bool, "utc": bool, "header_row": int, "columns": dict}
+_READING |= dict.fromkeys(("date_order", "encoding", "separator", "decimal", "sheet"), str)
+_KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people", "products")
+
+
+@dataclass(frozen=True)
+class Folder:
+    """A city folder, with all but its large files read. `facts` are those keys of city.toml that describe the city."""
+
+    path: Path
+    config: dict[str, Any]
+    facts: dict[str, Any]
+    files: dict[Kind, list[Path]]
+    options: dict[Kind, ReadOptions]
+    products: tuple[Product, ...]
+    outline: dict[str, Any] | None
+
+
+def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
+    """A bundled city by name, or any city folder."""
+    folder = open_folder(name_or_folder)
+    files, facts = folder.files, dict(folder.facts)
+    if "prepared" in folder.config:
+        loaded = open_prepared(folder.path, folder.config, folder.products)
+    elif files["trajectories"]:
+        given = files["trajectories"], files["billboards"], files["people"]
+        loaded = read_city(*given, folder.options, folder.path.resolve().name, folder.products)
+    else:
+        raise InputError(f"{folder.path} has no trajectories. Add a file such as trajectories.csv.")
+    population = facts.pop("population", None)
+    city = replace(loaded.city, **facts, outline=folder.outline)
+    return Loaded(city if population is None else city.with_population(population), loaded.reports)
+
+
+def open_folder(name_or_folder: str | os.PathLike[str]) -> Folder:
+    bundled = bundled_cities()
+    path = HOME / "data" / name_or_folder if name_or_folder in bundled else Path(name_or_folder)
+    if not path.is_dir():
+        raise InputError(f"There is no city '{name_or_folder}'. {suggestion(str(name_or_folder), bundled)}")
+    config = read_config(path)
+    options = {kind: _options(config, kind, path) for kind in _KINDS}
+    files = {kind: files_named(path, kind) for kind in _KINDS}
+    products = read_products(files["products"], options["products"])[0] if files["products"] else ()
+    facts = {key: config[key] for key in (*_FACTS, "population") if key in config}
+    facts |= {"credits": tuple(map(str, config["credits"]))} if "credits" in config else {}
+    return Folder(path, config, facts, files, options, products, _outline(path / "outline.geojson"))
+
+
+def bundled_cities() -> dict[str, str]:
+    """Folder names and display names. One faulty folder does not hide the rest: its fault shows when it is opened."""
+    cities = {}
+    for file in sorted((HOME / "data").glob("*/city.toml")):
+        try:
+            cities[file.parent.name] = read_config(file.parent).get("name", file.parent.name)
+        except InputError:
+            cities[file.parent.name] = file.parent.name
+    return cities
+
+
+def files_named(folder: Path, kind: Kind) -> list[Path]:
+    """Such as `people.csv`, `trajectories-may.csv.gz` or a folder `trajectories`."""
+    named = (path for path in folder.iterdir() if path.name.lower().startswith(kind))
+    return sorted(path for path in named if not path.name.endswith(("~", ".bak", ".md")))
+
+
+def read_config(folder: Path) -> dict[str, Any]:
+    """The folder's city.toml, checked. Tables that are not known here are passed on as they are."""
+    file = folder / "city.toml"
+    try:
+        content = file.read_bytes()
+        config = tomllib.loads(content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
+    except OSError:
+        raise InputError(f"{folder} is not a city folder. Add a city.toml with the line format_version = 1.") from None
+    except ValueError as error:
+        raise InputError(f"{file} is not valid TOML in UTF-8: {error}. Correct it.") from None
+    version = config.get("format_version", 1)
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{file} has format version {version}, and this Billboard Planner reads up to version {FORMAT_VERSION}. "
+            "Upgrade Billboard Planner to open it."
+        )
+    _check({key: value for key, value in config.items() if key in _KEYS or not isinstance(value, dict)}, _KEYS, file)
+    _check(config.get("reading", {}), dict.fromkeys(_KINDS, dict), file)
+    return config
+
+
+def _check(table: dict[str, Any], types: dict[str, Any], file: Path) -> None:
+    words = {str: "text in quotation marks", bool: "true or false", list: "a list", dict: "a table"}
+    for key, value in table.items():
+        if key not in types:
+            raise InputError(f"{file} has the unknown key '{key}'. {suggestion(key, types)}")
+        if not isinstance(value, types[key]):
+            raise InputError(f"In {file}, {key} must be {words.get(types[key], 'a number')}.")
+
+
+def _options(config: dict[str, Any], kind: Kind, folder: Path) -> ReadOptions:
+    """From the table `[reading.KIND]`, whose keys are those of ReadOptions."""
+    settings = dict(config.get("reading", {}).get(kind, {}))
+    _check(settings, _READING, folder / "city.toml")
+    columns = tuple((field, str(header)) for field, header in settings.pop("columns", {}).items())
+    return ReadOptions(config.get("timezone"), columns=columns, **settings)
+
+
+def _outline(file: Path) -> dict[str, Any] | None:
+    if not file.is_file():
+        return None
+    try:
+        outline = json.loads(file.read_bytes())
+    except (OSError, ValueError):
+        outline = None
+    if not isinstance(outline, dict) or "type" not in outline:
+        raise InputError(f"{file} is not GeoJSON. Export it again, or remove it.")
+    return outline

@@ -1,0 +1,206 @@
+"""The stored form of a prepared city: the files of the folder that its city.toml names in `[prepared]`.
+
+| File | Holds |
+|---|---|
+| `piece-N.npz` | Some people's records near panels, and the map cells that they visit, person after person |
+| `index.npz` | Whose those are and how many each has, the map cells, and what the whole feed held |
+| `people.parquet`, `panels.parquet`, `avails.parquet` | The fields of People, Panels and Avails |
+| `reports.json` | How the original files were read |
+
+Arrays and tables carry checksums, and nothing is pickled.
+"""
+
+import json
+import os
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from planner.inputs.brief.starters import starter_products
+from planner.inputs.city import Loaded
+from planner.inputs.report import Report
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.city import City, Footprint, Thinning
+from planner.model.errors import InputError
+from planner.model.panels import Avails, Panels
+from planner.model.people import People
+from planner.model.product import Product
+from planner.model.records import Records
+
+VERSION = 1
+_DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
+
+
+class Piece(NamedTuple):
+    """`end_s` is empty where every record is a ping. `cell` indexes `cell_keys`."""
+
+    lat: Floats
+    lon: Floats
+    start_s: Floats
+    end_s: Floats
+    follows: Bools
+    cell: Ints
+    cell_keys: Longs
+
+
+class Index(NamedTuple):
+    """`person`, `records` and `cells` run through the pieces' people; `piece_offsets` says where each piece's begin."""
+
+    piece_offsets: Longs
+    person: Ints
+    records: Longs
+    cells: Longs
+    cell_keys: Longs
+    cell_lat: Floats
+    cell_lon: Floats
+    cell_m: float
+    records_by_hour: Longs
+    span_s: tuple[float, float]
+    radius_m: float
+    paths: bool
+    has_stays: bool
+
+
+def piece_file(data: Path, number: int) -> Path:
+    return data / f"piece-{number:05d}.npz"
+
+
+def write_arrays(file: Path, arrays: Piece | Index) -> None:
+    with file.open("wb") as stream:
+        np.savez(stream, **arrays._asdict())
+
+
+def write_tables(data: Path, people: People, panels: Panels, reports: Sequence[Report]) -> None:
+    _write_fields(data / "people.parquet", people)
+    _write_fields(data / "panels.parquet", panels)
+    if panels.avails:
+        _write_fields(data / "avails.parquet", panels.avails)
+    (data / "reports.json").write_text(json.dumps([vars(report) for report in reports], indent=1))
+
+
+def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Product, ...]) -> Loaded:
+    """`config` is the folder's city.toml."""
+    data = data_folder(folder, config)
+    with _reading(data / "index.npz") as file, file.open("rb") as stream:
+        index = Index(**np.load(stream))
+    with _reading(data / "people.parquet") as file:
+        people = People(**_read_fields(file))
+    with _reading(data / "panels.parquet") as file:
+        fields = _read_fields(file)
+        if fields["avails"]:
+            with _reading(data / "avails.parquet") as file:
+                fields["avails"] = Avails(**_read_fields(file))
+        panels = Panels(**fields)
+    with _reading(data / "reports.json") as file:
+        reports = tuple(Report(**_with_tuples(report)) for report in json.loads(file.read_bytes()))
+        timezone = str(reports[0].timezone)
+    with _reading(data / "index.npz"):
+        records, footprint = _joined(data, index, len(people))
+    first_s, last_s = map(float, index.span_s)
+    thinning = Thinning(float(index.radius_m), bool(index.paths), (first_s, last_s), index.records_by_hour, footprint)
+    products = products or starter_products(people, records, panels)
+    return Loaded(City(folder.resolve().name, timezone, people, records, panels, products, thinning=thinning), reports)
+
+
+def data_folder(folder: Path, config: Mapping[str, Any]) -> Path:
+    table = config["prepared"]
+    version, name = table.get("version"), table.get("data")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{folder} was prepared in format version {version}, and this Billboard Planner reads up to version "
+            f"{VERSION}. Upgrade Billboard Planner to open it."
+        )
+    if version != VERSION or not isinstance(name, str) or not name.startswith("prepared-") or Path(name).name != name:
+        raise InputError(f"The [prepared] table of {folder / 'city.toml'} was changed. Restore it, or prepare again.")
+    return folder / name
+
+
+def _joined(data: Path, index: Index, people: int) -> tuple[Records, Footprint]:
+    """The pieces' people are in no order, so each person's stretch is moved to its place."""
+    record_counts, cell_counts = np.zeros((2, people), dtype=np.int64)
+    record_counts[index.person], cell_counts[index.person] = index.records, index.cells
+    record_offsets, cell_offsets = (np.append(0, np.cumsum(counts)) for counts in (record_counts, cell_counts))
+    lat, lon, start_s = (np.empty(record_offsets[-1]) for _ in range(3))
+    end_s = np.empty_like(start_s) if index.has_stays else start_s
+    follows, cell = np.empty(len(lat), dtype=bool), np.empty(cell_offsets[-1], dtype=np.int32)
+
+    def fill(number: int) -> None:
+        who = index.person[index.piece_offsets[number] : index.piece_offsets[number + 1]]
+        with _reading(piece_file(data, number)) as file, file.open("rb") as stream:
+            piece, to = Piece(**np.load(stream)), _stretches(record_offsets[who], record_counts[who])
+            lat[to], lon[to], start_s[to], follows[to] = piece.lat, piece.lon, piece.start_s, piece.follows
+            if index.has_stays:
+                end_s[to] = piece.end_s if len(piece.end_s) else piece.start_s
+            places = np.searchsorted(index.cell_keys, piece.cell_keys).astype(np.int32)
+            cell[_stretches(cell_offsets[who], cell_counts[who])] = places[piece.cell]
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        list(pool.map(fill, range(len(index.piece_offsets) - 1)))
+    person = np.repeat(np.arange(people, dtype=np.int32), record_counts)
+    footprint = Footprint(cell_offsets, cell, index.cell_lat, index.cell_lon, float(index.cell_m))
+    return Records(person, lat, lon, start_s, end_s, follows), footprint
+
+
+def _stretches(starts: Longs, counts: Longs) -> Longs:
+    """The ranges `start, start + 1, ...`, one after another."""
+    places = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    places += np.arange(len(places))
+    return places
+
+
+def _write_fields(file: Path, owner: People | Panels | Avails) -> None:
+    """An array is a column, and a mapping of arrays a column `field.key` for each. The rest is noted in the schema."""
+    columns, rest = {}, {}
+    for name in owner.__dataclass_fields__:
+        value = getattr(owner, name)
+        if isinstance(value, np.ndarray):
+            columns[name] = value
+        elif isinstance(value, Mapping):
+            columns |= {f"{name}.{key}": column for key, column in value.items()}
+        else:
+            rest[name] = True if isinstance(value, Avails) else value
+    table = pa.table(columns, metadata={"fields": json.dumps(rest)})
+    repeating = [name for name in columns if name != "ids"]
+    pq.write_table(table, file, use_dictionary=repeating, write_statistics=False, write_page_checksum=True)
+
+
+def _read_fields(file: Path) -> dict[str, Any]:
+    with pq.ParquetFile(file, page_checksum_verification=True) as parquet:
+        table = parquet.read()
+    fields: dict[str, Any] = json.loads(table.schema.metadata[b"fields"])
+    for header in table.column_names:
+        name, dot, key = header.partition(".")
+        column = table[header].combine_chunks()
+        if pa.types.is_string(column.type) and header != "ids":
+            coded = column.dictionary_encode()  # so that a million people share a few strings
+            values = coded.dictionary.to_numpy(zero_copy_only=False)[coded.indices.to_numpy()]
+        else:
+            values = column.to_numpy(zero_copy_only=False)
+        fields[name] = fields.get(name, {}) | {key: values} if dot else values
+    return fields
+
+
+def _with_tuples(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _with_tuples(each) for key, each in value.items()}
+    return tuple(value) if isinstance(value, list) else value
+
+
+@contextmanager
+def _reading(file: Path) -> Iterator[Path]:
+    try:
+        yield file
+    except InputError:
+        raise
+    except PermissionError:
+        raise InputError(f"{file} cannot be opened. Check its permissions.") from None
+    except _DAMAGE:
+        fault = "damaged" if file.exists() else "missing"
+        raise InputError(f"{file} is {fault}. Copy the whole folder again, or run planner prepare again.") from None

@@ -1,0 +1,167 @@
+"""Scenario files: products, settings, locks and a plan, with a digest of the data but none of the data."""
+
+import hashlib
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, astuple, dataclass, replace
+from typing import Any
+
+from planner.allocation.evaluation import evaluate
+from planner.analysis.plan_analysis import Review
+from planner.model.errors import InputError
+from planner.model.exposure import Exposure
+from planner.model.plan import Plan
+from planner.model.product import Product
+from planner.model.rules import Exclusions, Lock
+from planner.model.settings import ExposureSettings, check_choice
+from planner.planning.setup import Setup
+from planner.solvers.contract import Options
+from planner.solvers.registry import find_solver
+
+FORMAT = "billboard-planner scenario"
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What the evaluator cannot work out again from a plan's slots. It holds for the very same data and setup only."""
+
+    solver: str
+    lower_bound: float | None
+    bound_refers_to: str
+    robust: bool
+    notes: tuple[str, ...]
+    seconds: Mapping[str, float]
+    products: tuple[Mapping[str, Any], ...]
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`findings` is None if the file was edited after it was saved."""
+
+    name: str
+    city: str
+    digest: str
+    setup: Setup
+    lines: tuple[Lock, ...]
+    findings: Findings | None
+
+
+def scenario_json(review: Review) -> bytes:
+    plan, problem, setup = review.plan, review.plan.problem, Setup.of(review.plan, review.options)
+    settings = asdict(replace(setup, options=replace(setup.options, progress=None)))
+    del settings["options"]["progress"]
+    labels = problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
+    body = {
+        "city": {"name": problem.city.name, "digest": problem.city.digest, "caveats": problem.city.caveats},
+        "setup": settings,
+        "plan": [astuple(Lock(problem.owners[owner], *row)) for owner, row in zip(plan.owner, labels, strict=True)],
+        "findings": {
+            "solver": plan.solver,
+            "cost": plan.cost,
+            "lower_bound": "impossible" if plan.lower_bound == math.inf else plan.lower_bound,
+            "bound_refers_to": plan.bound_refers_to,
+            "robust": plan.robust,
+            "notes": plan.notes,
+            "seconds": dict(plan.seconds),
+            "products": [asdict(result) for result in plan.products],
+        },
+    }
+    body = _finite(body)
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "name": review.name, **body, "seal": _seal(body)}
+    return json.dumps(document, ensure_ascii=False, indent=1, allow_nan=False).encode()
+
+
+def read_scenario(content: bytes, file_name: str) -> Scenario:
+    try:
+        document = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file_name} is not a scenario: it is not valid JSON ({error}).") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{file_name} is not a scenario. Open a file that was saved as a scenario from a plan.")
+    if (version := document.get("format_version")) != FORMAT_VERSION:
+        raise InputError(
+            f"{file_name} has format version {version}, and this release reads version {FORMAT_VERSION}. "
+            "Upgrade Billboard Planner to open it."
+        )
+    try:
+        return _version_1(document)
+    except InputError as error:
+        raise InputError(f"{file_name}: {error}") from None
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        fault = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(f"{file_name} is damaged: {fault}. Save the scenario again, or undo the edit.") from None
+
+
+def reopen(scenario: Scenario, exposure: Exposure) -> Review:
+    """The scenario's plan, scored on this exposure, which must have the scenario's settings and population."""
+    problem = scenario.setup.problem(exposure)
+    plan = evaluate(problem, *problem.resolve(scenario.lines))
+    if scenario.findings and scenario.digest == exposure.city.digest:
+        plan = _with_findings(plan, scenario.findings)
+    return Review(plan, scenario.setup.options, scenario.name)
+
+
+def other_data(scenario: Scenario, exposure: Exposure) -> str:
+    """What to tell a user who opens a scenario on data that it was not made for; otherwise empty."""
+    if scenario.digest == exposure.city.digest:
+        return ""
+    return (
+        f"This scenario was saved on other data ({scenario.city}) than is loaded now ({exposure.city.name}), "
+        "so its figures will differ. Load the same files to see it as it was."
+    )
+
+
+def _version_1(document: dict[str, Any]) -> Scenario:
+    stored, found = document["setup"], document["findings"]
+    parts = {
+        "products": tuple(Product(**_texts(each, "name", "audience")) for each in stored["products"]),
+        "exposure": ExposureSettings(**stored["exposure"]),
+        "locks": tuple(Lock(**_texts(each, *each)) for each in stored["locks"]),
+        "exclusions": Exclusions(**stored["exclusions"]),
+        "options": Options(**stored["options"] | {"progress": None}),
+        "budget": None if stored["budget"] is None else float(stored["budget"]),
+        "population": None if stored["population"] is None else float(stored["population"]),
+    }
+    setup, findings = Setup(**stored | parts), None
+    find_solver(setup.solver, setup.sharing)
+    check_choice("robust", setup.robust, (False, True))
+    for name, default in asdict(Options()).items():
+        if isinstance(default, int) and not isinstance(value := getattr(setup.options, name), int):
+            raise TypeError(f"its {name} is {value}")
+    if document.get("seal") == _seal({key: document[key] for key in ("city", "setup", "plan", "findings")}):
+        bound = math.inf if found["lower_bound"] == "impossible" else found["lower_bound"]
+        said = found["bound_refers_to"], found["robust"], tuple(found["notes"]), found["seconds"]
+        findings = Findings(found["solver"], bound, *said, tuple(found["products"]))
+    lines = tuple(Lock(*map(str, row)) for row in document["plan"])
+    city = document["city"]
+    return Scenario(str(document["name"]), str(city["name"]), str(city["digest"]), setup, lines, findings)
+
+
+def _texts(fields: dict[str, Any], *names: str) -> dict[str, Any]:
+    return fields | {name: str(fields[name]) for name in names if name in fields}
+
+
+def _with_findings(plan: Plan, findings: Findings) -> Plan:
+    results = tuple(
+        replace(
+            result,
+            satisfied=stored["satisfied"] if findings.robust else result.satisfied,
+            expected_influence=stored["expected_influence"],
+            expected_interval=stored["expected_interval"] and tuple(stored["expected_interval"]),
+        )
+        for result, stored in zip(plan.products, findings.products, strict=True)
+    )
+    return replace(plan, **vars(findings) | {"products": results})
+
+
+def _finite(body: dict[str, Any]) -> dict[str, Any]:
+    """Plain JSON values. An infinite budget or time limit is no limit, which is written as null."""
+    plain: dict[str, Any] = json.loads(json.dumps(body), parse_constant=lambda _: None)
+    return plain
+
+
+def _seal(body: Mapping[str, Any]) -> str:
+    """Tells an edited file, whose stored proof may no longer hold. It guards against slips, not against forgery."""
+    return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()

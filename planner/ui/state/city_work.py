@@ -1,0 +1,164 @@
+"""A visitor's work on one city: their choices, and the plans made from them."""
+
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from planner.analysis.plan_analysis import Review
+from planner.model.errors import InputError
+from planner.model.problem import Problem, Sharing
+from planner.model.product import Product, check_products
+from planner.model.settings import ExposureSettings
+from planner.planning.setup import Setup
+from planner.solvers.contract import Progress
+from planner.solvers.registry import DEFAULT_SOLVER, solvers_for
+from planner.ui.state.job import Job
+from planner.ui.state.market import Market
+from planner.ui.state.product_rows import Draft
+from planner.ui.state.stages import Result, check_stages, plan_stages
+
+_KEPT_PLANS = 8
+
+
+class Desk:
+    """`shown` is the plan on the Plan page, and `previous` the last finished one for other choices."""
+
+    def __init__(self, market: Market, earlier: "Desk | None" = None) -> None:
+        """New data keeps the `earlier` desk's choices, and its products too if the user made them."""
+        self.market, city = market, market.city
+        radius_m = (
+            min(ExposureSettings.radius_m, city.thinning.radius_m) if city.thinning else ExposureSettings.radius_m
+        )
+        self.setup: Setup = earlier.setup if earlier else Setup((), ExposureSettings(radius_m))
+        self.drafts: list[Draft] = earlier.drafts if earlier else []
+        self.highlighted: list[str] | None = None
+        self.panel: str | None = None
+        self.shown: Result | None = None
+        self.previous: Result | None = None
+        self.job: Job[Result] | None = None
+        self.jobs: dict[str, tuple[Setup, Job[Any]]] = {}
+        self._job_setup: Setup | None = None
+        self._replaced: tuple[Setup, list[Draft], Setup] | None = None
+        self._plans: OrderedDict[Setup, Result] = OrderedDict()
+        if earlier is None or earlier.drafts == [Draft.of(each) for each in earlier.market.city.products]:
+            self.set_products(city.products)
+
+    def problem(self) -> Problem:
+        """The problem as the choices stand. A product table with a fault makes none."""
+        check_products([draft.product() for draft in self.drafts])
+        return self.setup.problem(self.market.exposure(self.setup))
+
+    def change(self, **choices: Any) -> None:
+        self.setup = replace(self.setup, **choices)
+
+    def change_rules(self, **choices: Any) -> None:
+        """Like `change`, but refuses locks and exclusions that cannot hold together."""
+        setup = replace(self.setup, **choices)
+        setup.problem(self.market.exposure(setup))
+        self.setup = setup
+
+    def share(self, sharing: Sharing) -> None:
+        solver = self.setup.solver if self.setup.solver in solvers_for(sharing) else DEFAULT_SOLVER
+        self.change(sharing=sharing, solver=solver)
+
+    def set_products(self, products: Sequence[Product]) -> None:
+        self.set_drafts([Draft.of(product) for product in products])
+
+    @contextmanager
+    def replacing(self) -> Iterator[None]:
+        """Around a change that overwrites the user's products or settings wholesale, so that it can be undone."""
+        setup, drafts = self.setup, self.drafts
+        yield
+        if self.setup != setup:
+            self._replaced = setup, drafts, self.setup
+
+    @property
+    def can_undo(self) -> bool:
+        """Only until the next change, which undoing would lose."""
+        return self._replaced is not None and self._replaced[2] == self.setup
+
+    def undo(self) -> None:
+        if self._replaced:
+            self.setup, self.drafts, _ = self._replaced
+            self._replaced = None
+
+    def edit(self, row: int, **fields: Any) -> None:
+        self.set_drafts([replace(each, **fields) if at == row else each for at, each in enumerate(self.drafts)])
+
+    def set_drafts(self, drafts: list[Draft]) -> None:
+        """Locks follow a product that is renamed, and go with one that is removed."""
+        self.drafts = drafts
+        with suppress(InputError):
+            products = tuple(draft.product() for draft in drafts)
+            check_products(products)
+            now = {draft.known_as: draft.name for draft in drafts}
+            gone = {product.name for product in self.setup.products} - set(now)
+            kept = (lock for lock in self.setup.locks if lock.product not in gone)
+            locks = tuple(replace(lock, product=now.get(lock.product, lock.product)) for lock in kept)
+            self.change(products=products, locks=locks)
+            self.drafts = [replace(draft, known_as=draft.name) for draft in drafts]
+
+    @property
+    def busy(self) -> bool:
+        return self.job is not None and self.job.running
+
+    def solve(self, again: bool = False) -> None:
+        """See that a plan for the current choices is shown or on its way. `again` replaces a failed or given one."""
+        if self.setup == self._job_setup and not again:
+            return
+        problem = self.problem()
+        if kept := self._plans.get(self.setup):
+            self._start(None)
+            self._show(kept)
+        else:
+            self._start(partial(plan_stages, problem, self.setup))
+
+    def adopt(self, review: Review, setup: Setup | None = None, bound: bool = False) -> None:
+        """Make a plan from elsewhere the current one, with the choices that it was made for."""
+        setup = setup or Setup.of(review.plan, review.options)
+        with self.replacing():
+            self.setup, self.drafts = setup, [Draft.of(product) for product in setup.products]
+        self._start(partial(check_stages, review.plan, setup, name=review.name, bound=bound))
+
+    def collect(self, wait_s: float = 0) -> None:
+        """Show the newest that the job has made, waiting a moment for its first."""
+        if self.job:
+            self.job.wait(wait_s, results=1)
+            if self.job.results:
+                self._show(self.job.results[-1])
+
+    def run(self, name: str, work: Callable[[Progress], Iterator[Any]]) -> None:
+        """Start other long work, in the place of the last of that name."""
+        if name in self.jobs:
+            self.jobs[name][1].stop()
+        self.jobs[name] = self.setup, Job(work)
+
+    def close(self) -> None:
+        for job in (self.job, *(job for _, job in self.jobs.values())):
+            if job:
+                job.stop()
+
+    def _start(self, work: Callable[[Progress], Iterator[Result]] | None) -> None:
+        self.collect()
+        if self.job:
+            self.job.stop()
+        self.job, self._job_setup = Job(work) if work else None, self.setup
+
+    def _show(self, result: Result) -> None:
+        old = self.shown
+        if (
+            old
+            and old.stage == "final"
+            and (old.setup != result.setup or old.review.plan.keys is not result.review.plan.keys)
+        ):
+            self.previous = old
+        self.shown = result
+        # A plan from outside is no answer to its setup, so it must not come back in the place of solving.
+        if result.stage == "final" and result.review.plan.solver == result.setup.solver:
+            self._plans[result.setup] = result
+            self._plans.move_to_end(result.setup)
+            while len(self._plans) > _KEPT_PLANS:
+                self._plans.popitem(last=False)

@@ -1,0 +1,48 @@
+"""The stages in which the app gets a plan: a quick one to draw, the solver's, then its check on other people."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from planner.analysis.plan_analysis import Review
+from planner.model.plan import Plan
+from planner.model.problem import Problem
+from planner.planning.on_sample import solve
+from planner.planning.pipeline import assess, make_plan
+from planner.planning.setup import Setup
+from planner.solvers.contract import Progress
+from planner.solvers.registry import find_solver, warm_up
+
+COMPILING = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
+_QUICK = ("celf", "pdg", "topk", "random")
+
+
+@dataclass(frozen=True)
+class Result:
+    setup: Setup
+    review: Review
+    stage: Literal["draft", "unchecked", "final"]
+
+
+def plan_stages(problem: Problem, setup: Setup, progress: Progress) -> Iterator[Result]:
+    options = replace(setup.options, progress=progress)
+    find_solver(setup.solver, setup.sharing)
+    progress(0, COMPILING)
+    if setup.robust or setup.solver not in _QUICK:
+        yield _result(setup, solve(problem, "celf", setup.options), "draft")
+    warm_up(setup.solver, setup.sharing)
+    progress(0, "Looking for a cheaper plan")
+    yield from check_stages(make_plan(problem, setup.solver, options, setup.robust), setup, progress)
+
+
+def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", bound: bool = False) -> Iterator[Result]:
+    yield _result(setup, plan, "unchecked", name)
+    progress(0, "Proving a floor under the cost" if bound else "Checking reach on other people")
+    yield _result(setup, assess(plan, replace(setup.options, progress=progress), True, bound), "final", name)
+
+
+def _result(setup: Setup, plan: Plan, stage: Literal["draft", "unchecked", "final"], name: str = "") -> Result:
+    review = Review(plan, setup.options, name)
+    # Worked out here, so that the page never waits for them.
+    _ = review.measures, review.total, stage == "final" and review.remarks
+    return Result(setup, review, stage)

@@ -1,0 +1,47 @@
+"""Files as earlier releases wrote them. They are never written again: each must go on opening whole."""
+
+from pathlib import Path
+
+import pytest
+
+import planner
+from planner.exposure.build import build_exposure
+from planner.model.settings import ExposureSettings
+from planner.planning.setup import Setup
+from planner.solvers.contract import Options
+from planner.storage.scenario import other_data, read_scenario, reopen
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+
+
+@pytest.fixture(scope="module")
+def opened():
+    scenario = read_scenario((SAMPLES / "scenario-v1.json").read_bytes(), "scenario-v1.json")
+    city = scenario.setup.market(planner.load_city(SAMPLES / "city-v1"))
+    return scenario, build_exposure(city, scenario.setup.exposure)
+
+
+def test_scenario_version_1(opened):
+    scenario, exposure = opened
+    assert scenario.name == "Spring"
+    assert scenario.setup == Setup(
+        products=(planner.Product("Café", "40%", "coffee", 5000, 9), planner.Product("=News", 10)),
+        exposure=ExposureSettings(slot_minutes=120),
+        population=600,
+        budget=9000,
+        locks=(planner.Lock("=News", "P2", "daily", "02:00", "04:00"),),
+        exclusions=planner.Exclusions(hours=(23,)),
+        options=Options(seed=4),
+    )
+    assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
+    plan = reopen(scenario, exposure).plan
+    assert (plan.solver, plan.complete, plan.violations) == ("best", True, ())
+    assert plan.lower_bound <= plan.cost == pytest.approx(400)
+    assert plan.products[0].expected_interval is not None
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "geojson"])
+def test_plan_files_of_the_first_release(opened, extension):
+    stored = reopen(*opened).plan
+    plan = planner.evaluate(stored.problem, SAMPLES / f"plan-v1.{extension}")
+    assert (plan.keys.tolist(), plan.owner.tolist()) == (stored.keys.tolist(), stored.owner.tolist())
