@@ -13,9 +13,9 @@ from planner.exposure.build import build_exposure
 from planner.model.problem import Problem
 from planner.model.settings import ExposureSettings
 from planner.solvers.best import rounds as best
-from planner.solvers.best.solution import Draft, best_of, draft_of
+from planner.solvers.best.solution import Solution, best_of, solution_of
 from planner.solvers.contract import Instance, Options
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.paper import celf, pdg
 from planner.solvers.registry import warm_up
 from planner.storage.city_folder import load_city
@@ -58,28 +58,28 @@ def bundled_rows() -> Iterator[list[object]]:
 def limit_rows(folder: Path) -> Iterator[list[object]]:
     """Twenty products under limits that are shares of what `pdg` takes without any."""
     free = reduce(real_problem(folder, CASES[1])).instance
-    taken = cover_of(free, pdg.solve(free, Options()).owner)
+    taken = coverage_of(free, pdg.solve(free, Options()).owner)
     limited = {
         "Total budget, 50%": free._replace(total_budget=float(taken.spent[-1] / 2)),
         "Each budget, 90%": free._replace(budget=0.9 * taken.spent[:-1]),
         "Each slot cap, 75%": free._replace(max_slots=np.floor(0.75 * taken.bought)),
     }
     for title, instance in limited.items():
-        drafts = greedy(instance), draft_of(instance, best.solve(instance, Options()).owner)
-        yield [title, *(cell for draft in drafts for cell in (draft.rank[0], f"{draft.rank[1]:.2f}"))]
+        solutions = greedy(instance), solution_of(instance, best.solve(instance, Options()).owner)
+        yield [title, *(cell for solution in solutions for cell in (solution.rank[0], f"{solution.rank[1]:.2f}"))]
 
 
 def figures(instance: Instance, limit_s: float | None) -> list[str]:
     start, started = greedy(instance), time.perf_counter()
     outcome = best.solve(instance, Options(time_limit_s=limit_s))
-    seconds, plan = time.perf_counter() - started, draft_of(instance, outcome.owner)
+    seconds, plan = time.perf_counter() - started, solution_of(instance, outcome.owner)
     bound = outcome.lower_bound
     proof = [f"{bound:,.0f}", f"{plan.cost / bound - 1:.2%}"] if bound else ["none", "none"]
     return [cost_cell(start), cost_cell(plan), f"{1 - plan.cost / start.cost:.1%}", *proof, f"{seconds:.1f}"]
 
 
-def greedy(instance: Instance) -> Draft:
-    return best_of(*(draft_of(instance, method.solve(instance, Options()).owner) for method in (pdg, celf)))
+def greedy(instance: Instance) -> Solution:
+    return best_of(*(solution_of(instance, method.solve(instance, Options()).owner) for method in (pdg, celf)))
 
 
 def bundled_problem(name: str) -> Problem:

@@ -15,7 +15,7 @@ from planner.inputs.read_options import ReadOptions
 from planner.model.city import City
 from planner.model.problem import Problem, Sharing
 from planner.model.settings import ExposureSettings
-from planner.solvers.best.solution import Draft
+from planner.solvers.best.solution import Solution
 
 # The panels file, the number of products and the slot minutes. The last has the paper's 1,031,040 slots.
 Case = tuple[str, int, int]
@@ -47,8 +47,8 @@ def real_problem(folder: Path, case: Case, sharing: Sharing = "disjoint") -> Pro
     return Problem(exposure, read_products(folder / f"products-{products}.csv")[0], sharing)
 
 
-def cost_cell(draft: Draft) -> str:
-    return f"{draft.cost:,.0f}" + ("" if draft.complete else " (short)")
+def cost_cell(solution: Solution) -> str:
+    return f"{solution.cost:,.0f}" + ("" if solution.complete else " (short)")
 
 
 def median_seconds(work: Callable[[], object], runs: int = 5) -> float:

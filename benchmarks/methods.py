@@ -11,7 +11,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from benchmarks.common import CASES, Case, parser_with_data, print_markdown, real_city, real_problem
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.compare import FIGURE_HEADERS, figure_cells
 from planner.experiments.comparison import figures
 from planner.experiments.sweep import PAPER_GRID, SWEEP_OPTIONS, Sweep, run_sweep
@@ -110,7 +110,7 @@ def _agrees(plan: Plan, folder: Path, case: Case, script: Path) -> bool:
     flags = [f"--{flag}={folder / name}" for flag, name in (files | {"products": f"products-{products}.csv"}).items()]
     flags += [f"--timezone={plan.problem.city.timezone}", f"--slot-minutes={minutes}"]
     with tempfile.TemporaryDirectory() as scratch:
-        (path := Path(scratch) / "plan.csv").write_bytes(plan_csv(Review(plan)))
+        (path := Path(scratch) / "plan.csv").write_bytes(plan_csv(PlanAnalysis(plan)))
         run = subprocess.run([sys.executable, script, *flags, f"--plan={path}"], stdout=subprocess.PIPE, check=False)
     if run.returncode:
         return False

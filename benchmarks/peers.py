@@ -18,9 +18,9 @@ from planner.solvers.best import rounds as best
 from planner.solvers.best.bound.closure import hazard_of
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.shortlist import shortlist_of
-from planner.solvers.best.solution import draft_of, filled
+from planner.solvers.best.solution import filled, solution_of
 from planner.solvers.contract import UNSOLD, Instance, Options
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.paper import pdg
 from planner.solvers.registry import warm_up
 
@@ -70,7 +70,7 @@ def greedy_rows(folder: Path) -> Iterator[list[str]]:
         ("submodlib", theirs, set_up_s, median_seconds(theirs)),
         ("Ours", ours, 0, our_s),
     ):
-        influence = cover_of(instance, pick()).influence[0]
+        influence = coverage_of(instance, pick()).influence[0]
         yield [name, f"{influence:.1f}", f"{1e3 * before_s:,.0f}", f"{1e3 * took_s:.1f}", f"{took_s / our_s:.1f}"]
 
 
@@ -83,7 +83,7 @@ def highs_row(folder: Path, case: int, limit_s: float) -> list[object]:
         plan = filled(instance, owner, np.ones(instance.products, np.bool_), Effort(instance, Options()))
         theirs = cost_cell(plan)
     started = time.perf_counter()
-    ours = draft_of(instance, best.solve(instance, Options(time_limit_s=limit_s)).owner)
+    ours = solution_of(instance, best.solve(instance, Options(time_limit_s=limit_s)).owner)
     return [*CASES[case][:2], theirs, f"{highs_s:.0f}", cost_cell(ours), f"{time.perf_counter() - started:.0f}"]
 
 

@@ -9,12 +9,12 @@ from planner.ui.navigation import enter
 from planner.ui.widgets import heading, messages
 
 workspace = enter()
-desk = workspace.desk
+work = workspace.work
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading(desk.market.city.name, desk.setup.market(desk.market.city))
+    heading(work.market.city.name, work.setup.market(work.market.city))
     choose_city(workspace)
 messages()
-overview(desk)
+overview(work)
 own_files(workspace)
 readings(workspace)
-credit_lines(desk)
+credit_lines(work)

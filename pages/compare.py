@@ -11,9 +11,9 @@ from planner.ui.widgets import heading, messages
 VIEWS = {"Solvers": solvers, "Saved plans": saved_plans, "Score a proposal": proposal}
 
 workspace = enter()
-desk = workspace.desk
-desk.collect()
-heading("Compare", desk.setup.market(desk.market.city))
+work = workspace.work
+work.collect()
+heading("Compare", work.setup.market(work.market.city))
 messages()
 for tab, view in zip(st.tabs(list(VIEWS), key="compare-view", on_change="rerun"), VIEWS.values(), strict=True):
     if tab.open:

@@ -6,13 +6,13 @@ from planner.ui.experiments import sweep_results, sweep_settings
 from planner.ui.navigation import enter
 from planner.ui.widgets import heading, messages
 
-desk = enter().desk
-heading("Experiments", desk.setup.market(desk.market.city))
+work = enter().work
+heading("Experiments", work.setup.market(work.market.city))
 st.markdown(
     "The paper's experiments, on the city in use. Products, demands and budgets are generated as it describes, so your "
     "own are not touched. **α** is total demand over supply, **β** is one product's part of it, and **ε** is the step "
     "of `bca`. Slots and radius come from the sidebar."
 )
 messages()
-sweep_settings(desk)
-sweep_results(desk)
+sweep_settings(work)
+sweep_results(work)

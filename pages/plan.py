@@ -12,32 +12,32 @@ from planner.ui.plan.views import VIEWS, product_charts
 from planner.ui.widgets import heading, messages, panes
 
 workspace = enter()
-desk = workspace.desk
+work = workspace.work
 with st.container():
     fault = refresh(workspace)
-shown = desk.shown
+shown = work.shown
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    city = shown.review.plan.problem.city if shown else desk.market.city
-    heading(shown.review.title if shown else f"Plan: {city.name}", city)
+    city = shown.analysis.plan.problem.city if shown else work.market.city
+    heading(shown.analysis.title if shown else f"Plan: {city.name}", city)
     handover(workspace)
 messages()
-status(desk, fault)
+status(work, fault)
 
 if shown:
-    plan = shown.review.plan
-    figures(desk, shown)
-    findings(desk, shown)
-    colours = choose_colours(desk, plan)
+    plan = shown.analysis.plan
+    figures(work, shown)
+    findings(work, shown)
+    colours = choose_colours(work, plan)
     left, right = panes("plan", [3, 2])
     with left:
-        plan_map(desk, plan, colours)
+        plan_map(work, plan, colours)
     with right:
-        if (panel := panel_picker(desk, plan)) is None:
+        if (panel := panel_picker(work, plan)) is None:
             product_charts(plan, colours)
         else:
-            panel_details(desk, plan, panel)
+            panel_details(work, plan, panel)
     for tab, view in zip(st.tabs(list(VIEWS), key="plan-view", on_change="rerun"), VIEWS.values(), strict=True):
         if tab.open:
             with tab:
-                view(shown.review, colours)
+                view(shown.analysis, colours)

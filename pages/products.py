@@ -8,15 +8,15 @@ from planner.ui.products.editor import product_table
 from planner.ui.products.files import export_products, import_products
 from planner.ui.widgets import heading, messages
 
-desk = enter().desk
+work = enter().work
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading("Products", desk.setup.market(desk.market.city))
-    export_products(desk)
-    add_product(desk)
+    heading("Products", work.setup.market(work.market.city))
+    export_products(work)
+    add_product(work)
 messages()
 st.caption("Double-click a cell to edit it, or paste cells from a spreadsheet. Point at a heading for its meaning.")
-product_table(desk)
+product_table(work)
 with st.container(border=True):
-    builder(desk)
+    builder(work)
 st.page_link(page_file("plan"), label="See the plan", icon=":material/arrow_forward:")
-import_products(desk)
+import_products(work)

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from planner.allocation.evaluation import evaluate_lines
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.exposure.build import build_exposure
 from planner.inputs import city as city_files
 from planner.inputs.brief import plans
@@ -26,7 +26,7 @@ from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
 from planner.outputs.buy_tables import slot_table
-from planner.outputs.formats import write_review
+from planner.outputs.formats import write_export
 from planner.outputs.json_summary import plan_json
 from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Options
@@ -131,7 +131,7 @@ def plan_summary(plan: Plan) -> dict[str, Any]:
 
 def write_plan(plan: Plan, file: File) -> None:
     """The extension picks the format: `.csv`, `.xlsx`, `.html`, `.geojson`, or `.json` for a scenario."""
-    write_review(Review(plan), Path(file))
+    write_export(PlanAnalysis(plan), Path(file))
 
 
 def _warn_of(reports: Iterable[Report]) -> None:

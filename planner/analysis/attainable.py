@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from planner.forecast.validation import FEW_PEOPLE
+from planner.analysis.reach_warnings import FEW_PEOPLE
 from planner.model.audience import Clause, as_numbers
 from planner.model.exposure import Exposure
 from planner.model.people import People
@@ -20,7 +20,7 @@ _FEWEST_NUMBERS = 8
 
 
 @dataclass(frozen=True)
-class Outlook:
+class Attainable:
     """In people, but `sampled` counts the sample. `attainable` is the reach of all slots that are not excluded."""
 
     audience_size: float
@@ -37,14 +37,14 @@ class Outlook:
         return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE else ""
 
 
-def outlooks(exposure: Exposure, products: Sequence[Product], exclusions: Exclusions) -> list[Outlook]:
+def attainable_reach(exposure: Exposure, products: Sequence[Product], exclusions: Exclusions) -> list[Attainable]:
     """Names may repeat, as they do while a table is being edited."""
     if not products:
         return []
     numbered = tuple(replace(product, name=str(number)) for number, product in enumerate(products))
     problem = Problem(exposure, numbered, exclusions=exclusions)
     columns = problem.audience_sizes, problem.audiences.sum(axis=1), problem.demands, problem.attainable
-    return [Outlook(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+    return [Attainable(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 
 def audience_choices(people: People) -> dict[str, Clause]:

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from planner.analysis.measures import Measures, product_measures, total_measures
 from planner.analysis.proof import proof_sentence
+from planner.analysis.reach_warnings import reach_warnings
 from planner.analysis.shortfalls import Shortfall, shortfalls
-from planner.forecast.validation import reach_warnings
 from planner.model.plan import Plan
 from planner.planning.pipeline import is_validated
 from planner.solvers.contract import Options
@@ -15,7 +15,7 @@ NOT_VALIDATED = "Reach is measured on the sample that the plan was fitted to, an
 
 
 @dataclass(frozen=True, eq=False)
-class Review:
+class PlanAnalysis:
     """`options` are those that the plan was made with. Sentences hold users' text, unescaped."""
 
     plan: Plan

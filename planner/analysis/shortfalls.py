@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from planner.analysis.product_alone import Solo
+from planner.analysis.product_alone import ProductAlone
 from planner.model.errors import listed
 from planner.model.plan import Plan
 from planner.model.problem import BUDGET_SLACK
@@ -54,10 +54,11 @@ def _explain(plan: Plan, product: int, prove: bool) -> Shortfall:
 
     if result.influence >= result.demand * MET:
         return _on_other_people(plan, product)
-    solo = Solo.of(plan, product)
-    found = _limit(plan, product, solo, prove) or _competition(plan, product, solo)
-    more = " That is for the sample; on other people it takes more." * (plan.robust and found.cause != "competition")
-    return replace(found, message=found.message + more)
+    alone = ProductAlone.of(plan, product)
+    found = _limit(plan, product, alone, prove) or _competition(plan, product, alone)
+    if plan.robust and found.cause != "competition":
+        return replace(found, message=f"{found.message} That is for the sample; on other people it takes more.")
+    return found
 
 
 def _on_other_people(plan: Plan, product: int) -> Shortfall:
@@ -79,7 +80,7 @@ def _on_other_people(plan: Plan, product: int) -> Shortfall:
     return Shortfall(result.product, "expected reach", False, message)
 
 
-def _limit(plan: Plan, product: int, solo: Solo, prove: bool) -> Shortfall | None:
+def _limit(plan: Plan, product: int, alone: ProductAlone, prove: bool) -> Shortfall | None:
     """The limit that stands in the way; None if the unsold slots would not do even without limits."""
     problem, result, currency = plan.problem, plan.products[product], plan.problem.city.currency
     owner = problem.owner_of(product)
@@ -87,13 +88,13 @@ def _limit(plan: Plan, product: int, solo: Solo, prove: bool) -> Shortfall | Non
     spent, slots = problem.exposure.cost_of(plan.keys[plan.owner == owner]).sum(), result.slots
 
     # Ways to meet the demand, as (cost, slots): go on from here or, if no other product shares them, start afresh.
-    ways, start = [], solo.start(solo.own, solo.others | solo.excluded)
-    for held in (solo.own,) if problem.sharing == "common" else (solo.own, solo.own & solo.locked):
+    ways, start = [], alone.start(alone.own, alone.others | alone.excluded)
+    for held in (alone.own,) if problem.sharing == "common" else (alone.own, alone.own & alone.locked):
         for by_count in (False, True) if math.isfinite(cap) else (False,):
-            cover = solo.start(held, solo.others | solo.excluded)
-            if not solo.grow(cover, result.demand, by_count):
+            coverage = alone.start(held, alone.others | alone.excluded)
+            if not alone.grow(coverage, result.demand, by_count):
                 return None
-            ways.append((spent + cover.spent[0] - start.spent[0], slots + cover.bought[0] - start.bought[0]))
+            ways.append((spent + coverage.spent[0] - start.spent[0], slots + coverage.bought[0] - start.bought[0]))
     cost, count = min(ways, key=lambda way: (max(way[1] - cap, 0), way[0]))
 
     total = math.inf if problem.budget is None else problem.budget
@@ -114,20 +115,20 @@ def _limit(plan: Plan, product: int, solo: Solo, prove: bool) -> Shortfall | Non
         message = f"No limit is in its way: about {money(extra, currency, up=True)} more on unsold slots would do."
         return Shortfall(result.product, "stopped short", False, message, extra)
 
-    alone = solo.within(min(budget, total), cap)
-    impossible = prove and math.isinf(lower_bound(alone, Options(time_limit_s=_PROOF_SECONDS)))
+    by_itself = alone.within(min(budget, total), cap)
+    impossible = prove and math.isinf(lower_bound(by_itself, Options(time_limit_s=_PROOF_SECONDS)))
     message = " ".join(f"{words} more would do." for _, _, words in blocks)
     message += " Within these limits it is impossible, even with every slot to choose from." if impossible else ""
     return Shortfall(result.product, blocks[0][0], impossible, message, float(blocks[0][1]))
 
 
-def _competition(plan: Plan, product: int, solo: Solo) -> Shortfall:
+def _competition(plan: Plan, product: int, alone: ProductAlone) -> Shortfall:
     """Take every unsold slot, then see whose slots would close the gap."""
     problem, result = plan.problem, plan.products[product]
-    cover = solo.start(~solo.others & ~solo.excluded | solo.own, solo.excluded)
-    without = float(cover.influence[0])
-    solo.grow(cover, result.demand, by_count=True)
-    wanted = np.isin(plan.keys, problem.exposure.keys[(cover.owner == 0) & solo.others])
+    coverage = alone.start(~alone.others & ~alone.excluded | alone.own, alone.excluded)
+    without = float(coverage.influence[0])
+    alone.grow(coverage, result.demand, by_count=True)
+    wanted = np.isin(plan.keys, problem.exposure.keys[(coverage.owner == 0) & alone.others])
     counts = np.bincount(plan.owner[wanted], minlength=len(problem.owners))
     rivals = [int(owner) for owner in np.argsort(-counts, kind="stable") if counts[owner]]
     holders = listed((f"{problem.owners[owner]} ({counts[owner]:,})" for owner in rivals), most=4)

@@ -6,13 +6,13 @@ from typing import Annotated
 from typer import Option
 
 from planner.allocation.evaluation import evaluate_lines
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import same_reach, saving, saving_sentence
 from planner.cli.options import Brief, Json
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, Out, Validate
 from planner.cli.terminal import say, working
-from planner.outputs.formats import check_destination, write_review
+from planner.outputs.formats import check_destination, write_export
 from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
 
@@ -36,7 +36,7 @@ def evaluate(
         scored = assess(evaluate_lines(problem, lines), options, validate, bound)
         matched = same_reach(scored, options) if savings else None
     if out:
-        write_review(Review(scored), out)
-    show_plan(Review(scored), seconds, json, **({"saving": saving(scored, matched)} if matched else {}))
+        write_export(PlanAnalysis(scored), out)
+    show_plan(PlanAnalysis(scored), seconds, json, **({"saving": saving(scored, matched)} if matched else {}))
     if matched and not json:
         say(saving_sentence(scored, matched))

@@ -11,7 +11,7 @@ from planner.cli.solve import Out
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.model.errors import InputError
-from planner.outputs.formats import check_destination, write_review
+from planner.outputs.formats import check_destination, write_export
 from planner.storage import scenario
 
 
@@ -31,7 +31,7 @@ def reopen(
     exposure = build_exposure(saved.setup.market(data.load()), saved.setup.exposure)
     if doubt := scenario.other_data(saved, exposure):
         warn(doubt)
-    review = scenario.reopen(saved, exposure)
+    analysis = scenario.reopen(saved, exposure)
     if out:
-        write_review(review, out)
-    show_plan(review, {}, json)
+        write_export(analysis, out)
+    show_plan(analysis, {}, json)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import print_json, print_table, say
 from planner.outputs.json_summary import plan_json
 from planner.outputs.results import COLUMNS, written_table
@@ -14,15 +14,15 @@ _TABLES = (
 )
 
 
-def show_plan(review: Review, seconds: Mapping[str, float], as_json: bool, **more: Any) -> None:
+def show_plan(analysis: PlanAnalysis, seconds: Mapping[str, float], as_json: bool, **more: Any) -> None:
     """`more` is added to the JSON."""
     if as_json:
-        print_json(plan_json(review.plan, seconds) | more)
+        print_json(plan_json(analysis.plan, seconds) | more)
         return
-    table = written_table(review)
+    table = written_table(analysis)
     for wanted in _TABLES:
         names = [name for name in wanted if name in table]
         print_table([COLUMNS[name].label for name in names], table[names].to_numpy(object))
         say("")
-    for remark in review.remarks:
+    for remark in analysis.remarks:
         say(remark)

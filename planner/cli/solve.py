@@ -5,11 +5,11 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.options import Brief, Json, Search
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
-from planner.outputs.formats import check_destination, write_review
+from planner.outputs.formats import check_destination, write_export
 from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
@@ -34,20 +34,20 @@ def solve(
     if out:
         check_destination(out)
     with working("Loading the city") as progress:
-        review, seconds = solved(brief, search, solver, progress, robust)
-        review = Review(assess(review.plan, review.options, validate, bound), search.options())
+        analysis, seconds = solved(brief, search, solver, progress, robust)
+        analysis = PlanAnalysis(assess(analysis.plan, analysis.options, validate, bound), search.options())
     if out:
-        write_review(review, out)
-    show_plan(review, seconds, json)
+        write_export(analysis, out)
+    show_plan(analysis, seconds, json)
 
 
 def solved(
     brief: Brief, search: Search, solver: str, progress: Progress, robust: bool = False
-) -> tuple[Review, dict[str, float]]:
+) -> tuple[PlanAnalysis, dict[str, float]]:
     """The plan, and the seconds spent before solving. Flags are checked before the city is loaded."""
     sharing, options = brief.sharing or ("common" if solver == "bca" else "disjoint"), search.options(progress)
     find_solver(solver, sharing)
     problem, seconds = brief.problem(sharing)
     progress(0, "Compiling the solver (first run only)")
     warm_up(solver, sharing)
-    return Review(make_plan(problem, solver, options, robust), options), seconds
+    return PlanAnalysis(make_plan(problem, solver, options, robust), options), seconds

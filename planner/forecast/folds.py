@@ -8,7 +8,7 @@ import numpy as np
 from planner.allocation.reduction import Reduction
 from planner.model.arrays import Bools, Floats, Longs
 from planner.solvers.contract import Instance, Options
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.registry import SOLVERS
 
 # The problem as it looks to a planner who has only these people.
@@ -56,11 +56,11 @@ def cross_validate(
         seen = judge(~out) if robust else with_people(reduction, instance, ~out)
         owner = method.run(seen._replace(demand=demand), step).owner
         seen = seen if robust else judge(~out)
-        predicted += cover_of(seen, owner).influence - seen.given
+        predicted += coverage_of(seen, owner).influence - seen.given
         trained += seen.value.any(axis=0)
         del seen
         worth = problem.audiences[:, out].T * weights[out, None]
-        reached = worth - cover_of(instance, owner).left[out]
+        reached = worth - coverage_of(instance, owner).left[out]
         total += reached.sum(axis=0)
         squares += (reached**2).sum(axis=0)
         crossed += weights[out] @ reached

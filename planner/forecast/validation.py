@@ -1,4 +1,4 @@
-"""Reach on people outside the sample, and when to warn about it. docs/reach.md gives the method and its record."""
+"""Reach on people outside the sample. docs/reach.md gives the method and its record."""
 
 from dataclasses import replace
 
@@ -9,17 +9,12 @@ from planner.allocation.reduction import Reduction, reduce
 from planner.forecast.folds import Trial, cross_validate, ratio, stage
 from planner.forecast.smoothing import Smoothing
 from planner.model.arrays import Floats
-from planner.model.errors import listed
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.contract import UNSOLD, Options
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 
 CONFIDENCE = 0.95
-FEW_PEOPLE = 50
-# The sample's figure and the expected one diverge when the second is under this share of the first.
-DIVERGES = 0.9
-_MOST_NAMED = 4
 # Products are taken to differ by at least this much in how well their reach is foretold, so that a product with
 # a large sample is calibrated by its own people.
 _LEAST_SPREAD = 0.06
@@ -42,7 +37,7 @@ def validate(plan: Plan, options: Options) -> Plan:
     owner = np.full(len(problem.exposure.keys), UNSOLD, dtype=np.int32)
     for each in range(len(problem.owners)):
         owner[plan.rows_of(each)] = each
-    predicted = cover_of(smoothing.whole(), owner[reduction.rows]).influence
+    predicted = coverage_of(smoothing.whole(), owner[reduction.rows]).influence
     aims = predicted if plan.robust else np.minimum(problem.demands, influence)
     trial = cross_validate(reduction, smoothing.view, aims, plan.solver, stage(options, 0.2, 1), plan.robust)
     return with_expected(plan, expectation(reduction, predicted, calibration(problem, trial)), trial.variance)
@@ -107,68 +102,3 @@ def _variance(plan: Plan) -> Floats:
         if result.audience_size > 0:
             variance[number] = (((reach - result.influence / result.audience_size) * weights)[audience] ** 2).sum()
     return variance
-
-
-def reach_warnings(plan: Plan) -> list[str]:
-    """A few plain sentences on how far the sample's figures can be quoted. They hold users' text, unescaped."""
-    return [warning for warning in (_overstated(plan), *_thin_audiences(plan), _from_outside(plan)) if warning]
-
-
-def _overstated(plan: Plan) -> str:
-    apart = [
-        (result.expected_influence / result.influence, result)
-        for result in plan.products
-        if result.expected_influence is not None and result.expected_influence < DIVERGES * result.influence
-    ]
-    if not apart:
-        return ""
-    held, worst = min(apart, key=lambda pair: pair[0])
-    shown = worst.influence / worst.audience_size
-    figures = (
-        f"'{worst.product}' reaches {_percent(shown)} of its sampled audience, "
-        f"but expect {_percent(shown * held)} of other people."
-    )
-    if len(apart) == 1:
-        finding = f"The sample overstates reach: {figures}"
-    else:
-        lost, total = 1 - sum(held for held, _ in apart) / len(apart), len(plan.products)
-        which = "every product" if len(apart) == total else f"{len(apart):,} of the {total:,} products"
-        finding = (
-            f"The sample overstates the reach of {which}: "
-            f"expect {lost:.0%} less for the average product. At worst, {figures}"
-        )
-    if plan.robust:
-        return f"{finding} This plan allows for that, so quote the expected reach."
-    return f"{finding} The slots were picked to suit the people sampled. Quote the expected reach, or plan robustly."
-
-
-def _thin_audiences(plan: Plan) -> list[str]:
-    problem = plan.problem
-    counted = problem.city.people.weights > 0
-    counts = [int(np.count_nonzero(audience & counted)) for audience in problem.audiences]
-    effective = effective_people(problem).round().astype(int).tolist()
-    empty, few, uneven = [], [], []
-    for count, worth, name in sorted(zip(counts, effective, (each.name for each in problem.products), strict=True)):
-        if count == 0:
-            empty.append(f"'{name}'")
-        elif count < FEW_PEOPLE:
-            few.append(f"'{name}' ({count})")
-        elif worth < FEW_PEOPLE:
-            uneven.append(f"'{name}' ({count:,} people, worth {worth})")
-    rough, fix = "Reach is only a rough guess where", "Widen the audience, or bring more data."
-    sentences = (
-        (empty, "Reach is unknown where nobody in the sample is in the audience"),
-        (few, f"{rough} an audience has under {FEW_PEOPLE} sampled people"),
-        (uneven, f"{rough} uneven weights leave a sample worth under {FEW_PEOPLE} people"),
-    )
-    return [f"{finding}: {listed(names, _MOST_NAMED)}. {fix}" for names, finding in sentences if names]
-
-
-def _from_outside(plan: Plan) -> str:
-    if plan.solver != "given" or not any(result.expected_influence for result in plan.products):
-        return ""
-    return "The expected reach assumes that this plan was not made from these same people. If it was, expect less."
-
-
-def _percent(share: float) -> str:
-    return f"{share:.0%}" if share >= 0.1 else f"{share:.1%}"

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.cells import guard
 from planner.model.product import Product
 from planner.outputs.buy_tables import products_table, slot_table
 
 
-def plan_csv(review: Review) -> bytes:
-    table = slot_table(review.plan)
+def plan_csv(analysis: PlanAnalysis) -> bytes:
+    table = slot_table(analysis.plan)
     # Cents where they say it all; more places where they would lose a one-minute slot's price.
     table["cost"] = [float(f"{cost:.2f}") if cost >= 10 else round(cost, 4) for cost in table["cost"]]
     return table_csv(table)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError, listed
 from planner.outputs.csv_files import plan_csv
 from planner.outputs.geojson import plan_geojson
@@ -18,7 +18,7 @@ class Format(NamedTuple):
     title: str
     purpose: str
     mime: str
-    content: Callable[[Review], bytes]
+    content: Callable[[PlanAnalysis], bytes]
 
 
 _EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -31,9 +31,9 @@ FORMATS = {
 }
 
 
-def write_review(review: Review, path: Path) -> None:
+def write_export(analysis: PlanAnalysis, path: Path) -> None:
     check_destination(path)
-    write_file(path, FORMATS[path.suffix.lower()].content(review))
+    write_file(path, FORMATS[path.suffix.lower()].content(analysis))
 
 
 def check_destination(path: Path, extensions: tuple[str, ...] = tuple(FORMATS)) -> None:

@@ -2,14 +2,14 @@
 
 import json
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.outputs.buy_tables import buy_list
 
 
-def plan_geojson(review: Review) -> bytes:
+def plan_geojson(analysis: PlanAnalysis) -> bytes:
     features = [
         {"type": "Feature", "geometry": {"type": "Point", "coordinates": [row["lon"], row["lat"]]}, "properties": row}
-        for row in buy_list(review.plan).to_dict("records")
+        for row in buy_list(analysis.plan).to_dict("records")
     ]
-    collection = {"type": "FeatureCollection", "name": review.title, "features": features}
+    collection = {"type": "FeatureCollection", "name": analysis.title, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()

@@ -10,7 +10,7 @@ from typing import Any
 from plotly.offline import get_plotlyjs
 
 from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.words import money
 from planner.outputs.buy_tables import buy_list
 from planner.outputs.charts.products import cost_chart, reach_chart, satisfaction_chart
@@ -25,10 +25,10 @@ _MOST_BUY_ROWS = 3000
 _DELIVERY = ("met", "cost", "slots", "audience_size", "demand", "reach", "expected", "expected_low", "expected_high")
 
 
-def plan_report(review: Review) -> bytes:
-    plan, numbers = review.plan, count()
+def plan_report(analysis: PlanAnalysis) -> bytes:
+    plan, numbers = analysis.plan, count()
     by_product = colours([each.product for each in plan.products])
-    by_owner, panels, results = owner_colours(plan, by_product), panels_by_spend(plan), written_table(review)
+    by_owner, panels, results = owner_colours(plan, by_product), panels_by_spend(plan), written_table(analysis)
 
     def drawn(*figures: Any) -> str:
         style = {"full_html": False, "include_plotlyjs": False, "config": CONFIG}
@@ -43,13 +43,15 @@ def plan_report(review: Review) -> bytes:
 
     page = Template(files("planner.outputs").joinpath("report.html").read_text("utf-8"))
     return page.substitute(
-        title=escape(review.title),
+        title=escape(analysis.title),
         caveats=escape(" ".join(plan.problem.city.caveats)),
         headlines="".join(
             f'<div title="{escape(meaning)}"><span>{label}</span><b>{escape(figure)}</b></div>'
-            for label, figure, meaning in headlines(review)
+            for label, figure, meaning in headlines(analysis)
         ),
-        remarks="".join(f"<li>{escape(each)}</li>" for each in review.remarks if each not in plan.problem.city.caveats),
+        remarks="".join(
+            f"<li>{escape(each)}</li>" for each in analysis.remarks if each not in plan.problem.city.caveats
+        ),
         map=drawn(site_map(plan, by_owner)),
         legend=legend_html(plan.problem.owners, by_owner),
         charts=drawn(*(chart(plan, by_product) for chart in (reach_chart, satisfaction_chart, cost_chart))),
@@ -62,16 +64,16 @@ def plan_report(review: Review) -> bytes:
             spend_chart(spend_by_daypart(plan), plan, by_owner, "Spend by daypart"),
             spend_chart(spend_by_format(plan), plan, by_owner, "Spend by format"),
         ),
-        buy_list=_buy_list(review),
-        assumptions=_table([], assumptions(review)),
+        buy_list=_buy_list(analysis),
+        assumptions=_table([], assumptions(analysis)),
         glossary=_table([], [(each.label, each.meaning) for each in COLUMNS.values() if each.unit != "text"]),
         plotly=get_plotlyjs(),
     ).encode()
 
 
-def _buy_list(review: Review) -> str:
-    table = buy_list(review.plan)
-    table["cost"] = [money(cost, review.plan.problem.city.currency) for cost in table["cost"]]
+def _buy_list(analysis: PlanAnalysis) -> str:
+    table = buy_list(analysis.plan)
+    table["cost"] = [money(cost, analysis.plan.problem.city.currency) for cost in table["cost"]]
     names = [
         name for name in ("product", "billboard_id", "name", "format", "day", "start", "end", "cost") if name in table
     ]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.measures import GLOSSARY
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.words import amount, counted, money
@@ -53,16 +53,16 @@ COLUMNS: dict[str, Column] = {
 } | {name: _measure(name) for name in GLOSSARY}
 
 
-def results_table(review: Review) -> pd.DataFrame:
+def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     """A row for each product and one for the whole plan, with the `COLUMNS` that the plan has figures for."""
-    plan, rows = review.plan, []
-    for result, measures in zip(plan.products, review.measures, strict=True):
+    plan, rows = analysis.plan, []
+    for result, measures in zip(plan.products, analysis.measures, strict=True):
         low, high = result.expected_interval or (None, None)
         expected = {"expected": result.expected_influence, "expected_low": low, "expected_high": high}
         rows.append(asdict(result) | asdict(measures) | expected | {"met": "Yes" if result.satisfied else "No"})
     anyone = plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum()
     whole = {"product": TOTAL, "met": f"{plan.satisfied} of {len(rows)}", "cost": plan.cost, "slots": plan.slots}
-    rows.append(asdict(review.total) | whole | {"audience_size": anyone})
+    rows.append(asdict(analysis.total) | whole | {"audience_size": anyone})
     names = [name for name in COLUMNS if is_validated(plan) or not name.startswith("expected")]
     return pd.DataFrame(rows, columns=names).astype({name: float for name in names if COLUMNS[name].unit != "text"})
 
@@ -80,17 +80,17 @@ def written(value: float | str | None, unit: Unit, currency: str = "") -> str:
     )
 
 
-def written_table(review: Review) -> pd.DataFrame:
+def written_table(analysis: PlanAnalysis) -> pd.DataFrame:
     """`results_table` as text."""
-    table, currency = results_table(review), review.plan.problem.city.currency
+    table, currency = results_table(analysis), analysis.plan.problem.city.currency
     return pd.DataFrame(
         {name: [written(cell, COLUMNS[name].unit, currency) for cell in table[name]] for name in table.columns}
     )
 
 
-def headlines(review: Review) -> list[tuple[str, str, str]]:
+def headlines(analysis: PlanAnalysis) -> list[tuple[str, str, str]]:
     """The label, figure and meaning of each of the few numbers that sum a plan up."""
-    plan, total, share = review.plan, review.total, review.expected_share
+    plan, total, share = analysis.plan, analysis.total, analysis.expected_share
     panels = len(np.unique(plan.problem.exposure.inventory.panel(plan.keys)))
     currency, unweighted = plan.problem.city.currency, plan.problem.city.people.weight is None
     basis = "people outside the sample" if plan.robust else "the sample"
@@ -116,9 +116,9 @@ def headlines(review: Review) -> list[tuple[str, str, str]]:
     ]
 
 
-def assumptions(review: Review) -> list[tuple[str, str]]:
+def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
     """What the figures rest on."""
-    plan, problem = review.plan, review.plan.problem
+    plan, problem = analysis.plan, analysis.plan.problem
     city, settings, barred = problem.city, problem.exposure.settings, problem.exclusions
     slots = "The vendor's avails" if city.panels.avails else f"{settings.slot_minutes:,} minutes"
     cycles = {"day": "the same every day", "week": "the same every week", "calendar": "on given dates"}
@@ -141,7 +141,7 @@ def assumptions(review: Review) -> list[tuple[str, str]]:
         "Excluded formats": listed(barred.formats, 50),
         "Excluded hours": listed((f"{hour:02d}:00" for hour in barred.hours), 24),
         "Solver": solver,
-        "Seed": str(review.options.seed or ""),
+        "Seed": str(analysis.options.seed or ""),
         "Demands are met by": "Expected reach on people outside the sample" if plan.robust else "Reach on the sample",
         "Credits": " ".join(city.credits),
         "Digest of the data": city.digest,

@@ -7,7 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.outputs.buy_tables import buy_list, products_table
 from planner.outputs.results import COLUMNS, assumptions, results_table
@@ -16,14 +16,14 @@ _MOST_ROWS = 1_048_575
 _NUMBER_FORMATS = {"people": "#,##0", "count": "#,##0", "percent": '0.0"%"', "ratio": "#,##0.00", "text": "General"}
 
 
-def plan_workbook(review: Review) -> bytes:
+def plan_workbook(analysis: PlanAnalysis) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sign = review.plan.problem.city.currency.replace('"', "")
+        sign = analysis.plan.problem.city.currency.replace('"', "")
         formats = _NUMBER_FORMATS | {"money": f'"{sign}"#,##0.00'}
-        _summary(_Sheet(book, "Summary"), review, formats)
-        _buy_list(_Sheet(book, "Buy list"), review, formats["money"])
-        _assumptions(_Sheet(book, "Assumptions"), review)
+        _summary(_Sheet(book, "Summary"), analysis, formats)
+        _buy_list(_Sheet(book, "Buy list"), analysis, formats["money"])
+        _assumptions(_Sheet(book, "Assumptions"), analysis)
     return content.getvalue()
 
 
@@ -59,19 +59,19 @@ class _Sheet:
         self.row += 1
 
 
-def _summary(sheet: _Sheet, review: Review, formats: dict[str, str]) -> None:
-    table = results_table(review)
+def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
+    table = results_table(analysis)
     columns = [COLUMNS[name] for name in table.columns]
-    sheet.line(review.title, bold=True, font_size=14)
+    sheet.line(analysis.title, bold=True, font_size=14)
     sheet.line()
     sheet.table([each.label for each in columns], table.to_numpy(object), [formats[each.unit] for each in columns])
     sheet.line()
-    for remark in review.remarks:
+    for remark in analysis.remarks:
         sheet.line(remark)
 
 
-def _buy_list(sheet: _Sheet, review: Review, money_format: str) -> None:
-    table = buy_list(review.plan)
+def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, money_format: str) -> None:
+    table = buy_list(analysis.plan)
     if len(table) > _MOST_ROWS:
         raise InputError(f"The buy list has {len(table):,} rows, more than an Excel sheet holds. Export it as CSV.")
     formats = [money_format if name == "cost" else "General" for name in table]
@@ -80,10 +80,10 @@ def _buy_list(sheet: _Sheet, review: Review, money_format: str) -> None:
     sheet.sheet.autofilter(0, 0, len(table), len(formats) - 1)
 
 
-def _assumptions(sheet: _Sheet, review: Review) -> None:
-    products = products_table(review.plan.problem.products)
+def _assumptions(sheet: _Sheet, analysis: PlanAnalysis) -> None:
+    products = products_table(analysis.plan.problem.products)
     sheet.table(list(products.columns), products.to_numpy(object))
     sheet.line()
-    sheet.table(["Assumption", ""], assumptions(review))
+    sheet.table(["Assumption", ""], assumptions(analysis))
     sheet.line()
     sheet.table(["Measure", ""], [(each.label, each.meaning) for each in COLUMNS.values() if each.unit != "text"])

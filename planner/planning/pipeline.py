@@ -3,10 +3,10 @@
 import time
 from dataclasses import replace
 
-from planner.analysis.proof import with_bound
 from planner.forecast.validation import validate
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.planning.bound import with_bound
 from planner.planning.on_sample import solve
 from planner.planning.robust import solve_robust
 from planner.solvers.contract import Options

@@ -21,7 +21,7 @@ from planner.model.ranking import MET
 from planner.model.words import amount
 from planner.solvers.best.bound.prover import lower_bound
 from planner.solvers.contract import Instance, Options
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.greedy import extend
 from planner.solvers.registry import find_solver, warm_up
 
@@ -53,7 +53,7 @@ def robust_plan(problem: Problem, solver: str, options: Options, steps: Steps, b
 
     outcome = method.run(smooth, stage(options, 0.5, 0.9 if bound else 1))
     owner = _meeting_the_sample(reduction.instance, outcome.owner)
-    predicted, floor = cover_of(smooth, owner).influence, outcome.lower_bound
+    predicted, floor = coverage_of(smooth, owner).influence, outcome.lower_bound
     if floor is None and bound:
         floor = lower_bound(smooth, stage(options, 0.9, 1), owner if (predicted >= targets * MET).all() else None)
 
@@ -96,9 +96,9 @@ def _calibrate(
 
 def _meeting_the_sample(instance: Instance, owner: Ints) -> Ints:
     """Add slots where the sample itself falls short of a demand, since no more is promised than the sample shows."""
-    cover = cover_of(instance, owner)
-    extend(instance, cover, ratio(np.ones(instance.products), instance.demand))
-    return cover.owner
+    coverage = coverage_of(instance, owner)
+    extend(instance, coverage, ratio(np.ones(instance.products), instance.demand))
+    return coverage.owner
 
 
 def _shortfall_notes(plan: Plan) -> tuple[str, ...]:

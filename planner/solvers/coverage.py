@@ -12,7 +12,7 @@ from planner.solvers.contract import UNSOLD, Instance
 ROUNDING = 1e-9
 
 
-class Cover(NamedTuple):
+class Coverage(NamedTuple):
     """`left[u, j]` is `value[u, j]` times the chance that product `j` has not yet reached person `u`.
 
     So a slot's marginal gain is one pass over its entries. `spent` has an entry for each owner and then the total.
@@ -25,47 +25,49 @@ class Cover(NamedTuple):
     bought: Floats
 
 
-def cover_of(instance: Instance, owner: Ints | None = None) -> Cover:
+def coverage_of(instance: Instance, owner: Ints | None = None) -> Coverage:
     """The state after buying these slots, or none."""
     unsold, owners = np.full(instance.slots, UNSOLD, dtype=np.int32), instance.owners
-    cover = Cover(unsold, instance.value.copy(), instance.given.copy(), np.zeros(owners + 1), np.zeros(owners))
+    coverage = Coverage(unsold, instance.value.copy(), instance.given.copy(), np.zeros(owners + 1), np.zeros(owners))
     if owner is not None:
-        _buy_all(instance, cover, owner)
-    return cover
+        _buy_all(instance, coverage, owner)
+    return coverage
 
 
 @kernel
-def buy(instance: Instance, cover: Cover, slot: int, owner: int) -> None:
+def buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> None:
     first, last = (0, len(instance.demand)) if instance.common else (owner, owner + 1)
     for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
         person, probability = instance.person[entry], instance.probability[entry]
         for product in range(first, last):
-            cover.influence[product] += cover.left[person, product] * probability
-            cover.left[person, product] *= 1 - probability
-    cover.owner[slot] = owner
-    cover.spent[owner] += instance.cost[slot]
-    cover.spent[-1] += instance.cost[slot]
-    cover.bought[owner] += 1
+            coverage.influence[product] += coverage.left[person, product] * probability
+            coverage.left[person, product] *= 1 - probability
+    coverage.owner[slot] = owner
+    coverage.spent[owner] += instance.cost[slot]
+    coverage.spent[-1] += instance.cost[slot]
+    coverage.bought[owner] += 1
 
 
 @kernel
-def room(instance: Instance, cover: Cover, owner: int) -> float:
+def room(instance: Instance, coverage: Coverage, owner: int) -> float:
     """The most that this owner can pay for one more slot; negative once its cap is reached."""
-    if cover.bought[owner] + 1 > instance.max_slots[owner]:
+    if coverage.bought[owner] + 1 > instance.max_slots[owner]:
         return -1.0
-    return float(min(instance.budget[owner] - cover.spent[owner], instance.total_budget - cover.spent[-1]) + ROUNDING)
+    return float(
+        min(instance.budget[owner] - coverage.spent[owner], instance.total_budget - coverage.spent[-1]) + ROUNDING
+    )
 
 
 @kernel
-def gain(instance: Instance, cover: Cover, slot: int, product: int) -> float:
+def gain(instance: Instance, coverage: Coverage, slot: int, product: int) -> float:
     total = 0.0
     for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
-        total += cover.left[instance.person[entry], product] * instance.probability[entry]
+        total += coverage.left[instance.person[entry], product] * instance.probability[entry]
     return total
 
 
 @kernel
-def _buy_all(instance: Instance, cover: Cover, owner: Ints) -> None:
+def _buy_all(instance: Instance, coverage: Coverage, owner: Ints) -> None:
     for slot in range(len(owner)):
         if owner[slot] != UNSOLD:
-            buy(instance, cover, slot, owner[slot])
+            buy(instance, coverage, slot, owner[slot])

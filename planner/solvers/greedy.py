@@ -15,7 +15,7 @@ from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options
-from planner.solvers.coverage import Cover, buy, room
+from planner.solvers.coverage import Coverage, buy, room
 
 STOPPED = "The time limit came before the solver had finished, so this is the plan as it stood."
 
@@ -26,7 +26,7 @@ _WORK_BETWEEN_LOOKS = 100_000_000
 
 def extend(
     instance: Instance,
-    cover: Cover,
+    coverage: Coverage,
     scale: Floats,
     *,
     price: Floats | None = None,
@@ -36,19 +36,19 @@ def extend(
 ) -> bool:
     """Buy by `scale[product] × gain ÷ price[slot]` until no product under its target can afford a slot with a gain.
 
-    Prices default to the costs and targets to the demands; budgets always go by the true costs. Changes `cover`, and
+    Prices default to the costs and targets to the demands; budgets always go by the true costs. Changes `coverage`, and
     returns False if the deadline came first.
     """
     price = instance.cost if price is None else price
     target = instance.demand * MET if target is None else target
-    heap = np.flatnonzero(cover.owner == UNSOLD).astype(np.int32)
+    heap = np.flatnonzero(coverage.owner == UNSOLD).astype(np.int32)
     keys = np.full(len(heap), np.inf)
     size = len(heap)
-    while size := _advance(instance, cover, scale, price, target, heap, keys, size, _WORK_BETWEEN_LOOKS):
+    while size := _advance(instance, coverage, scale, price, target, heap, keys, size, _WORK_BETWEEN_LOOKS):
         if time.monotonic() > deadline:
             return False
         if options:
-            done = np.minimum(cover.influence / np.maximum(instance.demand, _FREE), 1).mean()
+            done = np.minimum(coverage.influence / np.maximum(instance.demand, _FREE), 1).mean()
             options.report(float(done), "Choosing slots")
     return True
 
@@ -56,7 +56,7 @@ def extend(
 @kernel
 def _advance(
     instance: Instance,
-    cover: Cover,
+    coverage: Coverage,
     scale: Floats,
     price: Floats,
     target: Floats,
@@ -68,14 +68,14 @@ def _advance(
     """Carry on for about `work` multiplications. Returns the size of the heap, which is 0 at the end."""
     products = len(scale)
     gains, limit = np.empty(products), np.empty(products)
-    offsets, person, probability, left = instance.offsets, instance.person, instance.probability, cover.left
+    offsets, person, probability, left = instance.offsets, instance.person, instance.probability, coverage.left
     changed = True
     while size and work > 0:
         if changed:
             wanted = False
             for product in range(products):
-                short = scale[product] > 0 and cover.influence[product] < target[product]
-                limit[product] = room(instance, cover, 0 if instance.common else product) if short else -1.0
+                short = scale[product] > 0 and coverage.influence[product] < target[product]
+                limit[product] = room(instance, coverage, 0 if instance.common else product) if short else -1.0
                 wanted |= limit[product] >= 0
             if not wanted:
                 return 0
@@ -101,7 +101,7 @@ def _advance(
         if score > 0:
             if sink(heap, keys, size, 0) != 0:
                 continue
-            buy(instance, cover, slot, owner)
+            buy(instance, coverage, slot, owner)
             changed = True
         size -= 1
         heap[0], keys[0] = heap[size], keys[size]

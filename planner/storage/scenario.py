@@ -8,7 +8,7 @@ from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
 from planner.allocation.evaluation import evaluate
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
@@ -48,8 +48,8 @@ class Scenario:
     findings: Findings | None
 
 
-def scenario_json(review: Review) -> bytes:
-    plan, problem, setup = review.plan, review.plan.problem, Setup.of(review.plan, review.options)
+def scenario_json(analysis: PlanAnalysis) -> bytes:
+    plan, problem, setup = analysis.plan, analysis.plan.problem, Setup.of(analysis.plan, analysis.options)
     settings = asdict(replace(setup, options=replace(setup.options, progress=None)))
     del settings["options"]["progress"]
     labels = problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
@@ -69,7 +69,7 @@ def scenario_json(review: Review) -> bytes:
         },
     }
     body = _finite(body)
-    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "name": review.name, **body, "seal": _seal(body)}
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "name": analysis.name, **body, "seal": _seal(body)}
     return json.dumps(document, ensure_ascii=False, indent=1, allow_nan=False).encode()
 
 
@@ -94,13 +94,13 @@ def read_scenario(content: bytes, file_name: str) -> Scenario:
         raise InputError(f"{file_name} is damaged: {fault}. Save the scenario again, or undo the edit.") from None
 
 
-def reopen(scenario: Scenario, exposure: Exposure) -> Review:
+def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
     """The scenario's plan, scored on this exposure, which must have the scenario's settings and population."""
     problem = scenario.setup.problem(exposure)
     plan = evaluate(problem, *problem.resolve(scenario.lines))
     if scenario.findings and scenario.digest == exposure.city.digest:
         plan = _with_findings(plan, scenario.findings)
-    return Review(plan, scenario.setup.options, scenario.name)
+    return PlanAnalysis(plan, scenario.setup.options, scenario.name)
 
 
 def other_data(scenario: Scenario, exposure: Exposure) -> str:

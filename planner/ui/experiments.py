@@ -11,7 +11,7 @@ from planner.experiments.sweep import PAPER_GRID, PAPER_SOLVERS, Point, Sweep, p
 from planner.outputs.charts.methods import FIGURES, sweep_chart
 from planner.outputs.csv_files import table_csv
 from planner.solvers.registry import SOLVERS
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, chart, download, job_results
 
@@ -25,7 +25,7 @@ _CHOICES: dict[str, tuple[str, dict[str | None, str]]] = {
 _KEPT: dict[str, Any] = {"persist_state": "session"}
 
 
-def sweep_settings(desk: Desk) -> None:
+def sweep_settings(work: CityWork) -> None:
     default, chosen = Sweep(), dict[str, Any]()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         vary: Any = st.segmented_control(
@@ -71,26 +71,26 @@ def sweep_settings(desk: Desk) -> None:
             chosen[name] = list(words)[list(words.values()).index(picked)]
 
     def start() -> None:
-        setup = desk.setup
+        setup = work.setup
         options = replace(setup.options, epsilon=epsilon, samples=samples)
         sweep = Sweep(vary, tuple(values), tuple(solvers), alpha=alpha / 100, options=options, **chosen)
-        desk.run("sweep", partial(run_sweep, setup.market(desk.market.city), setup.exposure, sweep))
+        work.run("sweep", partial(run_sweep, setup.market(work.market.city), setup.exposure, sweep))
 
     st.button("Run the sweep", type="primary", icon=":material/play_arrow:", on_click=action(start))
 
 
-def sweep_results(desk: Desk) -> None:
-    if "sweep" not in desk.jobs:
+def sweep_results(work: CityWork) -> None:
+    if "sweep" not in work.jobs:
         st.info(
             "Run a sweep to draw cost, satisfied products, influence, slots and time against the value that you vary."
         )
         return
-    points: Sequence[Point] = job_results(desk.jobs["sweep"][1], "sweep", redraw_s=3.0)
+    points: Sequence[Point] = job_results(work.jobs["sweep"][1], "sweep", redraw_s=3.0)
     if not points:
         return
     rows = points_table(points)
     with st.container(horizontal=True, vertical_alignment="center"):
-        modelled = "Costs follow the paper's model. " * (points[0].costs == "paper")
+        modelled = "Costs follow the paper's model. " if points[0].costs == "paper" else ""
         st.caption(
             plain(
                 f"{len(rows)} runs. Dotted lines use common sharing. A low cost counts only where the products are "
@@ -98,7 +98,7 @@ def sweep_results(desk: Desk) -> None:
             )
         )
         download("CSV", partial(table_csv, rows), "experiment", ".csv", "text/csv")
-    currency = "" if points[0].costs == "paper" else desk.market.city.currency
+    currency = "" if points[0].costs == "paper" else work.market.city.currency
     for place, figure in zip([*st.columns(2), *st.columns(2), *st.columns(2)], FIGURES, strict=False):
         with place:
             chart(sweep_chart(rows, figure, currency), f"sweep-{figure}")

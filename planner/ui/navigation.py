@@ -59,7 +59,7 @@ def _load(current: Workspace) -> None:
             with st.spinner("Reading your files…", show_time=True):
                 current.read_uploads()
         with st.spinner("Loading the city…"):
-            _ = current.desk
+            _ = current.work
 
 
 def page_file(name: str) -> Path:

@@ -9,20 +9,20 @@ import streamlit as st
 from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
 from planner.model.rules import Lock
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, uploader
 
 _MOST_LISTED = 12
 
 
-def rules(desk: Desk) -> None:
-    barred, locks = desk.setup.exclusions, desk.setup.locks
+def rules(work: CityWork) -> None:
+    barred, locks = work.setup.exclusions, work.setup.locks
 
     def exclude(field: str, values: list[Any]) -> None:
-        desk.change(exclusions=replace(desk.setup.exclusions, **{field: tuple(values)}))
+        work.change(exclusions=replace(work.setup.exclusions, **{field: tuple(values)}))
 
-    formats = sorted((set(desk.market.city.panels.detail("format")) - {""}) | set(barred.formats))
+    formats = sorted((set(work.market.city.panels.detail("format")) - {""}) | set(barred.formats))
     for field, label, options, shown in (
         ("formats", "Excluded formats", formats, str),
         ("hours", "Excluded hours", range(24), "{:02d}:00".format),
@@ -37,19 +37,20 @@ def rules(desk: Desk) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(plain(_described(lock)))
             rest = locks[:number] + locks[number + 1 :]
-            unlock = partial(desk.change, locks=rest)
+            unlock = partial(work.change, locks=rest)
             st.button(
                 "", key=f"unlock-{number}", icon=":material/close:", help="Unlock", type="tertiary", on_click=unlock
             )
     if len(locks) > 1:
-        st.button(f"Remove all {len(locks):,} locks", on_click=partial(desk.change, locks=()))
+        st.button(f"Remove all {len(locks):,} locks", on_click=partial(work.change, locks=()))
 
     def lock_file(files: tuple[Upload, ...]) -> None:
-        desk.change_rules(locks=tuple(dict.fromkeys((*desk.setup.locks, *read_plan(files[0])))))
+        work.change_rules(locks=tuple(dict.fromkeys((*work.setup.locks, *read_plan(files[0])))))
 
     uploader("Lock the slots of a plan file", "locks", lock_file, place="sidebar")
 
 
 def _described(lock: Lock) -> str:
     when = " ".join(filter(None, (lock.day, lock.start and f"{lock.start}–{lock.end}"))) or "all hours"
-    return f"{lock.billboard_id}, {when}" + f", for {lock.product}" * bool(lock.product)
+    whose = f", for {lock.product}" if lock.product else ""
+    return f"{lock.billboard_id}, {when}{whose}"

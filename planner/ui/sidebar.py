@@ -9,7 +9,7 @@ import streamlit as st
 from planner.model.panels import MAX_RADIUS_M
 from planner.solvers.registry import SOLVERS, solvers_for
 from planner.ui.rules import rules
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, messages
@@ -20,14 +20,14 @@ _CHANCES = {"slot": "One for each slot", "pass": "One at each pass"}
 
 
 def sidebar(workspace: Workspace) -> None:
-    desk = workspace.desk
-    setup, currency = desk.setup, desk.market.city.currency
-    st.markdown(f"**Billboard Planner** · {plain(desk.market.city.name)}")
+    work = workspace.work
+    setup, currency = work.setup, work.market.city.currency
+    st.markdown(f"**Billboard Planner** · {plain(work.market.city.name)}")
     messages("sidebar")
     with st.container():
-        if desk.can_undo:
-            st.button("Back to my earlier inputs", icon=":material/undo:", width="stretch", on_click=desk.undo)
-    _demand(desk)
+        if work.can_undo:
+            st.button("Back to my earlier inputs", icon=":material/undo:", width="stretch", on_click=work.undo)
+    _demand(work)
     st.number_input(
         plain(f"Total budget ({currency})"),
         min_value=0.0,
@@ -36,31 +36,31 @@ def sidebar(workspace: Workspace) -> None:
         format="%.0f",
         placeholder="No limit",
         help="With too little to meet every demand, you get the best plan that the money buys.",
-        **_choice(desk, "budget"),
+        **_choice(work, "budget"),
     )
     st.selectbox(
         "Sharing",
         list(_SHARINGS),
         format_func=_SHARINGS.__getitem__,
         help="Whether a slot shows one product, or one set of slots serves all of them, as for a single brand.",
-        **controlled("sharing", setup.sharing, desk.share),
+        **controlled("sharing", setup.sharing, work.share),
     )
     st.selectbox(
         "Solver",
         solvers_for(setup.sharing),
         format_func=lambda name: f"{name}: {SOLVERS[name].title}",
         help="Keep **best** for real plans. The others are the published methods, for comparison.",
-        **_choice(desk, "solver"),
+        **_choice(work, "solver"),
     )
     locked = (
         len(setup.locks) + len(setup.exclusions.panels) + len(setup.exclusions.formats) + bool(setup.exclusions.hours)
     )
     with st.expander("Locks and exclusions" + f" ({locked})" * bool(locked), key="rules", on_change="rerun"):
-        rules(desk)
+        rules(work)
     with st.expander("Slots and exposure"):
-        _exposure(desk)
+        _exposure(work)
     with st.expander("Solver options"):
-        _options(desk)
+        _options(work)
     st.toggle(
         "Solve after each change",
         help="Turn this off to make several changes, then press Solve again on the Plan page.",
@@ -68,30 +68,30 @@ def sidebar(workspace: Workspace) -> None:
     )
 
 
-def _choice(desk: Desk, name: str, part: str = "") -> dict[str, Any]:
+def _choice(work: CityWork, name: str, part: str = "") -> dict[str, Any]:
     """A widget's link to a field of the setup, or of its `exposure` or `options`."""
 
     def apply(value: object) -> None:
-        desk.change(**{part: replace(getattr(desk.setup, part), **{name: value})} if part else {name: value})
+        work.change(**{part: replace(getattr(work.setup, part), **{name: value})} if part else {name: value})
 
-    return controlled(name, getattr(getattr(desk.setup, part) if part else desk.setup, name), apply, "sidebar")
+    return controlled(name, getattr(getattr(work.setup, part) if part else work.setup, name), apply, "sidebar")
 
 
-def _demand(desk: Desk) -> None:
-    if not desk.drafts:
+def _demand(work: CityWork) -> None:
+    if not work.product_rows:
         return
-    names = [draft.name for draft in desk.drafts]
+    names = [typed.name for typed in work.product_rows]
     row = names.index(st.selectbox("Product", names, key="demand-of"))
     st.text_input(
         "Its demand",
         help="A number of people, such as 250, or a share of the audience, such as 40%.",
-        **controlled("demand", desk.drafts[row].demand, lambda text: desk.edit(row, demand=text)),
+        **controlled("demand", work.product_rows[row].demand, lambda text: work.edit(row, demand=text)),
     )
 
 
-def _exposure(desk: Desk) -> None:
-    city = desk.market.city
-    avails, choice = city.panels.avails is not None, partial(_choice, desk, part="exposure")
+def _exposure(work: CityWork) -> None:
+    city = work.market.city
+    avails, choice = city.panels.avails is not None, partial(_choice, work, part="exposure")
     st.number_input(
         "Radius (metres)",
         1.0,
@@ -133,12 +133,12 @@ def _exposure(desk: Desk) -> None:
         format="%.0f",
         placeholder="Count the sample" if city.people.weight is None else "Use the weights",
         help="Scales the sample to this many real people.",
-        **_choice(desk, "population"),
+        **_choice(work, "population"),
     )
 
 
-def _options(desk: Desk) -> None:
-    solver, choice = desk.setup.solver, partial(_choice, desk, part="options")
+def _options(work: CityWork) -> None:
+    solver, choice = work.setup.solver, partial(_choice, work, part="options")
     st.number_input(
         "Time limit (seconds)",
         0.1,

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from planner.allocation.evaluation import evaluate, evaluate_lines
-from planner.analysis.attainable import audience_choices, outlooks
+from planner.analysis.attainable import attainable_reach, audience_choices
 from planner.analysis.breakdown import panel_changes, panel_slots, runs, spend_by_daypart, spend_by_format
 from planner.analysis.price_of_reach import reach_curve
-from planner.analysis.proof import gap, proof_sentence, with_bound
+from planner.analysis.proof import gap, proof_sentence
 from planner.analysis.savings import same_reach, saving, saving_sentence
 from planner.exposure.build import build_exposure
 from planner.model.people import People
@@ -18,6 +18,7 @@ from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import ExposureSettings
+from planner.planning.bound import with_bound
 from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from tests.support import problem_of, random_city, random_problem, texts
@@ -126,7 +127,7 @@ def test_the_same_reach_for_less(plan):
 def test_outlooks_give_size_and_attainable_reach_before_solving():
     exposure = problem_of(np.eye(2, 4) * 0.5, ["a", "a|b", "b", "b"], [Product("x", 1)]).exposure
     wanted = [Product("Tea", "25%", "a"), Product("Tea", 1, "b")]
-    first, second = outlooks(exposure, wanted, Exclusions(panels=("b0",)))
+    first, second = attainable_reach(exposure, wanted, Exclusions(panels=("b0",)))
     assert (first.audience_size, first.demand, first.attainable, first.doubt) == (2, 0.5, 0.5, "Only 2 sampled people")
     assert second.doubt == "Demand is above what all panels reach"
 

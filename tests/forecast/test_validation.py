@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from planner.allocation.evaluation import evaluate
+from planner.analysis.reach_warnings import reach_warnings
 from planner.forecast.folds import Trial
-from planner.forecast.validation import calibration, reach_warnings, validate
+from planner.forecast.validation import calibration, validate
 from planner.model.people import People
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock

@@ -9,7 +9,7 @@ import pytest
 
 import planner
 from planner.allocation.evaluation import evaluate_lines
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.brief.products import read_products
 from planner.inputs.tables.source import Upload
 from planner.outputs.csv_files import products_csv
@@ -43,7 +43,7 @@ def plan():
 
 
 def content(plan, extension):
-    return FORMATS[extension].content(Review(plan))
+    return FORMATS[extension].content(PlanAnalysis(plan))
 
 
 @pytest.mark.parametrize("extension", [".csv", ".xlsx", ".geojson"])

@@ -9,10 +9,11 @@ from benchmarks.holdout import hold_out
 from planner.allocation.evaluation import evaluate
 from planner.allocation.reduction import reduce
 from planner.analysis.proof import proof_sentence
+from planner.analysis.reach_warnings import reach_warnings
 from planner.exposure.build import build_exposure
 from planner.forecast.smoothing import Smoothing
 from planner.forecast.traffic import Traffic, fit_traffic
-from planner.forecast.validation import reach_warnings, validate
+from planner.forecast.validation import validate
 from planner.model.errors import InputError
 from planner.model.panels import Avails
 from planner.model.product import Product

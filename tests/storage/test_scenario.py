@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import planner
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.exposure.build import build_exposure
 from planner.planning.setup import Setup
 from planner.solvers.contract import Options
@@ -17,7 +17,7 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @pytest.fixture(scope="module")
-def review():
+def analysis():
     problem = planner.build_problem(
         random_city(6),
         [planner.Product("=Bière", "30%", "bar", 9000, 90), planner.Product("News", 20_000)],
@@ -29,7 +29,7 @@ def review():
         locks=[planner.Lock("News", "b2", "Tue")],
         exclusions=planner.Exclusions(("b3",), (), (2, 3)),
     )
-    return Review(planner.solve(problem, seed=3, validate=True), Options(seed=3), "Spring")
+    return PlanAnalysis(planner.solve(problem, seed=3, validate=True), Options(seed=3), "Spring")
 
 
 def opened(content, city):
@@ -38,36 +38,36 @@ def opened(content, city):
     return scenario, reopen(scenario, exposure).plan, other_data(scenario, exposure)
 
 
-def test_a_scenario_reopens_whole(review):
-    scenario, plan, doubt = opened(scenario_json(review), random_city(6))
+def test_a_scenario_reopens_whole(analysis):
+    scenario, plan, doubt = opened(scenario_json(analysis), random_city(6))
     assert (scenario.name, doubt) == ("Spring", "")
-    assert scenario.setup == replace(Setup.of(review.plan, review.options), budget=None)
-    assert plan.keys.tolist() == review.plan.keys.tolist()
-    assert (plan.products, plan.solver, plan.lower_bound) == (review.plan.products, "best", review.plan.lower_bound)
+    assert scenario.setup == replace(Setup.of(analysis.plan, analysis.options), budget=None)
+    assert plan.keys.tolist() == analysis.plan.keys.tolist()
+    assert (plan.products, plan.solver, plan.lower_bound) == (analysis.plan.products, "best", analysis.plan.lower_bound)
 
 
 def test_a_robust_plan_stays_robust():
     made = planner.solve(planner.build_problem(random_city(6)), "celf", robust=True)
-    scenario, plan, _ = opened(scenario_json(Review(made)), random_city(6))
+    scenario, plan, _ = opened(scenario_json(PlanAnalysis(made)), random_city(6))
     assert scenario.setup.robust
     assert (plan.robust, plan.products, plan.bound_refers_to) == (True, made.products, made.bound_refers_to)
 
 
-def test_a_proof_that_no_plan_exists_survives_json(review):
+def test_a_proof_that_no_plan_exists_survives_json(analysis):
     assert (
-        opened(scenario_json(Review(replace(review.plan, lower_bound=math.inf))), random_city(6))[1].lower_bound
+        opened(scenario_json(PlanAnalysis(replace(analysis.plan, lower_bound=math.inf))), random_city(6))[1].lower_bound
         == math.inf
     )
 
 
-def test_on_other_data_it_says_so_and_claims_no_proof(review):
-    _, plan, doubt = opened(scenario_json(review), random_city(7))
+def test_on_other_data_it_says_so_and_claims_no_proof(analysis):
+    _, plan, doubt = opened(scenario_json(analysis), random_city(7))
     assert "other data" in doubt
     assert (plan.lower_bound, plan.products[0].expected_influence) == (None, None)
 
 
-def test_an_edited_scenario_opens_without_its_proof(review):
-    document = json.loads(scenario_json(review))
+def test_an_edited_scenario_opens_without_its_proof(analysis):
+    document = json.loads(scenario_json(analysis))
     document["setup"]["products"][1]["demand"] = 5
     _, plan, doubt = opened(json.dumps(document).encode(), random_city(6))
     assert (plan.products[1].demand, plan.lower_bound, doubt) == (5, None, "")
@@ -86,13 +86,13 @@ def test_an_edited_scenario_opens_without_its_proof(review):
         (lambda document: document["setup"].update(robust=[]), "robust"),
     ],
 )
-def test_a_damaged_scenario_names_the_cause(review, edit, message):
-    document = json.loads(scenario_json(review))
+def test_a_damaged_scenario_names_the_cause(analysis, edit, message):
+    document = json.loads(scenario_json(analysis))
     edit(document)
     with pytest.raises(planner.InputError, match=message):
         read_scenario(json.dumps(document).encode(), "spring.json")
 
 
-def test_a_file_cut_short(review):
+def test_a_file_cut_short(analysis):
     with pytest.raises(planner.InputError, match="not valid JSON"):
-        read_scenario(scenario_json(review)[:200], "spring.json")
+        read_scenario(scenario_json(analysis)[:200], "spring.json")

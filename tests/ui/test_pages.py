@@ -18,8 +18,8 @@ from tests.support import random_city
 class App:
     def __init__(self):
         self.workspace = Workspace("new-york", lambda _: Market(Loaded(random_city(1, people=200, records=3000), ())))
-        self.desk = self.workspace.desk
-        self.desk.change(solver="celf")
+        self.work = self.workspace.work
+        self.work.change(solver="celf")
         self.test = AppTest.from_file(str(HOME / "app.py"), default_timeout=300)
         self.test.session_state["workspace"] = self.workspace
 
@@ -35,7 +35,7 @@ class App:
                 self.test.session_state[key.replace("_", "-")] = value
             self.test.run()
             assert not self.test.exception
-            for job in (self.desk.job, *(job for _, job in self.desk.jobs.values())):
+            for job in (self.work.job, *(job for _, job in self.work.jobs.values())):
                 if job:
                     job.wait(300)
         return self.test
@@ -65,9 +65,9 @@ def app():
 )
 def test_every_view_of_the_plan_draws(app, choices):
     choices = dict(choices)
-    app.desk.set_products(choices.pop("products", app.desk.setup.products))
-    app.desk.change(**choices)
-    app.desk.panel = "b2"
+    app.work.set_products(choices.pop("products", app.work.setup.products))
+    app.work.change(**choices)
+    app.work.panel = "b2"
     for view in VIEWS:
         page = app.open("plan", plan_view=view)
         assert [tab.label for tab in page.tabs if tab.children] == [view]
@@ -76,11 +76,11 @@ def test_every_view_of_the_plan_draws(app, choices):
 
 def test_changing_a_view_never_solves_again(app):
     app.open("plan")
-    job = app.desk.job
+    job = app.work.job
     app.test.slider(key="map-hours").set_value((6, 12))
     app.test.selectbox(key="map-density").set_value("Beer")
     app.run()
-    assert app.desk.job is job
+    assert app.work.job is job
 
 
 def test_a_bad_setting_is_explained_and_the_plan_stays(app):
@@ -93,7 +93,7 @@ def test_a_bad_setting_is_explained_and_the_plan_stays(app):
 
 def test_excluding_a_panel_drops_it_and_shows_the_change(app):
     app.open("plan")
-    app.desk.panel = f"b{panels_by_spend(app.desk.shown.review.plan)[0]}"
+    app.work.panel = f"b{panels_by_spend(app.work.shown.analysis.plan)[0]}"
     app.run()
     assert app.says("markdown", "bought, for")
     assert app.press("Exclude").metric[0].delta.startswith("+")
@@ -114,12 +114,12 @@ def test_an_audience_is_picked_from_lists(app):
     app.run().selectbox(key="narrow").set_value("")
     app.run().multiselect(key="clause-3-1-").set_value(["gym", "bar"])
     app.run()
-    assert app.desk.setup.products[3].audience == "age=18..30 & gym|bar"
+    assert app.work.setup.products[3].audience == "age=18..30 & gym|bar"
 
 
 def test_faulty_products_are_named_by_row(app):
-    app.desk.edit(1, name="Beer")
-    app.desk.edit(2, audience="opera")
+    app.work.edit(1, name="Beer")
+    app.work.edit(2, audience="opera")
     app.open("products")
     assert app.says("error", "Row 2: This name is repeated")
     assert app.says("error", "Row 3: The interest 'opera' is unknown")
@@ -131,14 +131,14 @@ def test_any_compared_solvers_plan_can_become_the_current_one(app):
     assert app.press("Compare").dataframe[0].value["plan"].tolist() == ["celf", "topk"]
     next(box for box in app.test.selectbox if box.label == "Take the plan of").set_value("topk")
     app.press("Make it the current plan")
-    app.desk.collect()
-    assert (app.desk.setup.solver, app.desk.shown.review.plan.solver) == ("topk", "topk")
+    app.work.collect()
+    assert (app.work.setup.solver, app.work.shown.analysis.plan.solver) == ("topk", "topk")
 
 
 def test_two_saved_plans_side_by_side(app):
     app.open("plan")
     app.press("Save this plan")
-    app.desk.edit(0, demand="50%")
+    app.work.edit(0, demand="50%")
     app.run()
     measures, _ = (each.value for each in app.open("compare", compare_view="Saved plans").dataframe)
     assert measures.set_index("measure").loc["Cost", "change"].startswith("+")
@@ -153,10 +153,10 @@ def test_a_proposal_is_scored_against_the_cheapest_plan_of_its_reach(app):
 
 
 def test_no_other_plan_is_offered_for_a_proposal_that_cannot_be_beaten(app):
-    app.desk.change(solver="best")
+    app.work.change(solver="best")
     app.open("plan")
     page = app.open("compare", compare_view="Score a proposal")
-    offer = plan_csv(app.desk.shown.review)
+    offer = plan_csv(app.work.shown.analysis)
     page.file_uploader(key="upload-proposal-0").set_value(("offer.csv", offer, "text/csv"))
     app.run()
     assert app.says("success", "No cheaper plan")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from planner.allocation.evaluation import evaluate_lines
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.city import Loaded
 from planner.inputs.read_options import ReadOptions
 from planner.inputs.tables.source import Upload
@@ -24,17 +24,17 @@ from tests.support import random_city
 @pytest.fixture
 def workspace():
     made = Workspace("1", lambda seed: market.Market(Loaded(random_city(int(seed)), ())))
-    made.desk.change(solver="celf")
+    made.work.change(solver="celf")
     return made
 
 
-def solved(desk):
-    desk.solve()
-    if desk.job:
-        desk.job.wait(300)
-        assert not desk.job.error
-    desk.collect()
-    return desk.shown
+def solved(work):
+    work.solve()
+    if work.job:
+        work.job.wait(300)
+        assert not work.job.error
+    work.collect()
+    return work.shown
 
 
 def upload(workspace, kind, text=None):
@@ -44,133 +44,134 @@ def upload(workspace, kind, text=None):
 
 
 def test_a_quick_plan_comes_first_and_the_check_last(workspace):
-    workspace.desk.change(solver="best")
-    solved(workspace.desk)
+    workspace.work.change(solver="best")
+    solved(workspace.work)
     stages = [
-        (each.stage, each.review.plan.solver, each.review.expected_share is None) for each in workspace.desk.job.results
+        (each.stage, each.analysis.plan.solver, each.analysis.expected_share is None)
+        for each in workspace.work.job.results
     ]
-    assert stages == [("draft", "celf", True), ("unchecked", "best", True), ("final", "best", False)]
+    assert stages == [("quick", "celf", True), ("unchecked", "best", True), ("final", "best", False)]
 
 
 def test_a_changed_demand_builds_no_exposure_and_an_old_one_needs_no_solve(workspace, monkeypatch):
-    desk = workspace.desk
-    first = solved(desk)
+    work = workspace.work
+    first = solved(work)
     monkeypatch.setattr(market, "build_exposure", None)
-    desk.edit(0, demand="40%")
-    second = solved(desk)
-    assert second.review.plan.cost > first.review.plan.cost
-    assert desk.previous is first
-    desk.edit(0, demand="30%")
-    assert solved(desk) is first
-    assert desk.job is None
+    work.edit(0, demand="40%")
+    second = solved(work)
+    assert second.analysis.plan.cost > first.analysis.plan.cost
+    assert work.previous is first
+    work.edit(0, demand="30%")
+    assert solved(work) is first
+    assert work.job is None
 
 
 def test_the_cache_of_plans_is_bounded(workspace):
-    desk = workspace.desk
-    first = solved(desk)
+    work = workspace.work
+    first = solved(work)
     for percent in range(1, 10):
-        desk.edit(0, demand=f"{percent}%")
-        solved(desk)
-    desk.edit(0, demand="30%")
-    assert solved(desk) is not first
+        work.edit(0, demand=f"{percent}%")
+        solved(work)
+    work.edit(0, demand="30%")
+    assert solved(work) is not first
 
 
 def test_a_faulty_product_is_kept_as_typed_and_blocks_solving(workspace):
-    desk = workspace.desk
-    desk.edit(0, demand="-4")
+    work = workspace.work
+    work.edit(0, demand="-4")
     with pytest.raises(InputError, match="negative demand"):
-        desk.solve()
-    assert desk.drafts[0].demand == "-4"
-    desk.edit(0, demand="1,250")
-    assert desk.problem().products[0].demand == 1250
+        work.solve()
+    assert work.product_rows[0].demand == "-4"
+    work.edit(0, demand="1,250")
+    assert work.problem().products[0].demand == 1250
 
 
 def test_locks_follow_a_renamed_product_and_go_with_a_removed_one(workspace):
-    desk = workspace.desk
-    desk.change_rules(locks=(Lock("Beer", "b1"), Lock("News", "b2")))
-    desk.edit(0, name="News")
-    desk.edit(0, name="Ale")
-    assert desk.setup.locks == (Lock("Ale", "b1"), Lock("News", "b2"))
-    desk.set_drafts(desk.drafts[:2])
-    assert desk.setup.locks == (Lock("Ale", "b1"),)
+    work = workspace.work
+    work.change_rules(locks=(Lock("Beer", "b1"), Lock("News", "b2")))
+    work.edit(0, name="News")
+    work.edit(0, name="Ale")
+    assert work.setup.locks == (Lock("Ale", "b1"), Lock("News", "b2"))
+    work.set_product_rows(work.product_rows[:2])
+    assert work.setup.locks == (Lock("Ale", "b1"),)
 
 
 def test_a_lock_that_clashes_is_refused_and_the_rest_kept(workspace):
-    workspace.desk.change_rules(locks=(Lock("Beer", "b1"),))
+    workspace.work.change_rules(locks=(Lock("Beer", "b1"),))
     with pytest.raises(InputError, match="given to both"):
-        workspace.desk.change_rules(locks=(Lock("Beer", "b1"), Lock("News", "b1")))
-    assert workspace.desk.setup.locks == (Lock("Beer", "b1"),)
+        workspace.work.change_rules(locks=(Lock("Beer", "b1"), Lock("News", "b1")))
+    assert workspace.work.setup.locks == (Lock("Beer", "b1"),)
 
 
 def test_a_failed_upload_loses_nothing_and_can_be_corrected(workspace):
     upload(workspace, "trajectories")
-    workspace.desk.set_products([Product("Mine", 1)])
-    before = workspace.desk
+    workspace.work.set_products([Product("Mine", 1)])
+    before = workspace.work
     upload(workspace, "billboards", "billboard_id,q,r\nB1,40.758,-73.9856\nB2,40.7527,-73.9773\n")
     assert workspace.upload_error
-    assert workspace.desk is before
+    assert workspace.work is before
     workspace.give(workspace.uploads.with_options("billboards", ReadOptions(columns=(("lat", "q"), ("lon", "r")))))
     workspace.read_uploads()
     assert (workspace.city, workspace.upload_error) == (OWN_FILES, None)
-    assert workspace.desk.market.city.panels.ids.tolist() == ["B1", "B2"]
-    assert workspace.desk.setup.products == (Product("Mine", 1),)
+    assert workspace.work.market.city.panels.ids.tolist() == ["B1", "B2"]
+    assert workspace.work.setup.products == (Product("Mine", 1),)
 
 
 def test_starter_products_that_nobody_edited_follow_the_data(workspace):
     upload(workspace, "trajectories")
     upload(workspace, "people")
-    assert workspace.desk.setup.products == workspace.desk.market.city.products
-    assert any(product.audience for product in workspace.desk.setup.products)
+    assert workspace.work.setup.products == workspace.work.market.city.products
+    assert any(product.audience for product in workspace.work.setup.products)
 
 
 def test_each_city_keeps_its_own_edits(workspace):
-    workspace.desk.edit(0, demand="12%")
+    workspace.work.edit(0, demand="12%")
     workspace.choose("2")
-    assert workspace.desk.drafts[0].demand == "30%"
+    assert workspace.work.product_rows[0].demand == "30%"
     workspace.choose("1")
-    assert workspace.desk.drafts[0].demand == "12%"
+    assert workspace.work.product_rows[0].demand == "12%"
 
 
 def test_saving_never_overwrites_and_is_bounded(workspace):
-    review = solved(workspace.desk).review
+    analysis = solved(workspace.work).analysis
     for number in range(MOST_SAVED):
-        workspace.save(f"Plan {number}", review)
+        workspace.save(f"Plan {number}", analysis)
     with pytest.raises(InputError, match="already saved"):
-        workspace.save("Plan 0", review)
+        workspace.save("Plan 0", analysis)
     with pytest.raises(InputError, match="the most"):
-        workspace.save("One more", review)
+        workspace.save("One more", analysis)
 
 
 def test_a_saved_plan_comes_back_with_its_city_and_choices(workspace):
-    first = solved(workspace.desk)
-    workspace.save("First", first.review)
-    workspace.desk.edit(0, demand="5%")
+    first = solved(workspace.work)
+    workspace.save("First", first.analysis)
+    workspace.work.edit(0, demand="5%")
     workspace.choose("2")
     workspace.restore("First")
-    assert (workspace.city, workspace.desk.setup) == ("1", first.setup)
-    assert solved(workspace.desk).review.plan.keys is first.review.plan.keys
+    assert (workspace.city, workspace.work.setup) == ("1", first.setup)
+    assert solved(workspace.work).analysis.plan.keys is first.analysis.plan.keys
 
 
 def test_a_scenario_whose_panels_are_absent_still_gives_its_products(workspace):
-    workspace.desk.set_products([Product("Tea", 1)])
-    content = scenario_json(solved(workspace.desk).review)
+    workspace.work.set_products([Product("Tea", 1)])
+    content = scenario_json(solved(workspace.work).analysis)
     upload(workspace, "trajectories")
     said = workspace.open_scenario(content, "tea.json")
     assert "other data" in said
     assert "only its products and settings" in said
-    assert workspace.desk.setup.products == (Product("Tea", 1),)
+    assert workspace.work.setup.products == (Product("Tea", 1),)
 
 
 def test_a_stopped_job_keeps_what_it_had_made():
     go_on = threading.Event()
 
-    def work(progress):
+    def task(progress):
         yield 1
         go_on.wait(60)
         progress(0.5, "Second")
         yield 2
 
-    job = Job(work)
+    job = Job(task)
     job.wait(60, results=1)
     job.stop()
     go_on.set()
@@ -179,18 +180,20 @@ def test_a_stopped_job_keeps_what_it_had_made():
 
 
 def test_a_job_that_fails_says_why(workspace):
-    job = Job(lambda _: [replace(workspace.desk.problem(), budget=-1)])
+    job = Job(lambda _: [replace(workspace.work.problem(), budget=-1)])
     job.wait(60)
     assert "total budget is -1" in job.error
 
 
 def test_a_plan_from_outside_can_be_undone_or_solved_over(workspace):
-    desk = workspace.desk
-    mine = desk.setup
-    desk.adopt(Review(evaluate_lines(replace(desk.problem(), products=(Product("Tea", 1),)), [Lock("Tea", "b1")])))
-    assert solved(desk).review.plan.solver == "given"
-    desk.solve(again=True)
-    assert solved(desk).review.plan.solver == "best"
-    assert desk.can_undo
-    desk.undo()
-    assert (desk.setup, desk.drafts[0].name, desk.can_undo) == (mine, "Beer", False)
+    work = workspace.work
+    mine = work.setup
+    work.adopt(
+        PlanAnalysis(evaluate_lines(replace(work.problem(), products=(Product("Tea", 1),)), [Lock("Tea", "b1")]))
+    )
+    assert solved(work).analysis.plan.solver == "given"
+    work.solve(again=True)
+    assert solved(work).analysis.plan.solver == "best"
+    assert work.can_undo
+    work.undo()
+    assert (work.setup, work.product_rows[0].name, work.can_undo) == (mine, "Beer", False)

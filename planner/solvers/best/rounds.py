@@ -18,7 +18,7 @@ from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Draft, best_of, draft_of
+from planner.solvers.best.solution import Solution, best_of, solution_of
 from planner.solvers.best.triage import ambitions, triage
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.paper import celf, pdg
@@ -37,9 +37,9 @@ def search(instance: Instance, options: Options) -> Outcome:
     """`solve` without its short cut for tiny problems."""
     effort = Effort(instance, options)
 
-    def greedy(method: Callable[[Instance, Options], Outcome]) -> tuple[Draft, tuple[str, ...]]:
+    def greedy(method: Callable[[Instance, Options], Outcome]) -> tuple[Solution, tuple[str, ...]]:
         outcome = method(instance, effort.options())
-        return draft_of(instance, outcome.owner), outcome.notes
+        return solution_of(instance, outcome.owner), outcome.notes
 
     starts = effort.run(
         [partial(greedy, method) for method in (pdg.solve, celf.solve)], greedy_work(instance), "Choosing slots"
@@ -54,7 +54,7 @@ def search(instance: Instance, options: Options) -> Outcome:
 
 
 class _Rounds:
-    def __init__(self, instance: Instance, best: Draft, seed: int, effort: Effort) -> None:
+    def __init__(self, instance: Instance, best: Solution, seed: int, effort: Effort) -> None:
         self.instance, self.best, self.effort = instance, best, effort
         self.seeds, self.turns = itertools.count(seed << 20), itertools.count()
         self.line: Longs = np.arange(instance.products)
@@ -88,12 +88,12 @@ class _Rounds:
         aims = [met(best.influence, instance.demand)]
         aims += [] if proof else [ambitions(instance, best, self.line, next(self.turns))]
         hints = self.prover.favoured() if self.prover else []
-        jobs: list[Callable[[], Draft | None]]
+        jobs: list[Callable[[], Solution | None]]
         jobs = [partial(anneal, instance, best, aim, annealing, next(self.seeds), self.effort, hints) for aim in aims]
         jobs += [partial(proof, work)] if proof else []
         step = "Improving the plan and proving a floor" if proof else "Improving the plan"
-        drafts = [draft for draft in self.effort.run(jobs, work, step) if draft]
-        self.best = best_of(best, *drafts)
+        solutions = [solution for solution in self.effort.run(jobs, work, step) if solution]
+        self.best = best_of(best, *solutions)
         if self.prover is None and self.best.complete:
             self.prover = Prover(instance, self.best.owner)
 

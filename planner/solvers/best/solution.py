@@ -9,11 +9,11 @@ from planner.model.arrays import Bools, Floats, Ints
 from planner.model.ranking import met
 from planner.solvers.best.effort import Effort
 from planner.solvers.contract import UNSOLD, Instance
-from planner.solvers.coverage import ROUNDING, Cover, cover_of
+from planner.solvers.coverage import ROUNDING, Coverage, coverage_of
 from planner.solvers.greedy import extend
 
 
-class Draft(NamedTuple):
+class Solution(NamedTuple):
     """Its figures are computed afresh on the whole instance, never taken from a search's own bookkeeping."""
 
     owner: Ints
@@ -29,27 +29,27 @@ class Draft(NamedTuple):
         return self.rank[0] == len(self.influence)
 
 
-def draft_of(instance: Instance, owner: Ints) -> Draft:
-    return _ranked(instance, cover_of(instance, owner))
+def solution_of(instance: Instance, owner: Ints) -> Solution:
+    return _ranked(instance, coverage_of(instance, owner))
 
 
-def _ranked(instance: Instance, cover: Cover) -> Draft:
-    return Draft(cover.owner, cover.influence, instance.rank(cover.influence, cover.owner))
+def _ranked(instance: Instance, coverage: Coverage) -> Solution:
+    return Solution(coverage.owner, coverage.influence, instance.rank(coverage.influence, coverage.owner))
 
 
-def best_of(*drafts: Draft) -> Draft:
+def best_of(*solutions: Solution) -> Solution:
     """The first of those that rank highest."""
-    return max(drafts, key=lambda draft: draft.rank)
+    return max(solutions, key=lambda solution: solution.rank)
 
 
-def filled(instance: Instance, owner: Ints | None, wanted: Bools, effort: Effort) -> Draft:
+def filled(instance: Instance, owner: Ints | None, wanted: Bools, effort: Effort) -> Solution:
     """These slots, then greedy for the wanted products that are short, then for the others."""
-    cover = cover_of(instance, owner)
+    coverage = coverage_of(instance, owner)
     scale = np.divide(1, instance.demand, out=np.zeros(instance.products), where=instance.demand > 0)
     for turn in (wanted, ~wanted):
-        if (turn & ~met(cover.influence, instance.demand)).any() and not effort.expired():
-            extend(instance, cover, scale * turn, deadline=effort.deadline, options=effort.options())
-    return _ranked(instance, cover)
+        if (turn & ~met(coverage.influence, instance.demand)).any() and not effort.expired():
+            extend(instance, coverage, scale * turn, deadline=effort.deadline, options=effort.options())
+    return _ranked(instance, coverage)
 
 
 def without_limits(instance: Instance) -> Instance:

@@ -14,9 +14,9 @@ from planner.model.ranking import met
 from planner.solvers.best.bound.prover import attainable
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Draft, best_of, filled, without_limits
+from planner.solvers.best.solution import Solution, best_of, filled, without_limits
 from planner.solvers.contract import UNSOLD, Instance
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.greedy import extend
 
 _STEP = "Choosing which demands to meet"
@@ -24,7 +24,7 @@ _STEP = "Choosing which demands to meet"
 _HOPE = 1.25
 
 
-def triage(instance: Instance, best: Draft, seeds: Iterator[int], effort: Effort) -> tuple[Draft, Longs]:
+def triage(instance: Instance, best: Solution, seeds: Iterator[int], effort: Effort) -> tuple[Solution, Longs]:
     """The best plan found, and the line of products that have a chance. Takes about half of the work left."""
     line, most = effort.run([partial(_line_up, instance, effort)], 8 * pass_work(instance), _STEP)[0]
     low, high = best.rank[0], most + 1
@@ -32,7 +32,7 @@ def triage(instance: Instance, best: Draft, seeds: Iterator[int], effort: Effort
     filling = greedy_work(instance)
     work = max(min(3 * brief_work(instance, best), effort.left / 2 / probes - filling), filling)
 
-    def probe(count: int, seed: int) -> Draft:
+    def probe(count: int, seed: int) -> Solution:
         wanted = np.isin(np.arange(instance.products), line[:count])
         start = filled(instance, None, wanted, effort)
         return best_of(start, anneal(instance, start, wanted, work, seed, effort))
@@ -40,15 +40,15 @@ def triage(instance: Instance, best: Draft, seeds: Iterator[int], effort: Effort
     # Meeting as many as greedy did, but the easiest, leaves more for the others; so that count is probed too.
     counts = sorted({min(low, most), most}) if high - low <= 2 else [(low + high) // 2, most]
     while counts and effort.left > 0 and not effort.expired():
-        drafts = effort.run([partial(probe, count, next(seeds)) for count in counts], filling + work, _STEP)
-        best = best_of(best, *drafts)
+        solutions = effort.run([partial(probe, count, next(seeds)) for count in counts], filling + work, _STEP)
+        best = best_of(best, *solutions)
         low = best.rank[0]
         high = min([high, *(count for count in counts if count > low)])
         counts = sorted({low + -(-(high - low) * part // 3) for part in (1, 2)} - {low, high}) if high > low else []
     return best, line
 
 
-def ambitions(instance: Instance, best: Draft, line: Longs, turn: int) -> Bools:
+def ambitions(instance: Instance, best: Solution, line: Longs, turn: int) -> Bools:
     """The products that a plan satisfies and one more of the line: in addition, or on odd turns as an exchange."""
     wanted = met(best.influence, instance.demand)
     waiting, placed = line[~wanted[line]], line[wanted[line]]
@@ -81,9 +81,9 @@ def _alone(instance: Instance, product: int, effort: Effort) -> tuple[float, flo
     budget, cap = min(instance.budget[owner], instance.total_budget), instance.max_slots[owner]
     ways = []
     for price in (instance.cost, np.ones(instance.slots))[: 1 + int(np.isfinite(cap))]:
-        cover = cover_of(alone)
-        extend(alone, cover, np.ones(1), price=price, deadline=effort.deadline, options=effort.options())
-        held = instance.cost[cover.owner != UNSOLD]
+        coverage = coverage_of(alone)
+        extend(alone, coverage, np.ones(1), price=price, deadline=effort.deadline, options=effort.options())
+        held = instance.cost[coverage.owner != UNSOLD]
         # Greedy can waste most of a slot at the end, which decides the matter when a few slots are enough.
         strain = max((held.sum() - held.max(initial=0) / 2) / (budget + 1e-9), (len(held) - 1) / (cap + 1e-9))
         ways.append((float(held.sum()), float(strain)))

@@ -26,7 +26,7 @@ import numpy as np
 from planner.model.arrays import Floats
 from planner.model.ranking import met
 from planner.solvers.contract import Instance, Options, Outcome
-from planner.solvers.coverage import Cover, cover_of
+from planner.solvers.coverage import Coverage, coverage_of
 from planner.solvers.greedy import STOPPED, extend
 from planner.solvers.paper.direction import cheapest_direction
 from planner.solvers.paper.in_order import buy_in_order
@@ -39,18 +39,18 @@ _REPAIRED = 1 - 1 / math.e
 def solve(instance: Instance, options: Options) -> Outcome:
     deadline, promised = options.deadline(), _REPAIRED - options.epsilon
     x = continuous_greedy(instance, options, deadline)
-    cover = rounded(instance, x, options, deadline)
+    coverage = rounded(instance, x, options, deadline)
 
     options.report(1, "Covering what is still short")
-    scale, far_short = per_demand(instance), cover.influence < promised * instance.demand
-    extend(instance, cover, scale, target=far_short * _REPAIRED * instance.demand, deadline=deadline)
+    scale, far_short = per_demand(instance), coverage.influence < promised * instance.demand
+    extend(instance, coverage, scale, target=far_short * _REPAIRED * instance.demand, deadline=deadline)
     if options.top_up:
-        extend(instance, cover, scale, deadline=deadline)
+        extend(instance, coverage, scale, deadline=deadline)
 
     notes = [STOPPED] if time.monotonic() > deadline else []
-    if not options.top_up and not met(cover.influence, instance.demand).all():
+    if not options.top_up and not met(coverage.influence, instance.demand).all():
         notes.append(f"Without the top-up, this method aims at only {promised:.0%} of each demand.")
-    return Outcome(cover.owner, notes=tuple(notes))
+    return Outcome(coverage.owner, notes=tuple(notes))
 
 
 def continuous_greedy(instance: Instance, options: Options, deadline: float = math.inf) -> Floats:
@@ -67,16 +67,16 @@ def continuous_greedy(instance: Instance, options: Options, deadline: float = ma
     return x
 
 
-def rounded(instance: Instance, x: Floats, options: Options, deadline: float = math.inf) -> Cover:
+def rounded(instance: Instance, x: Floats, options: Options, deadline: float = math.inf) -> Coverage:
     """The union of the random sets. Likelier slots come first in each, so a tight budget goes to them."""
-    draw, cover = np.random.default_rng(options.seed), cover_of(instance)
+    draw, coverage = np.random.default_rng(options.seed), coverage_of(instance)
     support = np.argsort(-x, kind="stable")[: np.count_nonzero(x)]
     rounds = max(math.ceil(math.log(_sparsity(instance)) / -math.log1p(-options.epsilon)), 1)
     for _ in range(rounds):
-        buy_in_order(instance, cover, support[draw.random(len(support)) < x[support]], 0, instance.products)
-        if met(cover.influence, instance.demand).all() or time.monotonic() > deadline:
+        buy_in_order(instance, coverage, support[draw.random(len(support)) < x[support]], 0, instance.products)
+        if met(coverage.influence, instance.demand).all() or time.monotonic() > deadline:
             break
-    return cover
+    return coverage
 
 
 def _sparsity(instance: Instance) -> int:

@@ -10,11 +10,11 @@ versions divide by it.
 import numpy as np
 
 from planner.solvers.contract import Instance, Options, Outcome
-from planner.solvers.coverage import cover_of
+from planner.solvers.coverage import coverage_of
 from planner.solvers.greedy import STOPPED, extend
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
-    cover = cover_of(instance)
-    finished = extend(instance, cover, np.ones(instance.products), deadline=options.deadline(), options=options)
-    return Outcome(cover.owner, notes=() if finished else (STOPPED,))
+    coverage = coverage_of(instance)
+    finished = extend(instance, coverage, np.ones(instance.products), deadline=options.deadline(), options=options)
+    return Outcome(coverage.owner, notes=() if finished else (STOPPED,))

@@ -7,41 +7,41 @@ from planner.kernel import kernel
 from planner.model.arrays import Longs
 from planner.model.ranking import MET, met
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
-from planner.solvers.coverage import Cover, buy, cover_of, gain, room
+from planner.solvers.coverage import Coverage, buy, coverage_of, gain, room
 from planner.solvers.greedy import STOPPED
 
 
 def product_by_product(instance: Instance, options: Options, slots_for: Callable[[int], Longs]) -> Outcome:
     """Each product in turn goes down its own list of slots until its demand is met."""
-    cover, deadline = cover_of(instance), options.deadline()
+    coverage, deadline = coverage_of(instance), options.deadline()
     for product in range(instance.products):
-        if met(cover.influence, instance.demand)[product]:
+        if met(coverage.influence, instance.demand)[product]:
             continue
         if product and time.monotonic() > deadline:
-            return Outcome(cover.owner, notes=(STOPPED,))
+            return Outcome(coverage.owner, notes=(STOPPED,))
         options.report(product / instance.products, f"Product {product + 1:,} of {instance.products:,}")
-        buy_in_order(instance, cover, slots_for(product), product, product + 1)
-    return Outcome(cover.owner)
+        buy_in_order(instance, coverage, slots_for(product), product, product + 1)
+    return Outcome(coverage.owner)
 
 
 @kernel
-def buy_in_order(instance: Instance, cover: Cover, slots: Longs, first: int, last: int) -> None:
+def buy_in_order(instance: Instance, coverage: Coverage, slots: Longs, first: int, last: int) -> None:
     """Buy each unsold, affordable slot that adds to one of the products `first:last` while that product is short.
 
     The products must have one owner.
     """
     owner = 0 if instance.common else first
-    limit = room(instance, cover, owner)
+    limit = room(instance, coverage, owner)
     for slot in slots:
-        if cover.owner[slot] != UNSOLD or instance.cost[slot] > limit:
+        if coverage.owner[slot] != UNSOLD or instance.cost[slot] > limit:
             continue
         short = False
         for product in range(first, last):
-            if cover.influence[product] < instance.demand[product] * MET:
+            if coverage.influence[product] < instance.demand[product] * MET:
                 short = True
-                if gain(instance, cover, slot, product) > 0:
-                    buy(instance, cover, slot, owner)
-                    limit = room(instance, cover, owner)
+                if gain(instance, coverage, slot, product) > 0:
+                    buy(instance, coverage, slot, owner)
+                    limit = room(instance, coverage, owner)
                     break
         if not short:
             return

@@ -18,7 +18,7 @@ import numpy as np
 from planner.model.arrays import Floats, Ints
 from planner.model.ranking import met
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
-from planner.solvers.coverage import ROUNDING, Cover, cover_of
+from planner.solvers.coverage import ROUNDING, Coverage, coverage_of
 from planner.solvers.greedy import STOPPED, extend
 
 UNCAPPED = "Unit-cost mode buys past the demand, up to each slot cap. With no cap it buys every slot that adds reach."
@@ -26,18 +26,18 @@ UNCAPPED = "Unit-cost mode buys past the demand, up to each slot cap. With no ca
 
 def solve(instance: Instance, options: Options) -> Outcome:
     grow = partial(extend, instance, scale=per_demand(instance), deadline=options.deadline(), options=options)
-    cover = cover_of(instance)
+    coverage = coverage_of(instance)
     if options.unit_cost:
-        finished = grow(cover, price=np.ones(instance.slots), target=np.full(instance.products, np.inf))
+        finished = grow(coverage, price=np.ones(instance.slots), target=np.full(instance.products, np.inf))
         said = {STOPPED: not finished, UNCAPPED: np.isinf(instance.max_slots).any()}
-        return Outcome(cover.owner, notes=tuple(note for note, holds in said.items() if holds))
+        return Outcome(coverage.owner, notes=tuple(note for note, holds in said.items() if holds))
 
-    finished = grow(cover)
-    if finished and options.best_single and (owner := _with_best_singles(instance, cover)) is not None:
-        other = cover_of(instance, owner)
+    finished = grow(coverage)
+    if finished and options.best_single and (owner := _with_best_singles(instance, coverage)) is not None:
+        other = coverage_of(instance, owner)
         finished = grow(other, options=replace(options, progress=lambda _, step: options.report(1, step)))
-        cover = max(cover, other, key=lambda each: instance.rank(each.influence, each.owner))
-    return Outcome(cover.owner, notes=() if finished else (STOPPED,))
+        coverage = max(coverage, other, key=lambda each: instance.rank(each.influence, each.owner))
+    return Outcome(coverage.owner, notes=() if finished else (STOPPED,))
 
 
 def per_demand(instance: Instance) -> Floats:
@@ -45,10 +45,10 @@ def per_demand(instance: Instance) -> Floats:
     return np.asarray(np.divide(1, instance.demand, out=np.zeros(instance.products), where=instance.demand > 0))
 
 
-def _with_best_singles(instance: Instance, cover: Cover) -> Ints | None:
+def _with_best_singles(instance: Instance, coverage: Coverage) -> Ints | None:
     """The plan in which each short product trades all its slots for one that beats them; None if there is no trade."""
-    owner, matrix, traded = cover.owner.copy(), instance.matrix(), set()
-    for product in np.flatnonzero(~met(cover.influence, instance.demand)).tolist():
+    owner, matrix, traded = coverage.owner.copy(), instance.matrix(), set()
+    for product in np.flatnonzero(~met(coverage.influence, instance.demand)).tolist():
         buyer = 0 if instance.common else product
         held = owner == buyer
         spare = instance.total_budget - instance.cost[(owner != UNSOLD) & ~held].sum()
@@ -56,7 +56,7 @@ def _with_best_singles(instance: Instance, cover: Cover) -> Ints | None:
         if buyer in traded or instance.max_slots[buyer] < 1 or not open_to.any():
             continue
         alone = np.where(open_to, matrix @ instance.value[:, product], 0)
-        if instance.given[product] + alone.max() > cover.influence[product] * (1 + 1e-9):
+        if instance.given[product] + alone.max() > coverage.influence[product] * (1 + 1e-9):
             owner[held] = UNSOLD
             owner[alone.argmax()] = buyer
             traded.add(buyer)

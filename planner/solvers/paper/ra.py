@@ -25,7 +25,7 @@ from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
-from planner.solvers.coverage import Cover, buy, cover_of, gain, room
+from planner.solvers.coverage import Coverage, buy, coverage_of, gain, room
 from planner.solvers.greedy import STOPPED, sink
 from planner.solvers.paper.topk import biggest_first
 
@@ -49,18 +49,18 @@ class Shortlists(NamedTuple):
 
 def solve(instance: Instance, options: Options) -> Outcome:
     deadline, draw, lists = options.deadline(), np.random.default_rng(options.seed), _shortlists(instance)
-    best, best_rank = cover_of(instance).owner, (-1, 0.0, 0.0)
+    best, best_rank = coverage_of(instance).owner, (-1, 0.0, 0.0)
     tried, next_look, last_cost, notes = 0, FIRST_SAMPLES, math.inf, []
     for products in islice(_product_orders(instance.products, options.samples, draw), options.samples):
         options.report(tried / options.samples, f"Order {tried + 1:,} of {options.samples:,}")
-        cover, slots, at = cover_of(instance), draw.permutation(instance.slots).astype(np.int32), 0
+        coverage, slots, at = coverage_of(instance), draw.permutation(instance.slots).astype(np.int32), 0
         while at < len(products):
-            at = _fill(instance, cover, lists, products, slots, at, _WORK_BETWEEN_LOOKS)
+            at = _fill(instance, coverage, lists, products, slots, at, _WORK_BETWEEN_LOOKS)
             if late := time.monotonic() > deadline:
                 break
         tried += 1
-        if (rank := instance.rank(cover.influence, cover.owner)) > best_rank:
-            best, best_rank = cover.owner, rank
+        if (rank := instance.rank(coverage.influence, coverage.owner)) > best_rank:
+            best, best_rank = coverage.owner, rank
         if late and (at < len(products) or tried < options.samples):
             notes.append(STOPPED)
             break
@@ -111,14 +111,16 @@ def _shortlists(instance: Instance) -> Shortlists:
 
 
 @kernel
-def _fill(instance: Instance, cover: Cover, lists: Shortlists, products: Longs, slots: Ints, at: int, work: int) -> int:
+def _fill(
+    instance: Instance, coverage: Coverage, lists: Shortlists, products: Longs, slots: Ints, at: int, work: int
+) -> int:
     """Serve `products[at:]` by lazy greedy, for about `work` multiplications. Returns where to carry on.
 
     The heap holds places in `slots`, so ties go to the earlier. A slot enters it only once its gain alone could
     match the top, so most slots are never looked at.
     """
     offsets, person, probability, cost = instance.offsets, instance.person, instance.probability, instance.cost
-    left, owner, listed, alone = cover.left, cover.owner, lists.slot, lists.alone
+    left, owner, listed, alone = coverage.left, coverage.owner, lists.slot, lists.alone
     place, heap, keys = np.empty_like(slots), np.empty_like(slots), np.empty(len(slots))
     for each in range(len(slots)):
         place[slots[each]] = each
@@ -127,8 +129,8 @@ def _fill(instance: Instance, cover: Cover, lists: Shortlists, products: Longs, 
         product = products[at]
         at += 1
         waiting, end, rest = lists.offsets[product], lists.offsets[product + 1], lists.rest[product]
-        size, limit, target = 0, room(instance, cover, product), instance.demand[product] * MET
-        while limit >= 0 and cover.influence[product] < target:
+        size, limit, target = 0, room(instance, coverage, product), instance.demand[product] * MET
+        while limit >= 0 and coverage.influence[product] < target:
             top = keys[0] if size else 0.0
             entering = waiting < end and alone[waiting] >= top
             if entering:
@@ -138,7 +140,7 @@ def _fill(instance: Instance, cover: Cover, lists: Shortlists, products: Longs, 
                 # The list is spent, so the heap is made anew from every slot that is left.
                 size, rest = 0, 0.0
                 for each in range(len(slots)):
-                    fresh = gain(instance, cover, each, product) if owner[each] == UNSOLD else 0.0
+                    fresh = gain(instance, coverage, each, product) if owner[each] == UNSOLD else 0.0
                     if fresh > 0:
                         _push(heap, keys, size, place[each], fresh)
                         size += 1
@@ -166,8 +168,8 @@ def _fill(instance: Instance, cover: Cover, lists: Shortlists, products: Longs, 
                 sink(heap, keys, size, 0)
             else:
                 if fresh > 0:
-                    buy(instance, cover, slot, product)
-                    limit = room(instance, cover, product)
+                    buy(instance, coverage, slot, product)
+                    limit = room(instance, coverage, product)
                 size -= 1
                 heap[0], keys[0] = heap[size], keys[size]
                 sink(heap, keys, size, 0)

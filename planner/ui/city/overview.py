@@ -8,19 +8,19 @@ from planner.outputs.charts.schedule import hours_chart
 from planner.outputs.palette import COLOURS, rgb
 from planner.outputs.results import date_range
 from planner.ui.maps import deck, density_layer, panel_layer
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import chart, panes
 
 _HEIGHT = 460
 
 
-def overview(desk: Desk) -> None:
-    city, population = desk.market.city, desk.setup.population
+def overview(work: CityWork) -> None:
+    city, population = work.market.city, work.setup.population
     left, right = panes("city", [3, 2])
     with left:
         with st.spinner("Mapping where people go…"):
-            cells = desk.market.density("", population)
+            cells = work.market.density("", population)
         panels = panel_layer(
             city, np.arange(len(city.panels)), "panels", get_radius=1.8, get_fill_color=[*rgb(COLOURS[1]), 230]
         )
@@ -45,6 +45,6 @@ def overview(desk: Desk) -> None:
         st.caption(plain(f"{date_range(city)}, {city.timezone}. {city.description}"))
 
 
-def credit_lines(desk: Desk) -> None:
-    if desk.market.city.credits:
-        st.caption("  \n".join(map(plain, desk.market.city.credits)))
+def credit_lines(work: CityWork) -> None:
+    if work.market.city.credits:
+        st.caption("  \n".join(map(plain, work.market.city.credits)))

@@ -29,12 +29,12 @@ def readings(workspace: Workspace) -> None:
                 _form(workspace, kind, None)
         return
     st.subheader("How the files were read", anchor=False)
-    for full in workspace.desk.market.reports:
+    for full in workspace.work.market.reports:
         report = replace(full, files=tuple(PurePath(name).name for name in full.files))  # no folder of the server's
         dropped = sum(report.dropped_counts.values())
-        doubts = f", {dropped:,} dropped" * bool(dropped) + f" · {counted(len(report.warnings), 'note')}" * bool(
-            report.warnings
-        )
+        doubts = f", {dropped:,} dropped" if dropped else ""
+        if report.warnings:
+            doubts += f" · {counted(len(report.warnings), 'note')}"
         title = f"{report.kind.title()}: {plain(listed(report.files, 3))} · {report.records:,} kept{doubts}"
         with st.expander(title, expanded=bool(doubts), icon=":material/warning:" if doubts else ":material/check:"):
             describe(report)

@@ -24,7 +24,7 @@ _ASKS: dict[Kind, tuple[str, str]] = {
 
 
 def choose_city(workspace: Workspace) -> None:
-    cities = server_cities() | ({OWN_FILES: "Your files"} if OWN_FILES in workspace.desks else {})
+    cities = server_cities() | ({OWN_FILES: "Your files"} if OWN_FILES in workspace.city_works else {})
     st.segmented_control(
         "Plan on",
         list(cities),
@@ -85,5 +85,5 @@ def _failure(workspace: Workspace, message: str, doubt: Ambiguous | None) -> Non
             options = workspace.uploads.options[kind]
             swapped = workspace.uploads.with_options(kind, replace(options, swap_axes=not options.swap_axes))
             st.button("Swap latitude and longitude", type="primary", on_click=partial(workspace.give, swapped))
-        if OWN_FILES in workspace.desks:
+        if OWN_FILES in workspace.city_works:
             st.button("Go back to the files that loaded", on_click=partial(workspace.give, workspace.loaded_uploads))

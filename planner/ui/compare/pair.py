@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.breakdown import panel_changes
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.words import counted
 from planner.outputs.results import COLUMNS, TOTAL, Column, results_table, written
 from planner.ui.changes import changes_table
@@ -12,11 +12,11 @@ from planner.ui.text import plain
 from planner.ui.widgets import panes, table
 
 
-def side_by_side(first: Review, second: Review, key: str) -> None:
-    reviews, currency = (first, second), second.plan.problem.city.currency
+def side_by_side(first: PlanAnalysis, second: PlanAnalysis, key: str) -> None:
+    analyses, currency = (first, second), second.plan.problem.city.currency
     if first.plan.problem.city.digest != second.plan.problem.city.digest:
         st.warning("These two plans were made on different data, so their figures do not measure the same thing.")
-    tables = [results_table(each) for each in reviews]
+    tables = [results_table(each) for each in analyses]
     both = [name for name in tables[0]["product"][:-1] if name in set(tables[1]["product"][:-1])]
     left, right = panes(key, [1, 1])
     with left:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import streamlit as st
 
 from planner.allocation.evaluation import evaluate_lines
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import in_place_of, same_reach, saving, saving_sentence
 from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
@@ -22,46 +22,50 @@ from planner.ui.widgets import job_results, uploader
 
 
 def proposal(workspace: Workspace) -> None:
-    desk = workspace.desk
+    work = workspace.work
 
     def score(files: tuple[Upload, ...]) -> None:
-        given, options = evaluate_lines(desk.problem(), read_plan(files[0])), desk.setup.options
+        given, options = evaluate_lines(work.problem(), read_plan(files[0])), work.setup.options
 
-        def work(progress: Progress) -> Iterator[Review]:
+        def task(progress: Progress) -> Iterator[PlanAnalysis]:
             watched = replace(options, progress=progress)
-            yield Review(assess(given, watched, expected=True), options, files[0].name)
+            yield PlanAnalysis(assess(given, watched, expected=True), options, files[0].name)
             progress(0, COMPILING)
-            yield Review(assess(same_reach(given, watched), watched, expected=True), options, "Same reach, cheapest")
+            yield PlanAnalysis(
+                assess(same_reach(given, watched), watched, expected=True), options, "Same reach, cheapest"
+            )
 
-        desk.run("proposal", work)
+        work.run("proposal", task)
 
     uploader("A vendor's proposal, or an earlier plan", "proposal", score)
     st.caption(
         "It needs a `billboard_id` column. With `day`, `start` and `end` it buys those hours, and with `product` it "
         "buys them for that product. It is scored on your current products, at the city's prices."
     )
-    if "proposal" not in desk.jobs:
+    if "proposal" not in work.jobs:
         return
-    setup, job = desk.jobs["proposal"]
-    reviews: list[Review] = job_results(job, "proposal")
-    if setup != desk.setup:
+    setup, job = work.jobs["proposal"]
+    analyses: list[PlanAnalysis] = job_results(job, "proposal")
+    if setup != work.setup:
         st.warning("The inputs have changed since this was scored.", icon=":material/history:")
-    if not reviews:
+    if not analyses:
         return
-    given = reviews[0].plan
+    given = analyses[0].plan
     cost = f"{money(given.cost, given.problem.city.currency)} for {counted(given.slots, 'slot')}"
-    st.markdown(plain(f"{reviews[0].name} costs {cost}, and meets {given.satisfied} of {len(given.products)} demands."))
+    st.markdown(
+        plain(f"{analyses[0].name} costs {cost}, and meets {given.satisfied} of {len(given.products)} demands.")
+    )
     for violation in given.violations:
         st.warning(plain(violation))
-    offers = {"Show the proposal on the map": reviews[0]}
-    if len(reviews) == 2:
-        matched = reviews[1].plan
+    offers = {"Show the proposal on the map": analyses[0]}
+    if len(analyses) == 2:
+        matched = analyses[1].plan
         st.success(plain(saving_sentence(given, matched)), icon=":material/savings:")
         if saving(given, matched):
-            offers["Take the cheaper plan"] = cheaper = replace(reviews[1], plan=in_place_of(given, matched))
-            side_by_side(reviews[0], cheaper, "proposal")
+            offers["Take the cheaper plan"] = cheaper = replace(analyses[1], plan=in_place_of(given, matched))
+            side_by_side(analyses[0], cheaper, "proposal")
     with st.container(horizontal=True):
-        for label, review in offers.items():
+        for label, analysis in offers.items():
             if st.button(label):
-                desk.adopt(review)
+                work.adopt(analysis)
                 st.switch_page(page_file("plan"))

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.words import counted, money
 from planner.outputs.formats import FORMATS
@@ -29,13 +29,13 @@ def saved_plans(workspace: Workspace) -> None:
     with left:
         if not workspace.saved:
             st.info("No plan is saved yet. Press Save on the Plan page, change something, and compare the two here.")
-        for number, (name, (_, review)) in enumerate(list(workspace.saved.items())):
-            _entry(workspace, number, name, review)
+        for number, (name, (_, analysis)) in enumerate(list(workspace.saved.items())):
+            _entry(workspace, number, name, analysis)
     _two(workspace)
 
 
-def _entry(workspace: Workspace, number: int, name: str, review: Review) -> None:
-    plan, scenario = review.plan, FORMATS[".json"]
+def _entry(workspace: Workspace, number: int, name: str, analysis: PlanAnalysis) -> None:
+    plan, scenario = analysis.plan, FORMATS[".json"]
     city, met = plan.problem.city, f"{plan.satisfied} of {len(plan.products)} met"
     facts = " · ".join((city.name, money(plan.cost, city.currency), counted(plan.slots, "slot"), met))
     with st.container(horizontal=True, vertical_alignment="center", border=True, gap="xsmall"):
@@ -43,7 +43,9 @@ def _entry(workspace: Workspace, number: int, name: str, review: Review) -> None
         opened = st.button(
             "Open", key=f"open-{number}", help="Make it the current plan, with its products and settings."
         )
-        download("Scenario", partial(scenario.content, review), name, ".json", scenario.mime, key=f"scenario-{number}")
+        download(
+            "Scenario", partial(scenario.content, analysis), name, ".json", scenario.mime, key=f"scenario-{number}"
+        )
         st.button(
             "",
             key=f"delete-{number}",
@@ -58,17 +60,17 @@ def _entry(workspace: Workspace, number: int, name: str, review: Review) -> None
 
 
 def _two(workspace: Workspace) -> None:
-    reviews, shown = {name: review for name, (_, review) in workspace.saved.items()}, workspace.desk.shown
+    analyses, shown = {name: analysis for name, (_, analysis) in workspace.saved.items()}, workspace.work.shown
     if (
         shown
-        and shown.stage != "draft"
-        and all(each.plan.keys is not shown.review.plan.keys for each in reviews.values())
+        and shown.stage != "quick"
+        and all(each.plan.keys is not shown.analysis.plan.keys for each in analyses.values())
     ):
-        reviews.setdefault(_CURRENT, Review(shown.review.plan, name=_CURRENT))
-    if len(reviews) < 2:
+        analyses.setdefault(_CURRENT, PlanAnalysis(shown.analysis.plan, name=_CURRENT))
+    if len(analyses) < 2:
         return
     st.subheader("Two plans side by side", anchor=False)
     left, right = st.columns(2, gap="medium")
-    first = left.selectbox("Compare", list(reviews), len(reviews) - 2)
-    second = right.selectbox("with", list(reviews), len(reviews) - 1)
-    side_by_side(reviews[first], reviews[second], "saved")
+    first = left.selectbox("Compare", list(analyses), len(analyses) - 2)
+    second = right.selectbox("with", list(analyses), len(analyses) - 1)
+    side_by_side(analyses[first], analyses[second], "saved")

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.experiments.comparison import compare, comparison_table
 from planner.model.plan import Plan
 from planner.outputs.charts.methods import FIGURES, comparison_chart
@@ -16,7 +16,7 @@ from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import SOLVERS, solvers_for
 from planner.ui.navigation import page_file
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import action, chart, download, job_results, table
 
@@ -32,46 +32,46 @@ COLUMNS = {
 
 
 def solvers(workspace: Workspace) -> None:
-    desk = workspace.desk
-    sharing = desk.setup.sharing
+    work = workspace.work
+    sharing = work.setup.sharing
     offered = solvers_for(sharing)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.multiselect("Solvers", offered, offered, key=f"solvers-{sharing}", persist_state="session")
         st.button(
-            "Compare", type="primary", icon=":material/play_arrow:", on_click=action(partial(_start, desk, chosen))
+            "Compare", type="primary", icon=":material/play_arrow:", on_click=action(partial(_start, work, chosen))
         )
     elsewhere = " and ".join(name for name in SOLVERS if name not in offered)
     st.caption(
         "; ".join(f"**{name}**: {SOLVERS[name].title.lower()}" for name in offered)
         + f". For **{elsewhere}**, change the sharing in the sidebar."
     )
-    if "compare" not in desk.jobs:
+    if "compare" not in work.jobs:
         st.info("Press Compare to run these solvers on your current products and settings.")
         return
-    setup, job = desk.jobs["compare"]
+    setup, job = work.jobs["compare"]
     plans = {plan.solver: plan for plan in job_results(job, "compare")}
-    if replace(setup, solver=desk.setup.solver, robust=desk.setup.robust) != desk.setup:
+    if replace(setup, solver=work.setup.solver, robust=work.setup.robust) != work.setup:
         st.warning("This comparison is out of date: the inputs have changed.", icon=":material/history:")
     if plans:
-        _results(desk, setup, plans)
+        _results(work, setup, plans)
 
 
-def _start(desk: Desk, names: list[str]) -> None:
-    problem, options = desk.problem(), desk.setup.options
+def _start(work: CityWork, names: list[str]) -> None:
+    problem, options = work.problem(), work.setup.options
 
-    def work(progress: Progress) -> Iterator[Plan]:
+    def task(progress: Progress) -> Iterator[Plan]:
         return compare(problem, names, replace(options, progress=progress))
 
-    desk.run("compare", work)
+    work.run("compare", task)
 
 
-def _results(desk: Desk, setup: Setup, plans: dict[str, Plan]) -> None:
-    rows, city = comparison_table(plans), desk.market.city
+def _results(work: CityWork, setup: Setup, plans: dict[str, Plan]) -> None:
+    rows, city = comparison_table(plans), work.market.city
     table(rows, COLUMNS, city.currency)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Take the plan of", list[str](rows["plan"]), width=190)
         if st.button("Make it the current plan"):
-            desk.adopt(Review(plans[name], setup.options), replace(setup, solver=name, robust=False))
+            work.adopt(PlanAnalysis(plans[name], setup.options), replace(setup, solver=name, robust=False))
             st.switch_page(page_file("plan"))
         download("CSV", partial(table_csv, rows.assign(caveats=" ".join(city.caveats))), "solvers", ".csv", "text/csv")
     st.caption("Grey, hatched bars are plans that miss a demand. However cheap, such a plan has not won.")

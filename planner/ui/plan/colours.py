@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.model.plan import Plan
 from planner.outputs.palette import COLOURS, colours, owner_colours
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.widgets import controlled
 
 
@@ -16,17 +16,17 @@ class Colours(NamedTuple):
     owners: list[str]
 
 
-def choose_colours(desk: Desk, plan: Plan) -> Colours:
+def choose_colours(work: CityWork, plan: Plan) -> Colours:
     """With more products than colours, the user picks the ones that stand out."""
     names = [result.product for result in plan.products]
-    chosen = names[: len(COLOURS)] if desk.highlighted is None else [name for name in desk.highlighted if name in names]
+    chosen = names[: len(COLOURS)] if work.highlighted is None else [name for name in work.highlighted if name in names]
     with st.container():
         if len(names) > len(COLOURS):
             st.multiselect(
                 f"Products in colour (up to {len(COLOURS)}; the others are grey)",
                 names,
                 max_selections=len(COLOURS),
-                **controlled("highlighted", chosen, partial(setattr, desk, "highlighted")),
+                **controlled("highlighted", chosen, partial(setattr, work, "highlighted")),
             )
     by_product = colours(names, chosen)
     return Colours(by_product, owner_colours(plan, by_product))

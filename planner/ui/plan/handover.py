@@ -12,8 +12,8 @@ from planner.ui.widgets import action, download, messages, tell
 
 def handover(workspace: Workspace) -> None:
     """Closed until the plan is final, so that nobody sends off the quick first plan."""
-    shown, busy = workspace.desk.shown, workspace.desk.busy
-    closed = shown is None or shown.stage == "draft" or busy
+    shown, busy = workspace.work.shown, workspace.work.busy
+    closed = shown is None or shown.stage == "quick" or busy
     with (
         st.popover("Save", icon=":material/bookmark:", disabled=closed),
         st.form("save", clear_on_submit=True, border=False),
@@ -23,7 +23,7 @@ def handover(workspace: Workspace) -> None:
 
         def save() -> None:
             if shown:
-                name = workspace.save(st.session_state["plan-name"].strip() or suggested, shown.review)
+                name = workspace.save(st.session_state["plan-name"].strip() or suggested, shown.analysis)
                 tell(f"Saved as '{name}'. It is on the Compare page while this tab stays open.", place="save")
 
         st.form_submit_button("Save this plan", on_click=action(save, "save"))
@@ -34,8 +34,8 @@ def handover(workspace: Workspace) -> None:
                 with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=470):
                     download(
                         kind.title,
-                        partial(kind.content, shown.review),
-                        shown.review.title,
+                        partial(kind.content, shown.analysis),
+                        shown.analysis.title,
                         extension,
                         kind.mime,
                         width=165,

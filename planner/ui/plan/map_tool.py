@@ -13,12 +13,12 @@ from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import legend_html
 from planner.ui.maps import deck, density_layer, marks_layer, panel_layer
 from planner.ui.plan.colours import Colours
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 
 _HEIGHT = 560
 
 
-def plan_map(desk: Desk, plan: Plan, colours: Colours) -> None:
+def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     problem, city = plan.problem, plan.problem.city
     audiences = {product.name: product.audience for product in problem.products}
     with st.container(horizontal=True, key="row-filters"):
@@ -44,8 +44,8 @@ def plan_map(desk: Desk, plan: Plan, colours: Colours) -> None:
     others = np.setdiff1d(np.arange(len(city.panels)), marks["panel"].to_numpy())
     ruled = {
         "locked": (np.unique(problem.exposure.inventory.panel(problem.locked[0])), [110, 116, 128], 14),
-        "excluded": (_numbers(plan, desk.setup.exclusions.panels), [214, 40, 40], 6),
-        "chosen": (_numbers(plan, [desk.panel] if desk.panel else []), [255, 64, 160], 17),
+        "excluded": (_numbers(plan, work.setup.exclusions.panels), [214, 40, 40], 6),
+        "chosen": (_numbers(plan, [work.panel] if work.panel else []), [255, 64, 160], 17),
     }
     layers = [
         panel_layer(city, others, "others", get_radius=2, get_fill_color=[128, 136, 148, 120]),
@@ -65,7 +65,7 @@ def plan_map(desk: Desk, plan: Plan, colours: Colours) -> None:
             for name, (panels, colour, radius) in ruled.items()
         ),
     ]
-    cells = desk.market.density(audiences[dense], city.population) if dense else None
+    cells = work.market.density(audiences[dense], city.population) if dense else None
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
@@ -74,7 +74,7 @@ def plan_map(desk: Desk, plan: Plan, colours: Colours) -> None:
     def clicked() -> None:
         picked = st.session_state[key].selection.objects
         if panels := [row["panel"] for rows in picked.values() for row in rows if "panel" in row]:
-            desk.panel = city.panels.ids[panels[0]]
+            work.panel = city.panels.ids[panels[0]]
 
     st.pydeck_chart(
         deck(city, layers, _HEIGHT), height=_HEIGHT, key=key, on_select=clicked, alt="Map of the panels bought"
@@ -83,7 +83,7 @@ def plan_map(desk: Desk, plan: Plan, colours: Colours) -> None:
     said = {
         "A larger disc has more spend, and a ring for each product. Grey dots are other panels. Click any panel.": True,
         "A grey circle marks a lock.": bool(problem.locks),
-        "A red circle marks an exclusion.": bool(desk.setup.exclusions.panels),
+        "A red circle marks an exclusion.": bool(work.setup.exclusions.panels),
         f"Violet squares show where the audience goes, wherever {FEWEST_PEOPLE} or more sampled people do.": bool(
             dense
         ),

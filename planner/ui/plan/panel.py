@@ -13,7 +13,7 @@ from planner.model.rules import Lock
 from planner.model.words import counted, money
 from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
 
@@ -26,7 +26,7 @@ _COLUMNS = {
 }
 
 
-def panel_picker(desk: Desk, plan: Plan) -> int | None:
+def panel_picker(work: CityWork, plan: Plan) -> int | None:
     """The panel last clicked or searched for."""
     panels = plan.problem.city.panels
     titles = dict(zip(panels.ids, panel_titles(plan.problem.city, np.arange(len(panels))), strict=True))
@@ -37,12 +37,12 @@ def panel_picker(desk: Desk, plan: Plan) -> int | None:
         titles.__getitem__,
         placeholder="Click the map, or search",
         filter_mode="contains",
-        **controlled("panel", desk.panel if desk.panel in titles else None, partial(setattr, desk, "panel")),
+        **controlled("panel", work.panel if work.panel in titles else None, partial(setattr, work, "panel")),
     )
     return None if chosen is None else plan.problem.exposure.inventory.panel_number(chosen)
 
 
-def panel_details(desk: Desk, plan: Plan, panel: int) -> None:
+def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
     city, slots = plan.problem.city, panel_slots(plan, panel)
     slots["when"] = (slots["day"] + " ").replace("daily ", "") + slots["start"] + "–" + slots["end"]
     mine, billboard_id = slots[slots["product"] != ""], city.panels.ids[panel]
@@ -56,52 +56,52 @@ def panel_details(desk: Desk, plan: Plan, panel: int) -> None:
     facts.append(f"A passer-by takes it in {city.panels.probability[panel]:.0%} of the time.")
     st.markdown(plain(" ".join(facts)))
     messages("panel")
-    _buttons(desk, billboard_id, mine)
+    _buttons(work, billboard_id, mine)
     if not len(slots):
         st.caption("Nobody in the sample passes this panel.")
         return
     table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
-    _lock_some(desk, billboard_id, slots)
+    _lock_some(work, billboard_id, slots)
 
 
-def _buttons(desk: Desk, billboard_id: str, mine: pd.DataFrame) -> None:
-    setup = desk.setup
+def _buttons(work: CityWork, billboard_id: str, mine: pd.DataFrame) -> None:
+    setup = work.setup
     other_locks = tuple(lock for lock in setup.locks if lock.billboard_id != billboard_id)
     other_panels = tuple(each for each in setup.exclusions.panels if each != billboard_id)
     with st.container(horizontal=True):
         if len(other_locks) < len(setup.locks):
-            st.button("Unlock", icon=":material/lock_open:", on_click=partial(desk.change, locks=other_locks))
+            st.button("Unlock", icon=":material/lock_open:", on_click=partial(work.change, locks=other_locks))
         elif len(mine):
-            lock = action(partial(_lock, desk, billboard_id, mine), "panel")
+            lock = action(partial(_lock, work, billboard_id, mine), "panel")
             st.button("Lock its slots", icon=":material/lock:", help="Every later plan keeps them.", on_click=lock)
         if billboard_id in setup.exclusions.panels:
-            allow = partial(desk.change, exclusions=replace(setup.exclusions, panels=other_panels))
+            allow = partial(work.change, exclusions=replace(setup.exclusions, panels=other_panels))
             st.button("Allow again", icon=":material/undo:", on_click=allow)
         else:
             barred = replace(setup.exclusions, panels=(*other_panels, billboard_id))
-            exclude = partial(desk.change, exclusions=barred, locks=other_locks)
+            exclude = partial(work.change, exclusions=barred, locks=other_locks)
             st.button("Exclude", icon=":material/block:", help="No later plan buys this panel.", on_click=exclude)
-        st.button("Close", icon=":material/close:", type="tertiary", on_click=partial(setattr, desk, "panel", None))
+        st.button("Close", icon=":material/close:", type="tertiary", on_click=partial(setattr, work, "panel", None))
 
 
-def _lock_some(desk: Desk, billboard_id: str, slots: pd.DataFrame) -> None:
+def _lock_some(work: CityWork, billboard_id: str, slots: pd.DataFrame) -> None:
     with st.form(f"lock-{billboard_id}", border=False):
         st.multiselect(
             "Or lock chosen slots", slots["when"], placeholder="The whole panel", key=f"slots-{billboard_id}"
         )
         with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            st.selectbox("For", [product.name for product in desk.setup.products], key=f"for-{billboard_id}")
+            st.selectbox("For", [product.name for product in work.setup.products], key=f"for-{billboard_id}")
 
             def lock() -> None:
                 product, chosen = st.session_state[f"for-{billboard_id}"], st.session_state[f"slots-{billboard_id}"]
-                _lock(desk, billboard_id, slots[slots["when"].isin(chosen)].assign(product=product), product)
+                _lock(work, billboard_id, slots[slots["when"].isin(chosen)].assign(product=product), product)
 
             st.form_submit_button("Lock", icon=":material/lock:", on_click=action(lock, "panel"))
 
 
-def _lock(desk: Desk, billboard_id: str, slots: pd.DataFrame, whole_for: str = "") -> None:
+def _lock(work: CityWork, billboard_id: str, slots: pd.DataFrame, whole_for: str = "") -> None:
     """No `slots` means the whole panel. A new lock takes the place of the old ones on the same time."""
-    setup = desk.setup
+    setup = work.setup
     # Slots bought for all products are locked for the first, so that the lock outlives a change of sharing.
     names = slots["product"].where(
         slots["product"].isin([each.name for each in setup.products]), setup.products[0].name
@@ -117,4 +117,4 @@ def _lock(desk: Desk, billboard_id: str, slots: pd.DataFrame, whole_for: str = "
         if (replace(lock, product="") not in times if new else lock.billboard_id != billboard_id)
     ]
     allowed = replace(setup.exclusions, panels=tuple(each for each in setup.exclusions.panels if each != billboard_id))
-    desk.change_rules(locks=(*kept, *(new or [Lock(whole_for, billboard_id)])), exclusions=allowed)
+    work.change_rules(locks=(*kept, *(new or [Lock(whole_for, billboard_id)])), exclusions=allowed)

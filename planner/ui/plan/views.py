@@ -3,7 +3,7 @@
 import streamlit as st
 
 from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.price_of_reach import reach_curve
 from planner.model.plan import Plan
 from planner.model.words import money
@@ -47,16 +47,16 @@ def product_charts(plan: Plan, colours: Colours) -> None:
         chart(draw(plan, colours.products), draw.__name__)
 
 
-def measures(review: Review, _: Colours) -> None:
-    rows, city = results_table(review), review.plan.problem.city
+def measures(analysis: PlanAnalysis, _: Colours) -> None:
+    rows, city = results_table(analysis), analysis.plan.problem.city
     counts = "Figures are counts of the sample. " * (city.people.weight is None)
     st.caption(f"{counts}Point at a heading for its meaning.")
     table(rows, {name: COLUMNS[name] for name in _DELIVERY}, city.currency)
     table(rows, {name: each for name, each in COLUMNS.items() if name not in _DELIVERY[1:]}, city.currency)
 
 
-def schedule(review: Review, colours: Colours) -> None:
-    plan, panels = review.plan, panels_by_spend(review.plan)
+def schedule(analysis: PlanAnalysis, colours: Colours) -> None:
+    plan, panels = analysis.plan, panels_by_spend(analysis.plan)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.html(legend_html(plan.problem.owners, colours.owners))
         firsts = range(0, max(len(panels), 1), _PANELS_A_PAGE)
@@ -65,8 +65,8 @@ def schedule(review: Review, colours: Colours) -> None:
     chart(schedule_chart(plan, colours.owners, panels[first:][:_PANELS_A_PAGE]), "schedule")
 
 
-def spend(review: Review, colours: Colours) -> None:
-    plan, (left, right) = review.plan, st.columns(2)
+def spend(analysis: PlanAnalysis, colours: Colours) -> None:
+    plan, (left, right) = analysis.plan, st.columns(2)
     with left:
         chart(spend_chart(spend_by_daypart(plan), plan, colours.owners, "Spend by daypart"), "dayparts")
     with right:
@@ -74,8 +74,8 @@ def spend(review: Review, colours: Colours) -> None:
     st.html(legend_html(plan.problem.owners, colours.owners))
 
 
-def price_of_reach(review: Review, colours: Colours) -> None:
-    plan, currency = review.plan, review.plan.problem.city.currency
+def price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
+    plan, currency = analysis.plan, analysis.plan.problem.city.currency
     names = [result.product for result in plan.products]
     number = names.index(st.selectbox("Price the reach of", names, width=320))
     with st.spinner("Pricing each point of reach…"):
@@ -90,12 +90,12 @@ def price_of_reach(review: Review, colours: Colours) -> None:
     )
 
 
-def buy(review: Review, _: Colours) -> None:
-    table(buy_list(review.plan), _BUY_LIST, review.plan.problem.city.currency, height=460)
+def buy(analysis: PlanAnalysis, _: Colours) -> None:
+    table(buy_list(analysis.plan), _BUY_LIST, analysis.plan.problem.city.currency, height=460)
 
 
-def basis(review: Review, _: Colours) -> None:
-    st.markdown("\n".join(f"- **{label}:** {plain(text)}" for label, text in assumptions(review)))
+def basis(analysis: PlanAnalysis, _: Colours) -> None:
+    st.markdown("\n".join(f"- **{label}:** {plain(text)}" for label, text in assumptions(analysis)))
 
 
 VIEWS = {

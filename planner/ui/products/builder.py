@@ -9,57 +9,59 @@ import streamlit as st
 
 from planner.model.audience import Clause, parse_audience, write_audience
 from planner.model.errors import InputError
-from planner.ui.state.city_work import Desk
-from planner.ui.state.product_rows import Draft, unused_name
+from planner.ui.state.city_work import CityWork
+from planner.ui.state.product_rows import ProductRow, unused_name
 from planner.ui.text import plain
 from planner.ui.widgets import controlled
 
 _ROW = "product in hand"
 
 
-def add_product(desk: Desk) -> None:
+def add_product(work: CityWork) -> None:
     def add() -> None:
-        desk.set_drafts([*desk.drafts, Draft(unused_name("Product", [draft.name for draft in desk.drafts]), "10%")])
-        st.session_state[_ROW] = len(desk.drafts) - 1
+        work.set_product_rows(
+            [*work.product_rows, ProductRow(unused_name("Product", [typed.name for typed in work.product_rows]), "10%")]
+        )
+        st.session_state[_ROW] = len(work.product_rows) - 1
 
     st.button("Add a product", icon=":material/add:", type="primary", on_click=add)
 
 
-def builder(desk: Desk) -> None:
-    if not desk.drafts:
+def builder(work: CityWork) -> None:
+    if not work.product_rows:
         st.info("There are no products. Add one, or import a file.")
         return
-    names = [f"{row + 1}. {draft.name}" for row, draft in enumerate(desk.drafts)]
+    names = [f"{row + 1}. {typed.name}" for row, typed in enumerate(work.product_rows)]
     row = min(st.session_state.get(_ROW, 0), len(names) - 1)
-    draft = desk.drafts[row]
+    typed = work.product_rows[row]
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-product"):
         st.selectbox(
             "Edit",
             names,
             **controlled("edited", names[row], lambda name: st.session_state.update({_ROW: names.index(name)})),
         )
-        st.text_input("Name", **controlled("edited-name", draft.name, lambda text: desk.edit(row, name=text.strip())))
+        st.text_input("Name", **controlled("edited-name", typed.name, lambda text: work.edit(row, name=text.strip())))
         st.text_input(
             "Reach wanted",
             help="A number of people, such as 250, or a share of the audience, such as 40%.",
-            **controlled("edited-demand", draft.demand, lambda text: desk.edit(row, demand=text)),
+            **controlled("edited-demand", typed.demand, lambda text: work.edit(row, demand=text)),
         )
-        rest = desk.drafts[:row] + desk.drafts[row + 1 :]
-        st.button("Remove", icon=":material/delete:", on_click=partial(desk.set_drafts, rest))
-    _audience(desk, row)
+        rest = work.product_rows[:row] + work.product_rows[row + 1 :]
+        st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
+    _audience(work, row)
 
 
-def _audience(desk: Desk, row: int) -> None:
-    choices = {name.casefold(): clause for name, clause in desk.market.audience_choices.items()}
+def _audience(work: CityWork, row: int) -> None:
+    choices = {name.casefold(): clause for name, clause in work.market.audience_choices.items()}
     try:
-        clauses = parse_audience(desk.drafts[row].audience)
+        clauses = parse_audience(work.product_rows[row].audience)
     except InputError:
-        st.button("Clear the audience, to pick it from lists", on_click=partial(desk.edit, row, audience=""))
+        st.button("Clear the audience, to pick it from lists", on_click=partial(work.edit, row, audience=""))
         return
 
     def put(at: int, clause: Clause | None) -> None:
         kept = [clause] if clause and (clause.values or clause.between) else []
-        desk.edit(row, audience=write_audience([*clauses[:at], *kept, *clauses[at + 1 :]]))
+        work.edit(row, audience=write_audience([*clauses[:at], *kept, *clauses[at + 1 :]]))
 
     st.markdown("**Audience:** people who meet all of these" if clauses else "**Audience:** everyone")
     for at, clause in enumerate(clauses):

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from planner.analysis.attainable import Outlook, outlooks
+from planner.analysis.attainable import Attainable, attainable_reach
 from planner.outputs.results import Column
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import column_config, shown_errors
 
@@ -30,24 +30,24 @@ _LIMITS = {
 _MOST_FAULTS = 5
 
 
-def product_table(desk: Desk) -> None:
-    drafts, counts = desk.drafts, Counter(draft.name for draft in desk.drafts)
-    faults = [draft.fault(desk.market.city.people) for draft in drafts]
+def product_table(work: CityWork) -> None:
+    product_rows, counts = work.product_rows, Counter(typed.name for typed in work.product_rows)
+    faults = [typed.fault(work.market.city.people) for typed in product_rows]
     sound = [row for row, fault in enumerate(faults) if not fault]
-    hopes: dict[int, Outlook] = {}
+    reaches: dict[int, Attainable] = {}
     with st.container(), shown_errors(), st.spinner("Working out who passes which panel…"):
-        found = outlooks(
-            desk.market.exposure(desk.setup), [drafts[row].product() for row in sound], desk.setup.exclusions
+        found = attainable_reach(
+            work.market.exposure(work.setup), [product_rows[row].product() for row in sound], work.setup.exclusions
         )
-        hopes = dict(zip(sound, found, strict=True))
+        reaches = dict(zip(sound, found, strict=True))
 
     columns = _TYPED | _LIMITS | _WORKED_OUT
     rows = pd.DataFrame(
-        [asdict(draft) | _figures(hopes.get(row)) for row, draft in enumerate(drafts)], columns=list(columns)
+        [asdict(typed) | _figures(reaches.get(row)) for row, typed in enumerate(product_rows)], columns=list(columns)
     )
     rows = rows.astype({name: "str" if column.unit == "text" else float for name, column in columns.items()})
-    config = {name: column_config(column, rows[name], desk.market.city.currency) for name, column in columns.items()}
-    key = _editor_key(desk)
+    config = {name: column_config(column, rows[name], work.market.city.currency) for name, column in columns.items()}
+    key = _editor_key(work)
     st.data_editor(
         rows,
         hide_index=True,
@@ -55,21 +55,23 @@ def product_table(desk: Desk) -> None:
         disabled=list(_WORKED_OUT),
         placeholder="",
         key=key,
-        on_change=lambda: _edited(desk, key),
+        on_change=lambda: _edited(work, key),
     )
 
     repeated = "This name is repeated. Give each product a name of its own."
-    faults = [fault or repeated * (counts[draft.name] > 1) for draft, fault in zip(drafts, faults, strict=True)]
+    faults = [fault or repeated * (counts[typed.name] > 1) for typed, fault in zip(product_rows, faults, strict=True)]
     with st.container():
         _list(st.error, [f"Row {row + 1}: {fault}" for row, fault in enumerate(faults) if fault])
-        _list(st.warning, [f"{drafts[row].name}: {hope.doubt}." for row, hope in hopes.items() if hope.doubt])
+        _list(
+            st.warning, [f"{product_rows[row].name}: {reach.doubt}." for row, reach in reaches.items() if reach.doubt]
+        )
 
 
-def _figures(hope: Outlook | None) -> dict[str, float]:
-    if hope is None:
+def _figures(reach: Attainable | None) -> dict[str, float]:
+    if reach is None:
         return {}
-    share = 100 * hope.attainable / (hope.audience_size or 1)
-    return {"audience_size": hope.audience_size, "people": hope.demand, "attainable": share}
+    share = 100 * reach.attainable / (reach.audience_size or 1)
+    return {"audience_size": reach.audience_size, "people": reach.demand, "attainable": share}
 
 
 def _list(alert: Any, lines: list[str]) -> None:
@@ -78,20 +80,20 @@ def _list(alert: Any, lines: list[str]) -> None:
         alert("  \n".join(map(plain, lines[:_MOST_FAULTS] + more)))
 
 
-def _editor_key(desk: Desk) -> str:
+def _editor_key(work: CityWork) -> str:
     """An editor lays its own past edits over the data, so it starts afresh when the products change elsewhere."""
-    turn, drafts = st.session_state.get("product editor", (0, None))
-    turn += drafts != desk.drafts
-    st.session_state["product editor"] = turn, desk.drafts
+    turn, product_rows = st.session_state.get("product editor", (0, None))
+    turn += product_rows != work.product_rows
+    st.session_state["product editor"] = turn, work.product_rows
     return f"product-editor-{turn}"
 
 
-def _edited(desk: Desk, key: str) -> None:
-    drafts = list(desk.drafts)
+def _edited(work: CityWork, key: str) -> None:
+    product_rows = list(work.product_rows)
     for row, cells in st.session_state[key]["edited_rows"].items():
-        typed: dict[str, Any] = {
+        entered: dict[str, Any] = {
             name: (value or "").strip() if name in _TYPED else value for name, value in cells.items()
         }
-        drafts[int(row)] = replace(drafts[int(row)], **typed)
-    desk.set_drafts(drafts)
-    st.session_state["product editor"] = st.session_state["product editor"][0], desk.drafts
+        product_rows[int(row)] = replace(product_rows[int(row)], **entered)
+    work.set_product_rows(product_rows)
+    st.session_state["product editor"] = st.session_state["product editor"][0], work.product_rows

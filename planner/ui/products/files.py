@@ -13,27 +13,27 @@ from planner.model.words import counted
 from planner.outputs.csv_files import products_csv
 from planner.ui.city.corrections import corrections
 from planner.ui.city.reading import describe
-from planner.ui.state.city_work import Desk
+from planner.ui.state.city_work import CityWork
 from planner.ui.widgets import download, tell, uploader
 
 _IMPORT = "product import"
 
 
-def export_products(desk: Desk) -> None:
+def export_products(work: CityWork) -> None:
     try:
-        products = [draft.product() for draft in desk.drafts]
+        products = [typed.product() for typed in work.product_rows]
     except InputError:
         products = []
     download("Export CSV", partial(products_csv, products), "products", ".csv", "text/csv", disabled=not products)
 
 
-def import_products(desk: Desk) -> None:
+def import_products(work: CityWork) -> None:
     def read(files: tuple[Upload, ...], options: ReadOptions = NO_OPTIONS) -> None:
         st.session_state[_IMPORT] = files, options, None
         products, report = read_products(files, options)
         st.session_state[_IMPORT] = files, options, report
-        with desk.replacing():
-            desk.set_products(products)
+        with work.replacing():
+            work.set_products(products)
         tell(f"Imported {counted(len(products), 'product')}.")
 
     uploader("Import products. They replace those in the table.", "products", read, accept_multiple_files=True)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
@@ -17,23 +17,23 @@ from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, solvers_for
 from planner.ui.state.job import Job
 from planner.ui.state.market import Market
-from planner.ui.state.product_rows import Draft
+from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.stages import Result, check_stages, plan_stages
 
 _KEPT_PLANS = 8
 
 
-class Desk:
+class CityWork:
     """`shown` is the plan on the Plan page, and `previous` the last finished one for other choices."""
 
-    def __init__(self, market: Market, earlier: "Desk | None" = None) -> None:
-        """New data keeps the `earlier` desk's choices, and its products too if the user made them."""
+    def __init__(self, market: Market, earlier: "CityWork | None" = None) -> None:
+        """New data keeps the `earlier` work's choices, and its products too if the user made them."""
         self.market, city = market, market.city
         radius_m = (
             min(ExposureSettings.radius_m, city.thinning.radius_m) if city.thinning else ExposureSettings.radius_m
         )
         self.setup: Setup = earlier.setup if earlier else Setup((), ExposureSettings(radius_m))
-        self.drafts: list[Draft] = earlier.drafts if earlier else []
+        self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
         self.shown: Result | None = None
@@ -41,14 +41,14 @@ class Desk:
         self.job: Job[Result] | None = None
         self.jobs: dict[str, tuple[Setup, Job[Any]]] = {}
         self._job_setup: Setup | None = None
-        self._replaced: tuple[Setup, list[Draft], Setup] | None = None
+        self._replaced: tuple[Setup, list[ProductRow], Setup] | None = None
         self._plans: OrderedDict[Setup, Result] = OrderedDict()
-        if earlier is None or earlier.drafts == [Draft.of(each) for each in earlier.market.city.products]:
+        if earlier is None or earlier.product_rows == [ProductRow.of(each) for each in earlier.market.city.products]:
             self.set_products(city.products)
 
     def problem(self) -> Problem:
         """The problem as the choices stand. A product table with a fault makes none."""
-        check_products([draft.product() for draft in self.drafts])
+        check_products([typed.product() for typed in self.product_rows])
         return self.setup.problem(self.market.exposure(self.setup))
 
     def change(self, **choices: Any) -> None:
@@ -65,15 +65,15 @@ class Desk:
         self.change(sharing=sharing, solver=solver)
 
     def set_products(self, products: Sequence[Product]) -> None:
-        self.set_drafts([Draft.of(product) for product in products])
+        self.set_product_rows([ProductRow.of(product) for product in products])
 
     @contextmanager
     def replacing(self) -> Iterator[None]:
         """Around a change that overwrites the user's products or settings wholesale, so that it can be undone."""
-        setup, drafts = self.setup, self.drafts
+        setup, product_rows = self.setup, self.product_rows
         yield
         if self.setup != setup:
-            self._replaced = setup, drafts, self.setup
+            self._replaced = setup, product_rows, self.setup
 
     @property
     def can_undo(self) -> bool:
@@ -82,24 +82,26 @@ class Desk:
 
     def undo(self) -> None:
         if self._replaced:
-            self.setup, self.drafts, _ = self._replaced
+            self.setup, self.product_rows, _ = self._replaced
             self._replaced = None
 
     def edit(self, row: int, **fields: Any) -> None:
-        self.set_drafts([replace(each, **fields) if at == row else each for at, each in enumerate(self.drafts)])
+        self.set_product_rows(
+            [replace(each, **fields) if at == row else each for at, each in enumerate(self.product_rows)]
+        )
 
-    def set_drafts(self, drafts: list[Draft]) -> None:
+    def set_product_rows(self, product_rows: list[ProductRow]) -> None:
         """Locks follow a product that is renamed, and go with one that is removed."""
-        self.drafts = drafts
+        self.product_rows = product_rows
         with suppress(InputError):
-            products = tuple(draft.product() for draft in drafts)
+            products = tuple(typed.product() for typed in product_rows)
             check_products(products)
-            now = {draft.known_as: draft.name for draft in drafts}
+            now = {typed.known_as: typed.name for typed in product_rows}
             gone = {product.name for product in self.setup.products} - set(now)
             kept = (lock for lock in self.setup.locks if lock.product not in gone)
             locks = tuple(replace(lock, product=now.get(lock.product, lock.product)) for lock in kept)
             self.change(products=products, locks=locks)
-            self.drafts = [replace(draft, known_as=draft.name) for draft in drafts]
+            self.product_rows = [replace(typed, known_as=typed.name) for typed in product_rows]
 
     @property
     def busy(self) -> bool:
@@ -116,12 +118,12 @@ class Desk:
         else:
             self._start(partial(plan_stages, problem, self.setup))
 
-    def adopt(self, review: Review, setup: Setup | None = None, bound: bool = False) -> None:
+    def adopt(self, analysis: PlanAnalysis, setup: Setup | None = None, bound: bool = False) -> None:
         """Make a plan from elsewhere the current one, with the choices that it was made for."""
-        setup = setup or Setup.of(review.plan, review.options)
+        setup = setup or Setup.of(analysis.plan, analysis.options)
         with self.replacing():
-            self.setup, self.drafts = setup, [Draft.of(product) for product in setup.products]
-        self._start(partial(check_stages, review.plan, setup, name=review.name, bound=bound))
+            self.setup, self.product_rows = setup, [ProductRow.of(product) for product in setup.products]
+        self._start(partial(check_stages, analysis.plan, setup, name=analysis.name, bound=bound))
 
     def collect(self, wait_s: float = 0) -> None:
         """Show the newest that the job has made, waiting a moment for its first."""
@@ -130,34 +132,34 @@ class Desk:
             if self.job.results:
                 self._show(self.job.results[-1])
 
-    def run(self, name: str, work: Callable[[Progress], Iterator[Any]]) -> None:
+    def run(self, name: str, task: Callable[[Progress], Iterator[Any]]) -> None:
         """Start other long work, in the place of the last of that name."""
         if name in self.jobs:
             self.jobs[name][1].stop()
-        self.jobs[name] = self.setup, Job(work)
+        self.jobs[name] = self.setup, Job(task)
 
     def close(self) -> None:
         for job in (self.job, *(job for _, job in self.jobs.values())):
             if job:
                 job.stop()
 
-    def _start(self, work: Callable[[Progress], Iterator[Result]] | None) -> None:
+    def _start(self, task: Callable[[Progress], Iterator[Result]] | None) -> None:
         self.collect()
         if self.job:
             self.job.stop()
-        self.job, self._job_setup = Job(work) if work else None, self.setup
+        self.job, self._job_setup = Job(task) if task else None, self.setup
 
     def _show(self, result: Result) -> None:
         old = self.shown
         if (
             old
             and old.stage == "final"
-            and (old.setup != result.setup or old.review.plan.keys is not result.review.plan.keys)
+            and (old.setup != result.setup or old.analysis.plan.keys is not result.analysis.plan.keys)
         ):
             self.previous = old
         self.shown = result
         # A plan from outside is no answer to its setup, so it must not come back in the place of solving.
-        if result.stage == "final" and result.review.plan.solver == result.setup.solver:
+        if result.stage == "final" and result.analysis.plan.solver == result.setup.solver:
             self._plans[result.setup] = result
             self._plans.move_to_end(result.setup)
             while len(self._plans) > _KEPT_PLANS:

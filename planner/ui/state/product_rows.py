@@ -1,4 +1,4 @@
-"""Products as they are being typed. A draft may be wrong, and is kept all the same."""
+"""Products as they are being typed. A row may be wrong, and is kept all the same."""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
 
 
 @dataclass(frozen=True)
-class Draft:
+class ProductRow:
     """`known_as` is the name that the product's locks have: its name when the table was last free of faults."""
 
     name: str

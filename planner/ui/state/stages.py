@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from planner.analysis.plan_analysis import Review
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.on_sample import solve
@@ -20,8 +20,8 @@ _QUICK = ("celf", "pdg", "topk", "random")
 @dataclass(frozen=True)
 class Result:
     setup: Setup
-    review: Review
-    stage: Literal["draft", "unchecked", "final"]
+    analysis: PlanAnalysis
+    stage: Literal["quick", "unchecked", "final"]
 
 
 def plan_stages(problem: Problem, setup: Setup, progress: Progress) -> Iterator[Result]:
@@ -29,7 +29,7 @@ def plan_stages(problem: Problem, setup: Setup, progress: Progress) -> Iterator[
     find_solver(setup.solver, setup.sharing)
     progress(0, COMPILING)
     if setup.robust or setup.solver not in _QUICK:
-        yield _result(setup, solve(problem, "celf", setup.options), "draft")
+        yield _result(setup, solve(problem, "celf", setup.options), "quick")
     warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
     yield from check_stages(make_plan(problem, setup.solver, options, setup.robust), setup, progress)
@@ -41,8 +41,8 @@ def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", b
     yield _result(setup, assess(plan, replace(setup.options, progress=progress), True, bound), "final", name)
 
 
-def _result(setup: Setup, plan: Plan, stage: Literal["draft", "unchecked", "final"], name: str = "") -> Result:
-    review = Review(plan, setup.options, name)
+def _result(setup: Setup, plan: Plan, stage: Literal["quick", "unchecked", "final"], name: str = "") -> Result:
+    analysis = PlanAnalysis(plan, setup.options, name)
     # Worked out here, so that the page never waits for them.
-    _ = review.measures, review.total, stage == "final" and review.remarks
-    return Result(setup, review, stage)
+    _ = analysis.measures, analysis.total, stage == "final" and analysis.remarks
+    return Result(setup, analysis, stage)

@@ -16,7 +16,7 @@ from planner.solvers.best.bound.relaxation import Relaxation
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Draft, best_of, draft_of, filled, without_limits
+from planner.solvers.best.solution import Solution, best_of, filled, solution_of, without_limits
 from planner.solvers.contract import Instance, Options
 
 # Between certificates. Each is followed by growth of the shortlist, by so many times its length.
@@ -32,11 +32,11 @@ def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = N
     if (outcome := settle(instance)) and outcome.lower_bound is not None:
         return outcome.lower_bound
     effort = Effort(instance, options)
-    start = None if incumbent is None else draft_of(instance, incumbent)
+    start = None if incumbent is None else solution_of(instance, incumbent)
     return effort.run([partial(prove, instance, start, effort.left, effort)], effort.left, "Proving a floor")[0]
 
 
-def prove(instance: Instance, start: Draft | None, work: float, effort: Effort) -> float:
+def prove(instance: Instance, start: Solution | None, work: float, effort: Effort) -> float:
     """The bound for about this much work, from any plan or none."""
     if not attainable(instance).all():
         return math.inf
@@ -47,12 +47,12 @@ def prove(instance: Instance, start: Draft | None, work: float, effort: Effort) 
         if math.isinf(prove(free._replace(cost=np.ones(instance.slots), total_budget=float(cap)), None, work, effort)):
             return math.inf
     everyone = np.ones(instance.products, np.bool_)
-    draft = filled(free, None, everyone, effort)
-    draft, work = best_of(draft, start or draft), work - greedy_work(instance)
-    if (polishing := brief_work(free, draft)) < work / 3:
+    solution = filled(free, None, everyone, effort)
+    solution, work = best_of(solution, start or solution), work - greedy_work(instance)
+    if (polishing := brief_work(free, solution)) < work / 3:
         # The search for prices settles much sooner when it starts from a good plan.
-        draft, work = best_of(draft, anneal(free, draft, everyone, polishing, 0, effort)), work - polishing
-    prover = Prover(instance, draft.owner)
+        solution, work = best_of(solution, anneal(free, solution, everyone, polishing, 0, effort)), work - polishing
+    prover = Prover(instance, solution.owner)
     prover.advance(work, effort)
     return prover.bound
 

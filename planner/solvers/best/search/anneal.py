@@ -24,7 +24,7 @@ from planner.solvers.best.shortlist import (
     person_worth,
     shortlist_of,
 )
-from planner.solvers.best.solution import Draft, filled, within_limits
+from planner.solvers.best.solution import Solution, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING
 
@@ -41,13 +41,13 @@ _TINY = 1e-200
 
 def anneal(
     instance: Instance,
-    start: Draft,
+    start: Solution,
     wanted: Bools,
     work: float,
     seed: int,
     effort: Effort,
     hints: Sequence[Longs] = (),
-) -> Draft:
+) -> Solution:
     """The result can be worse than the start, and can leave a wanted product short.
 
     `hints`, if any, are for each owner some slots to keep on the shortlist.
@@ -62,14 +62,14 @@ def anneal(
     return filled(instance, within_limits(instance, search.owner), wanted, effort)
 
 
-def brief_work(instance: Instance, draft: Draft) -> float:
+def brief_work(instance: Instance, solution: Solution) -> float:
     """The work of a short run that still gets most of what annealing can save."""
-    return 100 * _sweep_work(instance, draft) + 8 * pass_work(instance)
+    return 100 * _sweep_work(instance, solution) + 8 * pass_work(instance)
 
 
-def _sweep_work(instance: Instance, draft: Draft) -> float:
+def _sweep_work(instance: Instance, solution: Solution) -> float:
     """About the work of starting one chain from each pair on a shortlist around this plan."""
-    sizes = np.diff(instance.offsets)[draft.owner != UNSOLD]
+    sizes = np.diff(instance.offsets)[solution.owner != UNSOLD]
     entry, move = move_work(instance.products if instance.common else 1)
     return float(15 * (entry * sizes.sum() * audience_share(instance) + move * (len(sizes) + 10 * instance.owners)))
 
@@ -78,7 +78,7 @@ class _Search:
     """Arrays named `price`, `unit`, `width` and `steered` have an entry for each row."""
 
     def __init__(
-        self, instance: Instance, start: Draft, wanted: Bools, hints: Sequence[Longs], effort: Effort, sweeps: float
+        self, instance: Instance, start: Solution, wanted: Bools, hints: Sequence[Longs], effort: Effort, sweeps: float
     ) -> None:
         self.instance, self.owner, self.hints, self.effort = instance, start.owner, hints, effort
         # A short run has no time to try many slots, nor to recover from much heat.
