@@ -20,8 +20,6 @@ from planner.solvers.paper import celf, pdg
 from planner.solvers.registry import warm_up
 from planner.storage.city_folder import load_city
 
-# The cheapest plans that a separate prototype found on each of CASES.
-BEST_KNOWN = (45_285, 167_961, 327_259, 32_989)
 HEADERS = ("Better greedy", "`best`", "Saving", "Lower bound", "Proven gap", "Seconds")
 
 
@@ -33,7 +31,7 @@ def main() -> None:
     warm_up("best", "disjoint")
     for table in arguments.tables or tables:
         if table == "real":
-            headers = ["Panels", "Products", "Minutes", "Prototype", *HEADERS]
+            headers = ["Panels", "Products", "Minutes", *HEADERS]
             print_markdown(headers, real_rows(arguments.data, arguments.time_limit))
         elif table == "bundled":
             print_markdown(("City", "Sharing", *HEADERS), bundled_rows())
@@ -44,8 +42,8 @@ def main() -> None:
 
 
 def real_rows(folder: Path, limit_s: float) -> Iterator[list[object]]:
-    for case, known in zip(CASES, BEST_KNOWN, strict=True):
-        yield [*case, f"{known:,}", *figures(reduce(real_problem(folder, case)).instance, limit_s)]
+    for case in CASES:
+        yield [*case, *figures(reduce(real_problem(folder, case)).instance, limit_s)]
 
 
 def bundled_rows() -> Iterator[list[object]]:

@@ -24,8 +24,6 @@ from planner.solvers.contract import Options
 from planner.solvers.registry import solvers_for
 from planner.storage.city_folder import load_city
 
-# Disjoint costs that a separate prototype found on each of CASES. None is a plan that missed a demand.
-REFERENCE = {"pdg": (46_908, 178_213, 376_352, 34_466), "celf": (46_383, 174_801, 339_073, None)}
 # The paper's New York table: satisfied products of 100, and seconds.
 PAPER = {
     "random (disjoint)": (74, 4),
@@ -36,7 +34,6 @@ PAPER = {
     "bca (common)": (100, 67_588),
     "pdg (disjoint)": (98, 752),
 }
-TARGET_S = {"pdg (disjoint)": 1, "bca (common)": 10, "ra (disjoint)": 30}
 SHARINGS: tuple[Sharing, ...] = ("disjoint", "common")
 
 
@@ -61,16 +58,14 @@ def methods(folder: Path) -> None:
     }
     largest = {method: figures(each[-1]) | {"products": CASES[-1][1]} for method, each in plans.items()}
     print_markdown(
-        ["Method", *FIGURE_HEADERS, "Target seconds", "Paper: satisfied", "Paper: seconds"],
+        ["Method", *FIGURE_HEADERS, "Paper: satisfied", "Paper: seconds"],
         (
-            [f"`{method}`", *figure_cells(row, ""), TARGET_S.get(method, ""), *(f"{n:,}" for n in PAPER[method])]
+            [f"`{method}`", *figure_cells(row, ""), *(f"{n:,}" for n in PAPER[method])]
             for method, row in largest.items()
         ),
     )
     print()
     rows = [[f"`{method}`", *map(_cost, each)] for method, each in plans.items()]
-    for solver, costs in REFERENCE.items():
-        rows.append([f"`{solver}` reference", *(f"{cost:,}" if cost else "one product short" for cost in costs)])
     print_markdown(["Method", *map(_title, CASES)], rows)
 
 
