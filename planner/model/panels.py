@@ -10,6 +10,7 @@ import pandas as pd
 from planner.model.arrays import Bools, Floats, Ints, Longs, Texts, conform, digest
 from planner.model.clock import DAY_MINUTES, Cycle, clock_label
 from planner.model.errors import InputError, listed
+from planner.model.terms import Terms
 
 DEFAULT_PROBABILITY = 0.3
 
@@ -54,6 +55,8 @@ class Panels:
     campaign; with neither rates nor `avails`, prices are modelled. `facing_deg` (clockwise from north) and
     `radius_m` are NaN where a panel has none. `loop_share` is the part of a digital loop that one buyer gets.
     `details` is text kept for the export, `name` and `format` among it. `candidates` marks made-up sites.
+
+    A `rate` is NaN where only the terms price the panel: by a CPM, or as part of a priced package.
     """
 
     ids: Texts
@@ -67,6 +70,7 @@ class Panels:
     details: Mapping[str, Texts] = field(default_factory=dict)
     avails: Avails | None = None
     candidates: bool = False
+    stated_terms: Terms | None = None
 
     def __post_init__(self) -> None:
         conform(self, ids=object, **dict.fromkeys(_RANGES, np.float64))
@@ -97,6 +101,10 @@ class Panels:
         """The ids, for look-ups."""
         return pd.Index(self.ids, dtype="str")
 
+    @cached_property
+    def terms(self) -> Terms:
+        return self.stated_terms or Terms.of(len(self))
+
     @property
     def priced(self) -> bool:
         return self.rate is not None or self.avails is not None
@@ -124,7 +132,7 @@ _RANGES = {
     "lat": (-90, 90, False, "from -90 to 90"),
     "lon": (-180, 180, False, "from -180 to 180"),
     "probability": (0, 1, False, "from 0 to 1"),
-    "rate": (0, 1e15, False, "0 or more"),
+    "rate": (0, 1e15, True, "0 or more"),
     "facing_deg": (0, 360, True, "from 0 to 360"),
     "radius_m": (1e-3, MAX_RADIUS_M, True, f"above 0 and at most {MAX_RADIUS_M:,.0f}"),
     "loop_share": (0, 1, False, "from 0 to 1"),
