@@ -12,7 +12,7 @@ from planner.experiments import comparison
 from planner.model.plan import Plan
 from planner.model.words import amount, money
 from planner.outputs.csv_files import table_csv
-from planner.outputs.formats import check_destination, write_file
+from planner.outputs.destination import check_destination, write_file
 from planner.outputs.json_summary import plan_json
 from planner.solvers.registry import find_solver, solvers_for
 

@@ -12,7 +12,8 @@ from planner.cli.options import Brief, Json
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, Out, Validate
 from planner.cli.terminal import say, working
-from planner.outputs.formats import check_destination, write_export
+from planner.outputs.destination import check_destination
+from planner.outputs.formats import FORMATS, write_export
 from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
 
@@ -28,7 +29,7 @@ def evaluate(
 ) -> None:
     """Score an existing plan."""
     if out:
-        check_destination(out)
+        check_destination(out, FORMATS)
     lines = brief.plan_lines(plan)
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()

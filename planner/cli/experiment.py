@@ -14,7 +14,7 @@ from planner.experiments.sweep import SWEEP_OPTIONS, Costs, Point, Sweep, Varied
 from planner.model.errors import InputError
 from planner.model.problem import Sharing
 from planner.outputs.csv_files import table_csv
-from planner.outputs.formats import check_destination, write_file
+from planner.outputs.destination import check_destination, write_file
 from planner.solvers.greedy import STOPPED
 
 

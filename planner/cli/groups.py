@@ -1,10 +1,14 @@
 """Lets commands share groups of flags, which Typer cannot do by itself."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import is_dataclass
 from functools import wraps
+from pathlib import Path
 from typing import Any
+
+from planner.outputs.destination import refuse_inputs
+from planner.storage.city_folder import city_files
 
 
 def grouped(command: Callable[..., None]) -> Callable[..., None]:
@@ -12,12 +16,24 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**flags: Any) -> None:
+        if flags.get("out"):
+            refuse_inputs(flags["out"], _inputs(flags))
         _call(command, flags)
 
     flags = _flags(command)
     run.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
     run.__annotations__ = {flag.name: flag.annotation for flag in flags}
     return run
+
+
+def _inputs(flags: dict[str, Any]) -> Iterator[Path]:
+    """Every path that a command is given, but for --out, is one that it reads."""
+    for name, given in flags.items():
+        values = given if isinstance(given, list | tuple) else [given]
+        if name != "out":
+            yield from (value for value in values if isinstance(value, Path))
+    if flags.get("city") is not None:
+        yield from city_files(flags["city"])
 
 
 def _flags(target: Any) -> list[inspect.Parameter]:

@@ -11,7 +11,8 @@ from planner.cli.solve import Out
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.model.errors import InputError
-from planner.outputs.formats import check_destination, write_export
+from planner.outputs.destination import check_destination
+from planner.outputs.formats import FORMATS, write_export
 from planner.storage import scenario
 
 
@@ -23,7 +24,7 @@ def reopen(
 ) -> None:
     """Show a scenario's plan on the given data, or write it in another format."""
     if out:
-        check_destination(out)
+        check_destination(out, FORMATS)
     try:
         saved = scenario.read_scenario(file.read_bytes(), file.name)
     except OSError as error:

@@ -9,7 +9,8 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.options import Brief, Json, Search
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
-from planner.outputs.formats import check_destination, write_export
+from planner.outputs.destination import check_destination
+from planner.outputs.formats import FORMATS, write_export
 from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
@@ -32,7 +33,7 @@ def solve(
 ) -> None:
     """Find a plan that meets the products' demands."""
     if out:
-        check_destination(out)
+        check_destination(out, FORMATS)
     with working("Loading the city") as progress:
         analysis, seconds = solved(brief, search, solver, progress, robust)
         analysis = PlanAnalysis(assess(analysis.plan, analysis.options, validate, bound), search.options())

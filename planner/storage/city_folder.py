@@ -52,11 +52,23 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
     return Loaded(city if population is None else city.with_population(population), loaded.reports)
 
 
-def open_folder(name_or_folder: str | os.PathLike[str]) -> Folder:
+def city_files(name_or_folder: str | os.PathLike[str]) -> list[Path]:
+    """The files and subfolders that a city is read from. Others may lie beside them, such as plans."""
+    path = _find_folder(name_or_folder)
+    named = [file for kind in _KINDS for file in files_named(path, kind)]
+    return [path / "city.toml", path / "outline.geojson", *named, *path.glob("prepared-*/")]
+
+
+def _find_folder(name_or_folder: str | os.PathLike[str]) -> Path:
     bundled = bundled_cities()
     path = HOME / "data" / name_or_folder if name_or_folder in bundled else Path(name_or_folder)
     if not path.is_dir():
         raise InputError(f"There is no city '{name_or_folder}'. {suggestion(str(name_or_folder), bundled)}")
+    return path
+
+
+def open_folder(name_or_folder: str | os.PathLike[str]) -> Folder:
+    path = _find_folder(name_or_folder)
     config = read_config(path)
     options = {kind: _options(config, kind, path) for kind in _KINDS}
     files = {kind: files_named(path, kind) for kind in _KINDS}
