@@ -63,6 +63,22 @@ _WINDOW = {
     "start": (f"(slot)?{_FROM}(time|hour)|slotstart|timefrom|from|begin|opens",),
     "end": (f"(slot)?{_TO}(time|hour)|slotend|timeto|to|until|closes",),
 }
+_TERMS: dict[str, tuple[str, ...]] = {
+    "sold_as": (),
+    "cpm": (),
+    "production": ("productioncost",),
+    "installation": ("(net)?install(ation)?(cost)?",),
+    "loop_spots": ("(no)?(of)?spotsperloop",),
+    "spots": (),
+    "package": ("packagename",),
+    "vendor": ("vendorname",),
+    "available": ("availability",),
+    "available_from": (),
+    "available_to": (),
+    "impressions": ("weeklyimpressions",),
+    "reach": ("weeklyreach",),
+}
+TERM_FIELDS = ("period", *_TERMS)
 _PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
 
 SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
@@ -124,6 +140,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "currency": ("ccy|currencycode",),
         **_WINDOW,
         "cost": (f"slot(cost|price|rate){_MONEY}|(cost|price|rate)perslot",),
+        **_TERMS,
     },
     "people": {"user_id": (*_USER, VEHICLE, TRIP, "id"), "interests": _INTERESTS, "weight": _WEIGHT},
     "products": {

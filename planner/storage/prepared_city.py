@@ -33,6 +33,7 @@ from planner.model.panels import Avails, Panels
 from planner.model.people import People
 from planner.model.product import Product
 from planner.model.records import Records
+from planner.model.terms import Terms
 
 VERSION = 1
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
@@ -82,6 +83,8 @@ def write_tables(data: Path, people: People, panels: Panels, reports: Sequence[R
     _write_fields(data / "panels.parquet", panels)
     if panels.avails:
         _write_fields(data / "avails.parquet", panels.avails)
+    if panels.stated_terms:
+        _write_fields(data / "terms.parquet", panels.stated_terms)
     (data / "reports.json").write_text(json.dumps([vars(report) for report in reports], indent=1))
 
 
@@ -97,6 +100,9 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
         if fields["avails"]:
             with _reading(data / "avails.parquet") as file:
                 fields["avails"] = Avails(**_read_fields(file))
+        if fields.get("stated_terms"):
+            with _reading(data / "terms.parquet") as file:
+                fields["stated_terms"] = Terms(**_read_fields(file))
         panels = Panels(**fields)
     with _reading(data / "reports.json") as file:
         reports = tuple(Report(**_with_tuples(report)) for report in json.loads(file.read_bytes()))
@@ -155,7 +161,7 @@ def _stretches(starts: Longs, counts: Longs) -> Longs:
     return places
 
 
-def _write_fields(file: Path, owner: People | Panels | Avails) -> None:
+def _write_fields(file: Path, owner: People | Panels | Avails | Terms) -> None:
     """An array is a column, and a mapping of arrays a column `field.key` for each. The rest is noted in the schema."""
     columns, rest = {}, {}
     for name in owner.__dataclass_fields__:
@@ -165,7 +171,7 @@ def _write_fields(file: Path, owner: People | Panels | Avails) -> None:
         elif isinstance(value, Mapping):
             columns |= {f"{name}.{key}": column for key, column in value.items()}
         else:
-            rest[name] = True if isinstance(value, Avails) else value
+            rest[name] = True if isinstance(value, Avails | Terms) else value
     table = pa.table(columns, metadata={"fields": json.dumps(rest)})
     repeating = [name for name in columns if name != "ids"]
     pq.write_table(table, file, use_dictionary=repeating, write_statistics=False, write_page_checksum=True)

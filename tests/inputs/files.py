@@ -91,3 +91,8 @@ def geojson(*features):
         for shape, places, properties in features
     ]
     return upload(json.dumps({"type": "FeatureCollection", "features": features}), "data.geojson")
+
+
+def sheet(headers, *cells, **options):
+    lines = (f"B{n}\t40.75\t-73.98\t{cell}\n" for n, cell in enumerate(cells))
+    return vendor(f"Panel #\tLatitude\tLongitude\t{headers}\n" + "".join(lines), **options)

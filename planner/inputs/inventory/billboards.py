@@ -8,24 +8,23 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from planner.inputs.inventory import specifications
+from planner.inputs.fields import TERM_FIELDS
+from planner.inputs.inventory import availability, prices, specifications, terms
 from planner.inputs.matching.columns import named_columns, numbers_the_rows, require, squashed
 from planner.inputs.matching.coordinates import check_degrees, read_places, require_position
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.matching.time_windows import read_windows
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
-from planner.inputs.report import Ambiguous, Report, rows_named
+from planner.inputs.report import Ambiguous, Report
 from planner.inputs.tables.source import Source
-from planner.inputs.values.numbers import currencies
 from planner.inputs.values.positions import position_faults
 from planner.inputs.values.text import matching, mostly
 from planner.model.arrays import Floats, Longs
 from planner.model.clock import parse_day, window_minutes
-from planner.model.errors import InputError, listed
+from planner.model.errors import InputError
 from planner.model.panels import Avails, Panels
 
 _KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
-_PERIOD = r"(?i)\s*(/|per\b).*$"
 _CLOCK = r"(?i)(^|\D)\d\d?(:\d\d|\s?[ap]m)|^([01]?\d|2[0-4])$|^0[.,]\d+$"
 _MIDNIGHT_DATE = r"\d[ T](0?0:00(:00)?|12:00(:00)? AM)$"  # the dates of a campaign, not a slot
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
@@ -45,9 +44,9 @@ def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = N
     tally, name = sheets[0].tally, sheets[0].table.file.name
     tally.records = sum(map(len, sheets))
     tally.require_records(name)
-    if len({_price_field(sheet) for sheet in sheets}) > 1:
+    if len({("cost" in sheet, prices.is_priced(sheet)) for sheet in sheets}) > 1:
         raise InputError("The billboards files are not priced alike. Give rates in all of them, or avails, or neither.")
-    rows = pd.concat(map(_rows, sheets), ignore_index=True)
+    rows = pd.concat(map(_rows, filter(len, sheets)), ignore_index=True)
     details = pd.concat(map(_details, sheets), ignore_index=True).fillna("")
     panel, _ = pd.factorize(rows["id"])
     first = np.unique(panel, return_index=True)[1]
@@ -65,13 +64,15 @@ def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = N
         specifications.probabilities(sites, tally),
         details={str(key): column.to_numpy(object) for key, column in details.items()},
         avails=avails,
+        stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
         **given,  # type: ignore[arg-type]
     )
-    if not panels.priced:
+    date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)
+    if not prices.is_priced(sheets[0]):
         tally.warn(_no_prices(sheets[0]))
     tally.records = len(panels)
     tally.cover(lat=panels.lat, lon=panels.lon)
-    return Billboards(panels, _currency(sheets), sheets_report(sheets, date_order=date_order))
+    return Billboards(panels, prices.currency(sheets), sheets_report(sheets, date_order=date_order))
 
 
 def _complete(sheet: Sheet) -> Sheet:
@@ -118,32 +119,11 @@ def _other_id(sheet: Sheet) -> str | None:
     return min(unique, key=lambda header: numbers_the_rows(sheet.under(header)), default=None)
 
 
-def _price_field(sheet: Sheet) -> str | None:
-    return next((field for field in ("cost", "rate") if field in sheet), None)
-
-
 def _usable(sheet: Sheet) -> Sheet:
     """The rows that have a position and, where the file gives prices, a price."""
     places = read_places(sheet.content.columns, sheet.columns).swapped(sheet.options.swap_axes)
     check_degrees(places, sheet.table.file.name, "billboards")
-    sheet = sheet.without(position_faults(*places))
-    if "rate" in sheet and len(sheet) and not matching(sheet.cells("rate"), ".").any():
-        return replace(sheet, columns={field: header for field, header in sheet.columns.items() if field != "rate"})
-    if (field := _price_field(sheet)) is None:
-        return sheet
-    prices = sheet.amounts(field, _PERIOD)
-    sheet.refuse(prices < 0, f"the {field} is negative", "Give 0 or more.")
-    texts = set(sheet.texts(field)[~np.isnan(prices)])
-    periods = {re.sub(r"(?i)\W|per|s$", "", match[0]).lower() for text in texts if (match := re.search(_PERIOD, text))}
-    periods = periods or {text.lower() for text in sheet.texts("period")[~np.isnan(prices)] if text and field == "rate"}
-    if len(periods) > 1:
-        fault = f"{sheet.table.file.name} has prices for different periods: {listed(sorted(periods))}"
-        raise InputError(f"{fault}. Give each for the whole campaign.")
-    if (prices == 0).any():
-        sheet.tally.warn(
-            f"A price of 0 is taken as free ({rows_named(sheet.rows[prices == 0])}). Empty it if it is unknown."
-        )
-    return sheet.without({"price is missing or unreadable": np.isnan(prices)})
+    return prices.priced_rows(sheet.without(position_faults(*places)))
 
 
 def _rows(sheet: Sheet) -> pd.DataFrame:
@@ -152,16 +132,31 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
         ids = np.array([f"{sheet.table.file.stem}-{row}" for row in sheet.rows], dtype=object)
     sheet.refuse(ids == "", "there is no panel id", "Give each panel an id of its own.")
     lat, lon = read_places(sheet.content.columns, sheet.columns).swapped(sheet.options.swap_axes)
-    prices = {field: sheet.amounts(field, _PERIOD)} if (field := _price_field(sheet)) else {}
     place = {"id": ids, "sheet": sheet.number, "row": sheet.rows, "lat": lat, "lon": lon}
-    return pd.DataFrame(place | prices | specifications.read(sheet))
+    built = specifications.read(sheet)
+    return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
+
+
+def _detail_headers(sheet: Sheet) -> dict[str, str]:
+    """Each detail's key and header. A stored scenario holds a digest of these, so keys and order must not change."""
+    kept = {field: sheet.columns[field] for field in _KEPT_AS_TEXT if field in sheet}
+    read = {header for field, header in sheet.columns.items() if field not in TERM_FIELDS} | set(kept.values())
+    others = sheet.filled([header for header in sheet.table.headers if header not in read])
+    return kept | {f"{header} (2)" if header in kept else header: header for header in others}
 
 
 def _details(sheet: Sheet) -> pd.DataFrame:
-    kept = {field: sheet.columns[field] for field in _KEPT_AS_TEXT if field in sheet}
-    kept |= {f"{header} (2)" if header in kept else header: header for header in sheet.unmatched}
-    columns = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in kept.items()}
+    headers = _detail_headers(sheet)
+    columns = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in headers.items()}
     return pd.DataFrame(columns, index=range(len(sheet)), dtype=object)
+
+
+def _term_columns(sheets: Sequence[Sheet]) -> list[str]:
+    keys = []
+    for sheet in sheets:
+        held = {header for field, header in sheet.columns.items() if field in TERM_FIELDS}
+        keys += [key for key, header in _detail_headers(sheet).items() if header in held]
+    return list(dict.fromkeys(keys))
 
 
 def _check_repeats(sheets: Sequence[Sheet], rows: pd.DataFrame, first: Longs) -> None:
@@ -195,23 +190,7 @@ def _avails(sheets: Sequence[Sheet], panel: Longs, cost: Floats) -> tuple[Avails
     return Avails(cycles.pop(), panel.astype(np.int32), opens, closes, cost), order
 
 
-def _currency(sheets: Sequence[Sheet]) -> str | None:
-    found: set[str] = set()
-    for sheet in sheets:
-        if field := _price_field(sheet):
-            stated = {text.upper() for text in sheet.texts("currency")[~sheet.blank("currency")]}
-            named = {next(iter(currencies([code])), code) for code in stated}
-            named = named or currencies([sheet.columns[field].upper().replace("_", " ")])
-            written = currencies(set(sheet.texts(field)))
-            found |= named | (
-                written - {"$", "kr", "¥"} if named - {"€", "£"} else written
-            )  # many currencies share these
-    if len(found) > 1:
-        raise InputError(f"The prices are in more than one currency: {listed(sorted(found))}. Convert them to one.")
-    return next(iter(found), None)
-
-
 def _no_prices(sheet: Sheet) -> str:
     likely = [header for header in sheet.unmatched if re.search("rate|price|cost|cpm|fee", squashed(header))]
     example = f'"rate={likely[0]}"' if likely else "rate=HEADER"
-    return f"No column of prices was found, so prices are modelled. If there is one, name it with --column {example}."
+    return f"No column of prices was found. If there is one, name it with --column {example}."

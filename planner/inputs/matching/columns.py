@@ -122,7 +122,7 @@ def match_columns(
         if field in columns or field in closed:
             continue
         free = [h for h in headers if h not in columns.values() and not (barred and barred(field, h))]
-        if field in _LOOKS and len(sample.rows) and (rank or field in ("point", "path", "date", "period")):
+        if field in _LOOKS and len(sample.rows) and (rank or field in ("point", "path", "date")):
             free = [header for header in free if _LOOKS[field](sample.columns[header])]
         rivals = [header for header in free[1:] if not sample.columns[header].equals(sample.columns[free[0]])]
         if rivals and field not in _FIRST_WILL_DO:

@@ -24,7 +24,7 @@ TOTALS = r"(?i)^((grand|sub)[ -]?)?(totals?|totale|sum|summe|gesamt|totaal|ит�
 _UNIT = r"(?i)^([(\[].*[)\]]|%|°|-|deg(rees)?|text|units?|m|ft|m2|m²|sq ?ft|years?|people|usd|eur|[$€£]|)$"
 _THOUSANDS = r"(?i)[(\[]\W*(in )?(000\W?s?|k|thousands)\W*[)\]]"
 _ROUNDED_ID = r"^\d\.\d+[eE]\+\d\d$"
-_WHOLE_AMOUNTS = ("rate", "cost", "budget", "demand")
+_WHOLE_AMOUNTS = ("rate", "cost", "budget", "demand", "production", "installation", "impressions")
 
 
 @dataclass(frozen=True)
@@ -52,8 +52,10 @@ class Sheet:
     @property
     def unmatched(self) -> list[str]:
         """The other columns that hold anything."""
-        others = (header for header in self.table.headers if header not in self.columns.values())
-        return [header for header in others if matching(trimmed(self.content.columns[header]), ".").any()]
+        return self.filled([header for header in self.table.headers if header not in self.columns.values()])
+
+    def filled(self, headers: Sequence[str]) -> list[str]:
+        return [header for header in headers if matching(trimmed(self.content.columns[header]), ".").any()]
 
     def under(self, header: str) -> Column:
         return words(self.content.columns[header], self.table.guarded)
@@ -116,6 +118,12 @@ class Sheet:
     def refuse(self, faulty: Bools, fault: str, fix: str) -> None:
         if faulty.any():
             self.fail(self.rows[faulty], f"{fault}. {fix}")
+
+    def refuse_cells(self, field: str, faulty: Bools, fault: str, fix: str) -> None:
+        """Quotes the first such cell, and says how to leave out a column that was wrongly taken for the field."""
+        if faulty.any():
+            otherwise = f"If '{self.columns[field]}' holds something else, give --column {field}= to leave it unread."
+            self.refuse(faulty, f"the {field} '{self.texts(field)[faulty][0][:60]}' {fault}", f"{fix} {otherwise}")
 
     def fail(self, rows: Longs | list[int], message: object) -> NoReturn:
         raise InputError(f"{self.table.file.name}, {rows_named(rows)}: {message}") from None

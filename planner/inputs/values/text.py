@@ -108,3 +108,10 @@ def blank_as_null(texts: Column) -> Column:
 def slug(text: str) -> str:
     """`Food & Drink Shop` as `food_drink_shop`, which an audience rule can name."""
     return re.sub(r"[\s!-/:-@\[-`{-~]+", "_", text.lower()).strip("_")
+
+
+def plain_words(text: str) -> str:
+    """`Durée (4-Wk) netRate` as `duree 4 wk net rate`."""
+    bare = "".join(each for each in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(each))
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare)
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", parted.casefold()))

@@ -7,12 +7,7 @@ import pytest
 
 from planner.inputs.report import Ambiguous
 from planner.model.errors import InputError
-from tests.inputs.files import geojson, vendor, workbook
-
-
-def sheet(headers, *cells, **options):
-    lines = (f"B{n}\t40.75\t-73.98\t{cell}\n" for n, cell in enumerate(cells))
-    return vendor(f"Panel #\tLatitude\tLongitude\t{headers}\n" + "".join(lines), **options)
+from tests.inputs.files import geojson, sheet, vendor, workbook
 
 
 @pytest.mark.parametrize(
@@ -57,8 +52,6 @@ def test_an_unreadable_price_is_never_zero():
     ("headers", "cells", "message"),
     [
         ("rate", ["$5", "€5"], "more than one currency"),
-        ("rate", ["5/week", "20/month"], "different periods"),
-        ("rate\tPeriod", ["5\tweek", "20\tmonth"], "different periods"),
         ("rate", ["(5)"], "row 2: the rate is negative"),
         ("rate", ["TBD"], "price is missing or unreadable"),
         ("Net rate\tGross rate", ["5\t6"], '--column "rate=Net rate"'),

@@ -1,0 +1,106 @@
+"""Whether and when each panel is free, from a flag, a status word or dates."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.read_options import DateOrder
+from planner.inputs.report import rows_named
+from planner.inputs.values.dates import numeric_dates, settle_order
+from planner.inputs.values.statuses import is_free, yes_or_no
+from planner.inputs.values.text import MISSING, distinct, plain_words
+from planner.inputs.values.times import DAY_S, EARLIEST_S, read_times
+from planner.model.errors import listed
+
+FIELDS = ("available", "available_from", "available_to")
+_BETWEEN = r"(?i)\s+(?:-|to|thru|through|until|till|al?|au|bis|até)\s+|\s*[–—~]\s*|(?<=[/.]\d\d)-|(?<=[/.]\d{4})-"
+_LEAD = re.compile(
+    r"(?i)(?P<status>\D*?)[\s:]*\b(?:(?P<until>until|till|to|thru|through|hasta|até|jusqu'au|bis)"
+    r"|from|starting|as of|desde|a partir del?|à partir du|dès|del?|du|ab|vom)\b[\s:]*(?P<dates>.+)"
+)
+_OPEN_ENDED = r"(?i)open|open.ended|ongoing|onwards?|tfn|indefinite(ly)?|any ?time"
+
+
+class _Said(NamedTuple):
+    """What one cell says. `free` is None if it cannot be told. The dates are still text, and empty where open."""
+
+    free: bool | None = True
+    first: str = ""
+    last: str = ""
+    days_after: int = 0  # "booked until" names the day before the first free one
+
+
+def date_order(sheet: Sheet) -> DateOrder | None:
+    said = [_said(text, field, sheet) for field in FIELDS for text in distinct(sheet.cells(field))[1]]
+    dates = numeric_dates(pa.array([text for each in said for text in (each.first, each.last)], pa.string()))
+    return sheet.options.date_order or settle_order([dates], sheet.table.file.name, sheet.kind)
+
+
+def read(sheet: Sheet) -> dict[str, Any]:
+    """The three fields of Terms. Where several columns speak, a panel is free only when all of them agree."""
+    free = np.ones(len(sheet), dtype=bool)
+    first, last = np.full(len(sheet), -np.inf), np.full(len(sheet), np.inf)
+    order = date_order(sheet)
+    for field in (field for field in FIELDS if field in sheet):
+        codes, texts = distinct(sheet.cells(field))
+        said = [_said(text, field, sheet) for text in texts]
+        opens = _days([each.first for each in said], order, -np.inf) + [each.days_after for each in said]
+        closes = _days([each.last for each in said], order, np.inf)
+        unread = (np.isnan(opens) | np.isnan(closes) | [each.free is None for each in said])[codes]
+        if unread.any():
+            _report_unread(sheet, field, unread)
+        free &= np.array([each.free is not False for each in said])[codes]
+        first, last = np.fmax(first, opens[codes]), np.fmin(last, closes[codes])
+    sheet.refuse(last < first, "the availability ends before it starts", "Correct the dates, or exchange them.")
+    return {"available": free, "available_from": first, "available_to": last}
+
+
+def _said(text: str, field: str, sheet: Sheet) -> _Said:
+    header_says_taken = is_free(sheet.columns.get(field, "")) is False
+    if field == "available" and re.fullmatch("(?i)n/a|none", text) and not header_says_taken:
+        return _Said(None)  # either "not available" or "does not apply"
+    if re.match(MISSING, text) or re.fullmatch(_OPEN_ENDED, text):
+        return _Said()
+    if field == "available" and (flag := yes_or_no(text)) is not None:
+        return _Said(flag != header_says_taken)
+    if (free := is_free(text)) is not None:
+        return _Said(free)
+    if not re.search(r"\d", text):
+        return _Said(None)
+    if field == "available_to":
+        return _Said(last=text)
+    if lead := _LEAD.fullmatch(text):
+        free = is_free(lead["status"]) if lead["status"] else not header_says_taken
+        if lead["until"] and free is not None:
+            return _Said(last=lead["dates"]) if free else _Said(first=lead["dates"], days_after=1)
+        if not free:
+            return _Said(None)
+        text = lead["dates"]
+    elif header_says_taken:
+        return _Said(None)
+    text = re.sub(r"(?i)^avail(able|\.)?:?\s+", "", text)
+    first, *others = (part.strip() for part in re.split(_BETWEEN, text, maxsplit=1))
+    last = "".join(others)
+    return _Said(True, "" if is_free(first) else first, "" if re.fullmatch(_OPEN_ENDED, last) else last)
+
+
+def _days(texts: list[str], order: DateOrder | None, open_end: float) -> Any:
+    """Days since 1970, and NaN for what is not a date."""
+    wall_s = read_times(pa.array(texts, pa.string()), order, "UTC").wall_s
+    days = np.where(wall_s >= EARLIEST_S, wall_s // DAY_S, math.nan)
+    return np.where([bool(text) for text in texts], days, open_end)
+
+
+def _report_unread(sheet: Sheet, field: str, unread: Any) -> None:
+    header = sheet.columns[field]
+    if field == "available" and re.search("status|state|estado|estatus|statut|situacao", plain_words(header)):
+        words = listed(dict.fromkeys(sheet.texts(field)[unread]), 3)
+        where = rows_named(sheet.rows[unread])
+        sheet.tally.warn(f"Panels whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
+        return
+    forms = "yes, no, sold, or dates such as 2027-03-01 to 2027-03-28" if field == "available" else "it as 2027-03-01"
+    sheet.refuse_cells(field, unread, "cannot be read", f"Write {forms}.")

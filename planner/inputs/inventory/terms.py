@@ -1,0 +1,129 @@
+"""How each panel is sold: the columns of a billboards file that become its Terms."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from planner.inputs.inventory import availability, figures
+from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.report import Tally, rows_named
+from planner.inputs.values import statuses
+from planner.inputs.values.text import distinct, matching
+from planner.model.arrays import Floats, Texts
+from planner.model.errors import listed
+from planner.model.terms import Terms
+from planner.model.words import counted
+
+MOST_SPOTS = 1000
+_NO_LOOP = r"(?i)^(n/?a\b|static|printed|not applicable|none\b)"
+_NO_CHARGE = r"(?i)^(incl(\.|uded|uido|uida|uso|us)?|inkl(\.|usive)?|free|waived|no charge|n/c|gratis|n/?a\b.*)$"
+_NO_PACKAGE = r"(?i)^(no|false|0|single|individual|standalone|[aà] la carte)$"
+
+
+def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
+    """Each row's terms, apart from its price, under their names in Terms."""
+    loop_spots, spots = _loop(sheet, loop_share)
+    when = availability.read(sheet)
+    when["available"] &= spots > 0
+    return {
+        "sold_as": _sold_as(sheet),
+        "production": _charge(sheet, "production"),
+        "installation": _charge(sheet, "installation"),
+        "loop_spots": loop_spots,
+        "spots": np.maximum(spots, 1),
+        "package": np.where(matching(sheet.cells("package"), _NO_PACKAGE), "", _names(sheet, "package")),
+        "vendor": _names(sheet, "vendor"),
+        **when,
+        **figures.read(sheet),
+    }
+
+
+def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet]) -> Terms | None:
+    """From one row a panel. `columns` are the details that hold terms. None if nothing is stated."""
+    unsaid = {name: value for name, value in vars(Terms.of(len(sites))).items() if isinstance(value, np.ndarray)}
+    stated = {name: sites[name].to_numpy(value.dtype) for name, value in unsaid.items()}
+    if not columns and all(pd.Series(stated[name]).equals(pd.Series(unsaid[name])) for name in unsaid):
+        return None
+    stated["package"] = _packages(sites, sheets)
+    terms = Terms.of(len(sites), **stated, columns=columns)
+    _warn_of_unavailable(terms, sites, sheets[0].tally)
+    return terms
+
+
+def _names(sheet: Sheet, field: str) -> Texts:
+    return np.where(sheet.blank(field), "", sheet.texts(field))
+
+
+def _sold_as(sheet: Sheet) -> Texts:
+    codes, texts = distinct(sheet.cells("sold_as"))
+    ways = np.array([statuses.sold_as(text) for text in texts], dtype=object)[codes]
+    sheet.refuse_cells("sold_as", (ways == "") & ~sheet.blank("sold_as"), "is not known", "Write whole or slots.")
+    return ways
+
+
+def _charge(sheet: Sheet, field: str) -> Floats:
+    amounts = sheet.amounts(field, r"(?i)\s*(each|ea\.?|(/|per )\s*(face|unit|panel|each|ea))$")
+    none = sheet.blank(field) | matching(sheet.cells(field), _NO_CHARGE)
+    sheet.refuse(amounts < 0, f"the {field} cost is negative", "Give 0 or more.")
+    sheet.refuse_cells(field, ~none & ~(amounts < 1e15), "is not an amount", "Give the cost for one face, or empty it.")
+    return np.where(none, 0.0, amounts)
+
+
+def _loop(sheet: Sheet, loop_share: Floats) -> tuple[Floats, Floats]:
+    """The spots in each loop, and how many are on sale."""
+    loop_spots, spots = _count(sheet, "loop_spots"), _count(sheet, "spots")
+    shares_that_fit = np.floor(1 / np.maximum(loop_share, 1 / MOST_SPOTS) + 0.15)  # a sixth may be written 17%
+    loop_spots = np.where(np.isnan(loop_spots) & ~np.isnan(spots), shares_that_fit, loop_spots)
+    loop_spots, spots = np.fmax(loop_spots, 1), np.nan_to_num(spots, nan=1)
+    sheet.refuse(
+        spots > loop_spots,
+        "there are more spots on sale than the loop has",
+        "Lower spots, or give the number of ads in the loop as loop_spots.",
+    )
+    return loop_spots, spots
+
+
+def _count(sheet: Sheet, field: str) -> Floats:
+    counts = sheet.amounts(field, r"(?i)\s*(spots?|ads?|slots?|advertisers?)$")
+    unsaid = sheet.blank(field) | matching(sheet.cells(field), _NO_LOOP)
+    whole = (counts >= 0) & (counts <= MOST_SPOTS) & (counts == np.round(counts))
+    fix = f"Give a whole number up to {MOST_SPOTS:,}, or leave it empty for a printed face."
+    sheet.refuse_cells(field, ~unsaid & ~whole, "is not a count of spots", fix)
+    return counts
+
+
+def _packages(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> Texts:
+    """A name that several vendors use is a package of each."""
+    package, vendor = sites["package"].to_numpy(object), sites["vendor"].to_numpy(object)
+    named = sites[(package != "") & (vendor != "")]
+    sellers = named.groupby("package")["vendor"].nunique()
+    shared = sites["package"].isin(sellers.index[sellers > 1]).to_numpy()
+    if not shared.any():
+        return package
+    qualified = np.where(shared, package + " (" + vendor + ")", package)
+    unsafe = shared & ((vendor == "") | pd.Series(qualified).isin(package).to_numpy())
+    if unsafe.any():
+        site = sites.iloc[np.argmax(unsafe)]
+        fault = f"several vendors have a package {site['package']}, and this row's cannot be told from the others"
+        sheets[site["sheet"]].fail([site["row"]], f"{fault}. Name its vendor, or rename the package.")
+    names = listed(dict.fromkeys(qualified[shared]), 4)
+    sheets[0].tally.warn(f"Vendors use the same package name, so each has a package of its own: {names}.")
+    return qualified
+
+
+def _warn_of_unavailable(terms: Terms, sites: pd.DataFrame, tally: Tally) -> None:
+    sold, rows = ~terms.available, sites["row"].to_numpy()
+    if not sold.any():
+        return
+    tally.warn(
+        f"Marked as unavailable, and never bought: {counted(int(sold.sum()), 'panel')} ({rows_named(rows[sold])})."
+    )
+    partly = (set(terms.package[sold]) & set(terms.package[~sold])) - {""}
+    if partly:
+        where = rows_named(rows[sold & pd.Series(terms.package).isin(partly).to_numpy()])
+        tally.warn(
+            f"A package that is partly unavailable is not on sale: {listed(sorted(partly))} ({where}). "
+            "To buy its other faces, take the unavailable ones out of the package."
+        )
