@@ -1,18 +1,47 @@
 """The one way hot loops are compiled."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from pickle import UnpicklingError
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_DISK_FAULTS = (OSError, EOFError, UnpicklingError)
+
+
+class _OptionalCache(FunctionCache):
+    """The cache only saves time, so a disk that is full or a file that is cut short must not end a solve."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+        except _DISK_FAULTS:
+            self._forget()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        try:
+            super().save_overload(sig, data)  # type: ignore[no-untyped-call]
+        except _DISK_FAULTS:
+            # The index is written first, and may now point to the code of an earlier release.
+            self._forget()
+
+    def _forget(self) -> None:
+        with suppress(OSError):
+            self.flush()  # type: ignore[no-untyped-call]
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the result on disk.
+    """Compile on first use and keep the result on disk, if there is a folder that can be written.
 
     Kernels are serial and release the GIL, so callers use threads for more cores. numba's own parallel mode
     aborts the process when two visitors of the app enter it at once. The disk cache notices a change to a
     kernel's own file only, so after editing a kernel that another file calls, delete `__pycache__`.
     """
-    return cast(Function, numba.njit(nogil=True, cache=True, error_model="numpy")(function))
+    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    with suppress(RuntimeError, OSError):  # numba found no folder
+        compiled._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
+    return cast(Function, compiled)
