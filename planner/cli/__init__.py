@@ -1,5 +1,7 @@
 """The `planner` command. Exit status is 0 when the work was done, and 2 for bad input."""
 
+import glob
+import os
 import sys
 from collections.abc import Sequence
 
@@ -15,6 +17,7 @@ from planner.cli.inspect import inspect
 from planner.cli.prepare import prepare
 from planner.cli.reopen import reopen
 from planner.cli.solve import solve
+from planner.inputs.tables.limits import OUT_OF_MEMORY
 from planner.model.errors import InputError
 
 _TAKE_SEVERAL = ("--trajectories", "--billboards", "--people")
@@ -43,13 +46,32 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except MemoryError:
+        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        sys.exit(2)
 
 
 def _one_value_a_flag(arguments: Sequence[str]) -> list[str]:
     """`--trajectories a b` as `--trajectories a --trajectories b`, so that a shell's `*.csv` works."""
     spelled: list[str] = []
     for argument in arguments:
-        if len(spelled) > 1 and spelled[-2] in _TAKE_SEVERAL and not argument.startswith("-"):
+        flag, equals, value = argument.partition("=")
+        if equals and flag in _TAKE_SEVERAL:
+            spelled.append(flag)
+            argument = value
+        elif len(spelled) > 1 and spelled[-2] in _TAKE_SEVERAL and not argument.startswith("-"):
             spelled.append(spelled[-2])
-        spelled.append(argument)
+        if spelled and spelled[-1] in _TAKE_SEVERAL:
+            flag = spelled.pop()
+            spelled += [word for name in _matches(argument) for word in (flag, name)]
+        else:
+            spelled.append(argument)
     return spelled
+
+
+def _matches(pattern: str) -> list[str]:
+    """Windows' shells leave `*`, `?` and `~` to the program. A name that matches nothing is kept, for the message."""
+    if os.path.exists(pattern):
+        return [pattern]
+    wildcards = os.path.expanduser(pattern).replace("[", "[[]")  # a bracket is a plain letter on Windows
+    return sorted(glob.glob(wildcards, recursive=True)) or [pattern]

@@ -1,7 +1,9 @@
 """`planner prepare`."""
 
 import math
+import re
 import shlex
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -54,8 +56,15 @@ def prepare(
     say(f"Times are local to {prepared.reports[0].timezone}.")
     near = counted(prepared.people_near, "person", "people")
     say(f"Kept {prepared.records_kept:,} near panels, of {near}, in {math.ceil(prepared.size_bytes / 1e6):,} MB.")
-    folder = shlex.quote(f"./{out}" if str(out) in bundled_cities() else str(out))
+    folder = quoted(f"./{out}" if str(out) in bundled_cities() else str(out))
     say(f"Open it with: planner app --city {folder}")
+
+
+def quoted(word: str, platform: str = sys.platform) -> str:
+    """As the user's shell needs it. Windows' cmd knows double quotes only, and no file name there holds one."""
+    if platform != "win32":
+        return shlex.quote(word)
+    return word if re.fullmatch(r"[\w.:/\\-]+", word) else f'"{word}"'
 
 
 def _order(data: Data) -> Order:

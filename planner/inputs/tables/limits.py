@@ -13,6 +13,7 @@ MOST_DOCUMENT_BYTES = 400_000_000
 MOST_CELLS = 40_000_000
 
 STREAM_IT = "Give a part of the data, or run planner prepare on the trajectories."
+OUT_OF_MEMORY = f"There is not enough free memory for this data. Close other programs. {STREAM_IT}"
 SAVE_AS_CSV = "Save the table as CSV or Parquet."
 
 
