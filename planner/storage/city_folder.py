@@ -105,6 +105,8 @@ def read_config(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder} is not a city folder. Add a city.toml with the line format_version = 1.") from None
     except ValueError as error:
         raise InputError(f"{file} is not valid TOML in UTF-8: {error}. Correct it.") from None
+    except RecursionError:
+        raise InputError(f"{file} has lists or tables nested too deeply. Correct it.") from None
     version = config.get("format_version", 1)
     if isinstance(version, int) and version > FORMAT_VERSION:
         raise InputError(
@@ -121,8 +123,10 @@ def _check(table: dict[str, Any], types: dict[str, Any], file: Path) -> None:
     for key, value in table.items():
         if key not in types:
             raise InputError(f"{file} has the unknown key '{key}'. {suggestion(key, types)}")
-        if not isinstance(value, types[key]):
+        if not isinstance(value, types[key]) or (isinstance(value, bool) and types[key] is not bool):
             raise InputError(f"In {file}, {key} must be {words.get(types[key], 'a number')}.")
+        if isinstance(value, int) and value.bit_length() > 62:
+            raise InputError(f"In {file}, {key} is too large a number. Correct it.")
 
 
 def _options(config: dict[str, Any], kind: Kind, folder: Path) -> ReadOptions:
@@ -138,7 +142,7 @@ def _outline(file: Path) -> dict[str, Any] | None:
         return None
     try:
         outline = json.loads(file.read_bytes())
-    except (OSError, ValueError):
+    except (OSError, ValueError, RecursionError):
         outline = None
     if not isinstance(outline, dict) or "type" not in outline:
         raise InputError(f"{file} is not GeoJSON. Export it again, or remove it.")

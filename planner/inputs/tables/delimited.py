@@ -183,7 +183,7 @@ def open_text(
     def fit(separator: str) -> tuple[tuple[int, float], Heading, str, bool]:
         padded = separator == " " or f'{separator} "' in text
         reader = _reader(io.StringIO(text, newline=""), separator, padded)
-        rows = list(islice(reader, ROWS_SEARCHED + (options.header_row or 0)))
+        rows = list(islice(reader, ROWS_SEARCHED + min(options.header_row or 0, HEAD_BYTES)))
         heading = find_heading(rows, recognise, options.header_row, file.name)
         widths = [len(row) for row in rows[max(heading.skipped - 1, 0) :] if row]
         usual = commonest(widths)

@@ -32,11 +32,19 @@ def find_encoding(head: bytes, given: str | None, name: str) -> tuple[str, tuple
     text = "" if head.isascii() else codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(head)
     wrong, right = len(_ESCAPED.findall(text)), len(re.findall("[^\0-\x7f\udc80-\udcff]", text))
     if given and (wrong or not right):
-        return codecs.lookup(given).name.removesuffix("-sig"), ()
+        return _of_files(given), ()
     if wrong <= right:
         return "utf-8", ()
     guess = _code_page(head)
     return guess, (f"The text is not UTF-8, and was read as {guess}. If letters look wrong, give --encoding.",)
+
+
+def _of_files(encoding: str) -> str:
+    """Python also has codecs for host names and for its own source code."""
+    name = codecs.lookup(encoding).name.removesuffix("-sig")
+    if name in ("idna", "punycode", "unicode-escape", "raw-unicode-escape"):
+        raise InputError(f"The encoding '{encoding}' is not one that files are saved in. Try utf-8, utf-16 or cp1252.")
+    return name
 
 
 def _code_page(head: bytes) -> str:
@@ -63,6 +71,8 @@ def utf8_pieces(
         if not (western and piece.isascii() and not decoder.getstate()[0]):
             try:
                 text = decoder.decode(piece).replace("\ufeff", "")
+                if not western:
+                    text.encode()  # UTF-7 can spell half of a character
             except UnicodeError:
                 fix = "Give its encoding with --encoding, or save it as UTF-8."
                 raise Ambiguous(f"{name} is not {encoding} text throughout. {fix}", "encoding", kind) from None
