@@ -1,5 +1,7 @@
 """A Report in words, the same on the City page and from `planner inspect`."""
 
+import re
+
 from planner.inputs.report import Report, rows_named
 from planner.model.errors import listed
 from planner.model.words import counted
@@ -7,6 +9,57 @@ from planner.model.words import counted
 SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar", " ": "Space"}
 DATE_ORDERS = {"dmy": "Day first (31/12)", "mdy": "Month first (12/31)"}
 DECIMALS = {".": "Point (1.5)", ",": "Comma (1,5)"}
+SETTING_LABELS = {
+    "timezone": "Time zone",
+    "date_order": "Dates",
+    "decimal": "Decimal mark",
+    "separator": "Separator",
+    "encoding": "Encoding",
+    "header_row": "Header row",
+    "sheet": "Workbook sheet",
+    "swap_axes": "Swap latitude and longitude",
+    "utc": "Times are in UTC",
+    "keep_strays": "Keep stray rows",
+}
+NO_COLUMN, NO_HEADER = "(no such column)", "No header"
+_FIELD_LABELS = {
+    "user_id": "Person",
+    "billboard_id": "Panel id",
+    "lat": "Latitude",
+    "lon": "Longitude",
+    "point": "Position, in one cell",
+    "start": "Start time",
+    "end": "End time",
+    "end_lat": "Destination latitude",
+    "end_lon": "Destination longitude",
+    "end_point": "Destination, in one cell",
+    "rate": "Rate, for all hours",
+    "period": "Period of the rate",
+    "cost": "Cost of one avail",
+    "max_slots": "Slot cap",
+    "cycles": "Number of periods",
+    "sold_as": "Sold whole or by slots",
+    "cpm": "CPM",
+    "production": "Production cost",
+    "installation": "Installation cost",
+    "loop_spots": "Spots in the loop",
+    "spots": "Spots on sale",
+    "available": "Availability",
+    "status": "Booking status",
+    "sold": "Sold, yes or no",
+}
+_CHOICES = {"date_order": DATE_ORDERS, "decimal": DECIMALS, "header_row": {"0": NO_HEADER}}
+_FORM = "the “Correct the …” form"
+_VERB = r"(?P<verb>\b[Gg]ive |\bas in |\bwith |\bfor )?(?<![\w'-])"
+_COLUMN_HINT = re.compile(
+    _VERB + r"--column(?![\w-])"
+    r'(?: "(?P<quoted>\w+)=(?P<header>.*?)"(?=[ .,]|$)| (?:\w+\.)?(?P<field>\w+)(?P<rest>=HEADER|=|(?=\.)))?'
+    r"(?: with nothing after it)?"
+)
+_SETTING_HINT = re.compile(
+    _VERB + rf"--(?P<setting>{'|'.join(SETTING_LABELS).replace('_', '-')})(?![\w-])"
+    r"(?: (?P<value>dmy|mdy|0\b|[.,](?= |$)|[^ ]+\.\w+(?=\.$)))?"
+)
 _KEPT = {"billboards": "panel", "products": "product"}
 
 
@@ -32,7 +85,7 @@ def facts(report: Report) -> list[tuple[str, str]]:
         *(("Dropped", _dropped(report, reason)) for reason in report.dropped_counts),
         ("Time zone", report.timezone or ""),
         ("Dates", f"{report.first} to {report.last}".replace("T", " ") if report.first else ""),
-        ("Bounds", f"latitude {south:.2f} to {north:.2f}, longitude {west:.2f} to {east:.2f}" * bool(report.bounds)),
+        ("Bounds", f"latitude {south:.2f} to {north:.2f}, longitude {west:.2f} to {east:.2f}" if report.bounds else ""),
     ]
     return [(label, text) for label, text in lines if text]
 
@@ -41,6 +94,45 @@ def doubts(report: Report) -> list[str]:
     """What a user who is not shown the whole report must still be told."""
     dropped = (f"{count:,} dropped, {reason}." for reason, count in report.dropped_counts.items())
     return [f"{report.kind}: {sentence}" for sentence in (*dropped, *report.warnings)]
+
+
+def field_label(field: str) -> str:
+    return _FIELD_LABELS.get(field, field.replace("_", " ").capitalize())
+
+
+def in_app_words(message: str) -> str:
+    """A message with each hint that names a reading flag put in terms of the app's form."""
+    message = re.sub(r"--weeks (\w+)", r"a flight of \1 weeks", message)
+    return _SETTING_HINT.sub(_setting_hint, _COLUMN_HINT.sub(_column_hint, message))
+
+
+def _column_hint(hint: re.Match[str]) -> str:
+    if not (field := hint["quoted"] or hint["field"]):
+        return _in_place(hint, _FORM)
+    return _box(hint, field_label(field), NO_COLUMN if hint["rest"] == "=" else hint["header"])
+
+
+def _setting_hint(hint: re.Match[str]) -> str:
+    setting, value = hint["setting"].replace("-", "_"), hint["value"]
+    if setting in ("swap_axes", "utc", "keep_strays"):
+        return _in_place(hint, f"“{SETTING_LABELS[setting]}” in {_FORM}", "tick ")
+    return _box(hint, SETTING_LABELS[setting], _CHOICES.get(setting, {}).get(value, value))
+
+
+def _box(hint: re.Match[str], label: str, choice: str | None) -> str:
+    if not choice:
+        return _in_place(hint, f"“{label}” in {_FORM}", "set ")
+    if hint["verb"] == "as in ":
+        return f"such as “{choice}” for “{label}” in {_FORM}"
+    return _in_place(hint, f"“{choice}” for “{label}” in {_FORM}", "choose ", "choosing ")
+
+
+def _in_place(hint: re.Match[str], thing: str, order: str = "use ", act: str = "") -> str:
+    """`thing` where the flag stood: after `order` in place of "give", or after `act` as a sentence's subject."""
+    verb = hint["verb"] or ""
+    words = order + thing if verb.lower() == "give " else (verb or act) + thing
+    opens_sentence = re.search(r"(^|[.?!] )$", hint.string[: hint.start()])
+    return words[0].upper() + words[1:] if opens_sentence else words
 
 
 def _dropped(report: Report, reason: str) -> str:

@@ -1,7 +1,8 @@
 """The headers that each field goes by.
 
 A header is matched in lower case, without accents, spaces, punctuation or a note in brackets. Each field lists its
-patterns from the surest to the loosest, and the field's own name always comes first.
+patterns from the surest to the loosest, and the field's own name always comes first. A header that fits none is
+tried again by its words (matching/header_words.py). Prices and vendors' figures are matched in inventory/.
 """
 
 from planner.inputs.read_options import Kind
@@ -22,6 +23,7 @@ _PANEL = "(billboard|panel|face|frame|unit|board|screen|display|sign)"
 _SITE = "(site|shelter|kiosk|structure|inventory|location|spot|media|geopath|tab)"
 _MONEY = "(usd|eur|gbp|cad|aud|chf|inr|jpy)?"
 _PERIOD = r"(per)?((\d+|four|two)?(week|wk|w|month|day)(s|ly)?|daily|campaign|period|cycle)"
+_DURATION = "(duration|dwell|dwelltime)(in)?(s|secs?|seconds|ms|mins?|minutes|h|hours)?"
 _AREA = "(sqft|sqm|m2|ft2|ft|feet|m|metres|meters|cm|mm|in|inches)?"
 
 VEHICLE = f"(vehicle|taxi|cab|car|driver){_ID}?"
@@ -46,7 +48,7 @@ _POSITION = {
 _POINT = (f"(the|geo|gps)?{_PLACE}|{_LAT}{_LON}|{_LON}{_LAT}|gps|shape|wkbgeometry", f"{_FROM}{_PLACE}?")
 _USER = (
     f"{_PERSON}{_ID}|id{_PERSON}|uid",
-    f"(hashed)?(device|advertiser|advertising|ad|mobile|phone){_ID}|maid|idfa|aaid|gaid|caid|imei|individuallocalidentifier",
+    f"(hashed)?(device|advertiser|advertising|ad|mobile|phone){_ID}|maid|ifa|idfa|aaid|gaid|caid|imei|individuallocalidentifier",
     f"{_PERSON}|username|device|pid|usuario|utilisateur|nutzer|benutzer",
 )
 _INTERESTS = ("interest|tags|interesttags|segments|affinities|hobbies|interessen|intereses",)
@@ -57,26 +59,44 @@ _BILLBOARD = (
     f"{_PANEL}s?|{_PANEL}ids",
     f"id|(asset|vendor){_ID}",
     "code|ref|reference|site",
+    f"vendor({_PANEL}|{_SITE}){_ID}",
+    f"({_PANEL}|{_SITE})id{_ID}",
 )
 _WINDOW = {
     "day": ("weekday|dayofweek|days|date|slotdate",),
     "start": (f"(slot)?{_FROM}(time|hour)|slotstart|timefrom|from|begin|opens",),
     "end": (f"(slot)?{_TO}(time|hour)|slotend|timeto|to|until|closes",),
 }
+_CHARGE = f"(costs?|fees?|charges?|price|rate)?(net)?(per)?(face|unit|panel)?{_MONEY}"
+_AVAILABLE = "(avail|avails|available|availability)"
+_TAKEN = "(sold|booked|reserved|occupied|unavailable|notavailable)"
+_SPOTS = "(no|number|num|total)?(of)?(spots|ads|advertisers|slots|flips)"
+FIRST_PERIOD_HEADERS = "period|(rate|price|cost|billing)(period|basis|unit)|per"
 _TERMS: dict[str, tuple[str, ...]] = {
-    "sold_as": (),
-    "cpm": (),
-    "production": ("productioncost",),
-    "installation": ("(net)?install(ation)?(cost)?",),
-    "loop_spots": ("(no)?(of)?spotsperloop",),
-    "spots": (),
-    "package": ("packagename",),
-    "vendor": ("vendorname",),
-    "available": ("availability",),
-    "available_from": (),
-    "available_to": (),
-    "impressions": ("weeklyimpressions",),
-    "reach": ("weeklyreach",),
+    "cycles": ("(no|number|num|count|total)?(of)?(cycles|periods)|(cycle|period)count",),
+    "sold_as": ("soldby|(sale|sales|selling|buy|buying)(model|method|basis)",),
+    "cpm": (f"(net|negotiated)(media)?cpm{_MONEY}", f"(floor|media|gross)?cpm(rate|price|floor)?{_MONEY}"),
+    "production": (f"(net|est|estimated)?(production|prod){_CHARGE}", f"(net)?(print|printing|vinyl){_CHARGE}"),
+    "installation": (f"(net|est|estimated|initial)?install(ation)?{_CHARGE}", f"(net)?(posting|mounting){_CHARGE}"),
+    "loop_spots": (f"{_SPOTS}(per|in|inthe)?(loop|rotation)|loop(slots|size|ads)",),
+    "spots": (f"{_SPOTS}({_AVAILABLE}|onsale|forsale|open|free)|({_AVAILABLE}|open|free)(spots|slots)",),
+    "package": ("(package|pkg|pack|bundle)name|pkg|bundle", f"(package|pkg|pack|bundle){_ID}"),
+    "vendor": ("vendorname", "(mediaowner|mediavendor|supplier|seller)(name)?", "(operator|publisher)(name)?"),
+    "available": (
+        f"(is)?{_AVAILABLE}(status|now|flag|yn)?",
+        f"{_AVAILABLE}(dates|period|window)|datesavailable|onsale",
+    ),
+    "status": (f"(booking|sales?|inventory|hold|{_PANEL}|site)status",),
+    "sold": (f"(is)?{_TAKEN}(out|flag|yn)?|onhold",),
+    "available_from": (
+        f"{_AVAILABLE}((from|start|starting|on|asof)(date)?|date)"
+        f"|(date|first|next|earliest){_AVAILABLE}(date)?|(free|vacant)from",
+        f"{_TAKEN}(until|till|to|through|thru)",
+    ),
+    "available_to": (f"({_AVAILABLE}|free)(to|until|till|through|thru|end)(date)?|last{_AVAILABLE}(date|day)?",),
+    "impressions": (),
+    "reach": (),
+    "frequency": (),
 }
 TERM_FIELDS = ("period", *_TERMS)
 _PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
@@ -90,7 +110,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"(arrival|arrive|arrived|checkin|entry|enter){_TIME}?{_ZONE}",
             "(utc|gmt)(time|datetime|timestamp)|(time|datetime|timestamp)(utc|gmt)",
             f"(local|event|gps|ping|unix|location|visit|record)?(datetime|timestamp){_ZONE}",
-            f"(local|event|gps|ping|unix|epoch|location|visit|record)?(time|epoch){_ZONE}|timeofday",
+            f"(local|event|gps|ping|unix|epoch|location|visit|record)?(time|epoch){_ZONE}|(local)?timeofday",
             f"(recorded|created|captured|observed|tracked|seen){_TIME}|ts|t|when|utc|dt",
             "zeit|uhrzeit|zeitstempel|hora|fechahora|heure|horodatage|hour",
             f"(?!end|stop|drop|updat|modif|ingest|depart).*(datetime|timestamp){_ZONE}",
@@ -101,7 +121,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         ),
         "date": (f"({_OPENS}|arrival|checkin)date", f"(local|utc|event|visit|gps)?date{_ZONE}|datum|fecha", "day"),
         "end_date": (f"({_CLOSES}|departure|checkout)date",),
-        "duration": ("(trip|stay|visit)?(duration|dwell|dwelltime)(in)?(s|secs?|seconds|ms|mins?|minutes|h|hours)?",),
+        "duration": (f"(trip|stay|visit)?{_DURATION}", f"(min|minimum|total){_DURATION}"),
         "point": _POINT,
         "end_lat": (f"{_TO}(station|centroid|location|point)?({_LAT}|y)|{_LAT}({_TO}|2)",),
         "end_lon": (f"{_TO}(station|centroid|location|point)?({_LON}|x)|{_LON}({_TO}|2)",),
@@ -119,7 +139,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"({_PANEL}|ad|copy|media)?(size|dimensions?)(hxw|wxh)?{_AREA}",
             f"({_PANEL}|surface)?area{_AREA}|sqft|sqm|m2|surface|grosse|flache|hxw|wxh",
         ),
-        "width": (f"({_PANEL}?width|w|largeur|ancho){_AREA}",),
+        "width": (f"({_PANEL}?width|w|largeur|ancho){_AREA}", f"base{_AREA}"),
         "height": (f"({_PANEL}?height|h|hauteur|alto|hohe){_AREA}",),
         "probability": ("prob|p|(influence|exposure|view|notice)(probability|prob)",),
         "rate": (
@@ -128,7 +148,10 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"(rate|price|cost|rent|ratecard)(net|gross)?({_PERIOD})?{_MONEY}",
             f"(preis|prix|precio|prezzo|preco|prijs|tarif|tarifa|kosten){_MONEY}",
         ),
-        "format": (f"(media|{_PANEL})(format|type)|type|media|medium", ".*(format|type)"),
+        "format": (
+            f"(media|{_PANEL})(format|type)|type|media|medium",
+            "(?!(cycle|period|billing|rate|price|cost)type).*(format|type)",
+        ),
         "facing": (
             "faces|facingdirection|facingdeg|facingdegrees",
             "direction|orientation|bearing|azimuth|heading|face",
@@ -136,7 +159,11 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "name": (f"({_PANEL}|{_SITE})name|title", "(location)?description|(street)?address", "location"),
         "radius": ("(radius|(view|viewing|visibility)(radius|distance))(m|ft|metres|meters|feet)?",),
         "loop_share": ("shareofvoice|sov|shareofloop|shareoftime|sot",),
-        "period": ("(rate|price|cost|billing)(period|basis|unit)|per",),
+        "period": (
+            FIRST_PERIOD_HEADERS,
+            "(rate|price|pricing|billing)?(cycle|period)(type|length|duration)?(days|weeks)?"
+            "|(rate|price|billing)(type|term|per|frequency)",
+        ),
         "currency": ("ccy|currencycode",),
         **_WINDOW,
         "cost": (f"slot(cost|price|rate){_MONEY}|(cost|price|rate)perslot",),

@@ -20,7 +20,8 @@ class ReadOptions:
 
     `columns` holds (field, header) pairs. An empty header says that no column is that field, and a field written
     `billboards.lat` holds for that kind of file alone. `header_row` counts from 1, and 0 says that there is none.
-    `utc` says that times without an offset are UTC, not local.
+    `utc` says that times without an offset are UTC, not local. `keep_strays` keeps the few positions and dates that lie
+    far from all the rest.
     """
 
     timezone: str | None = None
@@ -33,6 +34,7 @@ class ReadOptions:
     sheet: str | None = None
     header_row: int | None = None
     utc: bool = False
+    keep_strays: bool = False
 
     def __post_init__(self) -> None:
         pairs = dict(self.columns).items()

@@ -35,13 +35,20 @@ class Footprint:
 
 @dataclass(frozen=True, eq=False)
 class Thinning:
-    """For a city that keeps only the records near panels: what they are good for, and what the whole feed held."""
+    """For a city that keeps only the records near panels: what they are good for, and what the whole feed held.
+
+    `records_by_day` counts the records that start on each local day of the span. `days_present` has, for each person
+    with a record, the days from their first record's start to their last's, both included. Both are None for a city
+    that was prepared in format version 1.
+    """
 
     radius_m: float
     paths: bool
     span_s: tuple[float, float]
     records_by_hour: Longs
     footprint: Footprint
+    records_by_day: Longs | None = None
+    days_present: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

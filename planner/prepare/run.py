@@ -18,6 +18,7 @@ from planner.inputs.movement.trajectories import warn_of_repeats
 from planner.inputs.options_by_kind import Files
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Ambiguous, Report, Tally
+from planner.inputs.values.times import DAY_S
 from planner.model.arrays import Ints
 from planner.model.errors import InputError
 from planner.model.product import Product
@@ -25,7 +26,7 @@ from planner.model.settings import ExposureSettings
 from planner.outputs.csv_files import products_csv
 from planner.prepare.destination import commit, flush, new_data_folder
 from planner.prepare.job import Job
-from planner.prepare.shuffle import Run, bucket_count, shares, spill
+from planner.prepare.shuffle import Run, Spilled, bucket_count, shares, spill
 from planner.prepare.thin import Thinned, partitions, thin
 from planner.prepare.workers import Workers
 from planner.storage.prepared_city import Index, piece_file, write_arrays, write_tables
@@ -68,7 +69,7 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         sites = Places(vendor.panels.lat, vendor.panels.lon)
         _check_axes(feed.places, sites)
         other_reports = opened.other_reports()
-        bare_panels = replace(vendor.panels, details={}, avails=None)  # they travel with every task
+        bare_panels = replace(vendor.panels, details={}, avails=None, stated_terms=None)  # they travel with every task
         job = Job(data.absolute(), bare_panels, order.radius_m, order.paths, bucket_count(feed))
         workers.check_they_see([job.scratch, *_folders(order.files["trajectories"])])
 
@@ -125,17 +126,32 @@ def _folders(sources: Sequence[object]) -> list[Path]:
     return list({path.parent: path for path in paths if path.is_file() or path.is_dir()}.values())
 
 
-def _both_passes(feed: Feed, job: Job, workers: Workers, progress: Progress) -> tuple[list[Thinned], Tally]:
-    tally, records_by_bucket = Tally(), np.zeros(job.buckets, dtype=np.int64)
-    runs: list[Run] = []
+def _first_pass(feed: Feed, job: Job, workers: Workers, progress: Progress) -> list[Spilled]:
+    """Strays show only in the whole feed, so the shares that hold any are spilled again, over their first files."""
     work = shares(feed, workers.cores)
     read = np.cumsum([share.size_bytes for share in work])
     progress(0, "Reading the feed")
+    done: list[Spilled] = []
+    rows = 0
     for number, spilled in enumerate(workers.run(spill, job, work)):
+        done.append(spilled)
+        rows += spilled.tally.rows_read
+        progress(_FIRST_PASS * read[number] / read[-1], f"Reading the feed: {rows:,} rows")
+    strays = feed.strays(spilled.census for spilled in done)
+    if again := [share.without(strays) for share in work if done[share.number].census.holds(strays)]:
+        progress(_FIRST_PASS, "Leaving out stray dates and positions")
+        for share, spilled in zip(again, workers.run(spill, job, again), strict=True):
+            done[share.number] = spilled
+    return done
+
+
+def _both_passes(feed: Feed, job: Job, workers: Workers, progress: Progress) -> tuple[list[Thinned], Tally]:
+    tally, records_by_bucket = Tally(), np.zeros(job.buckets, dtype=np.int64)
+    runs: list[Run] = []
+    for spilled in _first_pass(feed, job, workers, progress):
         runs += spilled.runs
         records_by_bucket += spilled.records_by_bucket
         tally.add(spilled.tally)
-        progress(_FIRST_PASS * read[number] / read[-1], f"Reading the feed: {tally.rows_read:,} rows")
     feed.report(tally)  # refuses a feed with no records
 
     thinned: list[Thinned] = []
@@ -149,6 +165,12 @@ def _both_passes(feed: Feed, job: Job, workers: Workers, progress: Progress) -> 
 
 def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
     keys = np.unique(np.concatenate([piece.cell_keys for piece in thinned]))
+    span_s = min(piece.span_s[0] for piece in thinned), max(piece.span_s[1] for piece in thinned)
+    first_day, last_day = (int(second // DAY_S) for second in span_s)
+    records_by_day = np.zeros(last_day - first_day + 1, dtype=np.int64)
+    for piece in thinned:
+        later = int(piece.span_s[0] // DAY_S) - first_day
+        records_by_day[later : later + len(piece.records_by_day)] += piece.records_by_day
     return Index(
         np.cumsum([0, *(len(piece.ids) for piece in thinned)]),
         person,
@@ -158,8 +180,10 @@ def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
         *cell_centres(keys, job.panels),
         CELL_M,
         np.sum([piece.records_by_hour for piece in thinned], axis=0),
-        (min(piece.span_s[0] for piece in thinned), max(piece.span_s[1] for piece in thinned)),
+        span_s,
         job.radius_m,
         job.paths,
         any(piece.has_stays for piece in thinned),
+        records_by_day,
+        np.concatenate([piece.days_present for piece in thinned]),
     )

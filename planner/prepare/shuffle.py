@@ -6,7 +6,7 @@ hash of the person's id. The second pass reads a few buckets from every run, and
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from planner.inputs.movement.batch_reader import Part, Visits
+from planner.inputs.movement.census import Census, Strays
 from planner.inputs.movement.feed import Feed
 from planner.inputs.movement.people import merged_traits
 from planner.inputs.report import Tally
@@ -37,6 +38,9 @@ class Share:
     size_bytes: int
     parts: Sequence[Part] = field(repr=False)
 
+    def without(self, strays: Strays) -> "Share":
+        return replace(self, parts=[replace(part, strays=strays) for part in self.parts])
+
 
 class Run(NamedTuple):
     """The file `name` has a row for each id in each batch. The file `name.N` holds what is said of `traits[N]`."""
@@ -49,6 +53,7 @@ class Spilled(NamedTuple):
     runs: list[Run]
     records_by_bucket: Longs
     tally: Tally
+    census: Census
 
 
 def bucket_count(feed: Feed) -> int:
@@ -77,8 +82,8 @@ def even_cuts(sizes: Longs, size: int) -> list[slice]:
 
 
 def spill(job: Job, share: Share) -> Spilled:
-    spilled = Spilled([], np.zeros(job.buckets, dtype=np.int64), Tally())
-    for batches in _runs_of(share, spilled.tally):
+    spilled = Spilled([], np.zeros(job.buckets, dtype=np.int64), Tally(), Census())
+    for batches in _runs_of(share, spilled):
         name, traits = f"{share.number}-{len(spilled.runs)}", merged_traits([visits.traits for visits in batches])
         ids = pa.concat_arrays([visits.id_texts for visits in batches])
         order, cuts = _by_bucket(ids, job.buckets)
@@ -101,12 +106,13 @@ def read_buckets(job: Job, name: str, wanted: slice) -> Column:
         return pa.Table.from_batches(map(file.get_batch, range(wanted.start, wanted.stop)))
 
 
-def _runs_of(share: Share, tally: Tally) -> Iterator[list[Visits]]:
+def _runs_of(share: Share, spilled: Spilled) -> Iterator[list[Visits]]:
     batches: list[Visits] = []
     held = 0
     for part in share.parts:
         for visits in part.visits():
-            tally.add(visits.tally)
+            spilled.tally.add(visits.tally)
+            spilled.census.add(visits.census)
             if len(visits.person):
                 batches.append(visits)
                 held += len(visits.person)

@@ -15,6 +15,7 @@ from planner.inputs.movement.people import Traits, merged_traits
 from planner.inputs.movement.trajectories import count_repeats
 from planner.inputs.values.codes import coded
 from planner.inputs.values.text import Column
+from planner.inputs.values.times import DAY_S
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.records import Records
@@ -36,7 +37,10 @@ class Partition:
 
 
 class Thinned(NamedTuple):
-    """What a piece holds. `records` and `cells` count them for each of `ids`."""
+    """What a piece holds. `records`, `cells` and `days_present` count them for each of `ids`.
+
+    `records_by_day` begins on the first day of the piece's own span.
+    """
 
     ids: Column
     records: Longs
@@ -47,6 +51,8 @@ class Thinned(NamedTuple):
     span_s: tuple[float, float]
     repeats: int
     has_stays: bool
+    records_by_day: Longs
+    days_present: Ints
 
 
 def partitions(runs: Sequence[Run], records_by_bucket: Longs) -> list[Partition]:
@@ -77,7 +83,10 @@ def thin(job: Job, partition: Partition) -> Thinned:
         for number, trait in enumerate(run.traits)
     ]
     records, by_hour = np.diff(np.searchsorted(kept, offsets)), hour_counts(whole.start_s)
-    return Thinned(ids, records, cells, merged_traits(said), keys, by_hour, whole.span_s, count_repeats(whole), stays)
+    day = (whole.start_s / DAY_S).astype(np.int32)
+    days = np.bincount(day - day.min()), day[offsets[1:] - 1] - day[offsets[:-1]] + 1
+    traits, repeats = merged_traits(said), count_repeats(whole)
+    return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days)
 
 
 def _traces(job: Job, partition: Partition) -> tuple[Column, Records]:

@@ -4,10 +4,10 @@
 |---|---|
 | `piece-N.npz` | Some people's records near panels, and the map cells that they visit, person after person |
 | `index.npz` | Whose those are and how many each has, the map cells, and what the whole feed held |
-| `people.parquet`, `panels.parquet`, `avails.parquet` | The fields of People, Panels and Avails |
+| `people.parquet`, `panels.parquet`, `avails.parquet`, `terms.parquet` | The fields of the classes of those names |
 | `reports.json` | How the original files were read |
 
-Arrays and tables carry checksums, and nothing is pickled.
+Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, and no counts by day in its index.
 """
 
 import json
@@ -16,7 +16,8 @@ import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.terms import Terms
 
-VERSION = 1
+VERSION = 2
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
 
 
@@ -67,6 +68,8 @@ class Index(NamedTuple):
     radius_m: float
     paths: bool
     has_stays: bool
+    records_by_day: Longs | None = None
+    days_present: Ints | None = None
 
 
 def piece_file(data: Path, number: int) -> Path:
@@ -85,7 +88,7 @@ def write_tables(data: Path, people: People, panels: Panels, reports: Sequence[R
         _write_fields(data / "avails.parquet", panels.avails)
     if panels.stated_terms:
         _write_fields(data / "terms.parquet", panels.stated_terms)
-    (data / "reports.json").write_text(json.dumps([vars(report) for report in reports], indent=1))
+    (data / "reports.json").write_text(json.dumps([vars(_without_folders(report)) for report in reports], indent=1))
 
 
 def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Product, ...]) -> Loaded:
@@ -109,8 +112,7 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
         timezone = str(reports[0].timezone)
     with _reading(data / "index.npz"):
         records, footprint = _joined(data, index, len(people))
-    first_s, last_s = map(float, index.span_s)
-    thinning = Thinning(float(index.radius_m), bool(index.paths), (first_s, last_s), index.records_by_hour, footprint)
+        thinning = _thinning(index, footprint)
     products = products or starter_products(people, records, panels)
     return Loaded(City(folder.resolve().name, timezone, people, records, panels, products, thinning=thinning), reports)
 
@@ -123,9 +125,28 @@ def data_folder(folder: Path, config: Mapping[str, Any]) -> Path:
             f"{folder} was prepared in format version {version}, and this Billboard Planner reads up to version "
             f"{VERSION}. Upgrade Billboard Planner to open it."
         )
-    if version != VERSION or not isinstance(name, str) or not name.startswith("prepared-") or Path(name).name != name:
+    named_well = isinstance(name, str) and name.startswith("prepared-") and Path(name).name == name
+    if version not in range(1, VERSION + 1) or not named_well:
         raise InputError(f"The [prepared] table of {folder / 'city.toml'} was changed. Restore it, or prepare again.")
-    return folder / name
+    return folder / str(name)
+
+
+def _without_folders(report: Report) -> Report:
+    """A prepared city is passed on, and where its inputs lay is nobody else's business."""
+    names = {file: PureWindowsPath(file).name for file in report.files}  # this class knows both kinds of slash
+    warnings = report.warnings
+    for file in sorted(names, key=len, reverse=True):
+        warnings = tuple(warning.replace(file, names[file]) for warning in warnings)
+    return replace(report, files=tuple(names[file] for file in report.files), warnings=warnings)
+
+
+def _thinning(index: Index, footprint: Footprint) -> Thinning:
+    first_s, last_s = map(float, index.span_s)
+    thinning = Thinning(float(index.radius_m), bool(index.paths), (first_s, last_s), index.records_by_hour, footprint)
+    if index.days_present is None:
+        return thinning
+    days_present = index.days_present[np.argsort(index.person)].astype(np.float64)
+    return replace(thinning, records_by_day=index.records_by_day, days_present=days_present)
 
 
 def _joined(data: Path, index: Index, people: int) -> tuple[Records, Footprint]:

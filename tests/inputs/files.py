@@ -96,3 +96,12 @@ def geojson(*features):
 def sheet(headers, *cells, **options):
     lines = (f"B{n}\t40.75\t-73.98\t{cell}\n" for n, cell in enumerate(cells))
     return vendor(f"Panel #\tLatitude\tLongitude\t{headers}\n" + "".join(lines), **options)
+
+
+def said(read, *phrases):
+    """Whether one of the warnings has all of these."""
+    return any(all(phrase in warning for phrase in phrases) for warning in read.report.warnings)
+
+
+def day(text):
+    return np.datetime64(text).astype(int)

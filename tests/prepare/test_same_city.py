@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from planner.exposure.density import density, footprint, records_by_hour
 from planner.model.errors import InputError
 from planner.model.settings import ExposureSettings
 from planner.prepare import thin
-from tests.prepare.feeds import assert_same_exposure, in_memory, prepared, write_feed
+from tests.prepare.feeds import assert_same_exposure, contents, in_memory, prepared, write_feed
 from tests.support import place
 
 pytestmark = pytest.mark.usefixtures("small_tasks")
@@ -37,13 +38,40 @@ def test_people_panels_map_and_reports_are_those_of_the_whole_feed(files, whole,
     assert list(city.people.attributes) == ["gender", "age"]
     assert (city.people.digest, city.panels.digest) == (wanted.people.digest, wanted.panels.digest)
     assert (city.timezone, city.span_s, city.record_count) == (wanted.timezone, wanted.span_s, wanted.record_count)
-    assert loaded.reports == whole.reports
+    named = [replace(each, files=tuple(Path(file).name for file in each.files)) for each in whole.reports]
+    assert list(loaded.reports) == named
+    stored = b"".join(contents(tmp_path / "city").values())
+    assert str(files["billboards"][0].parent).encode() not in stored
     assert loaded.reports[0].dropped_counts == {"position is 0, 0": 3}
     assert [each.audience for each in city.products] == [each.audience for each in wanted.products]
     np.testing.assert_array_equal(records_by_hour(city), records_by_hour(wanted))
     drawn = density(city, footprint(city))
     assert len(drawn)
     pd.testing.assert_frame_equal(drawn, density(wanted, footprint(wanted)))
+
+
+def test_the_days_are_those_of_the_whole_feed(files, whole, tmp_path):
+    thinning, records = prepared(files, tmp_path / "city").city.thinning, whole.city.records
+    day = pd.Series(records.start_s // 86_400)
+    every_day = np.arange(day.min(), records.end_s.max() // 86_400 + 1)
+    assert list(thinning.records_by_day) == list(day.value_counts().reindex(every_day, fill_value=0))
+    seen = day.groupby(records.person)
+    assert list(thinning.days_present) == list(seen.max() - seen.min() + 1)
+
+
+def test_strays_are_left_out_as_they_are_in_memory(tmp_path):
+    files = write_feed(tmp_path)
+    clean = in_memory(files).city
+    rows = pd.read_csv(tmp_path / "feed/b.csv")
+    strays = [rows[:1].assign(start="1980-01-06 00:00:00"), rows[:1].assign(lon=-rows["lon"][0])]
+    pd.concat([rows, *strays]).to_csv(tmp_path / "feed/b.csv", index=False)
+    loaded, whole = prepared(files, tmp_path / "city"), in_memory(files)
+    dropped = loaded.reports[0].dropped
+    assert dropped["date is far from all the rest"] == (len(rows) + 2,)
+    assert dropped["position is far from all the rest"] == (len(rows) + 3,)
+    assert dropped == whole.reports[0].dropped
+    assert (loaded.city.span_s, loaded.city.record_count) == (clean.span_s, clean.record_count)
+    assert_same_exposure(loaded.city, whole.city, ExposureSettings(cycle="calendar"))
 
 
 def test_the_city_does_not_depend_on_how_the_work_was_cut(files, tmp_path, monkeypatch):

@@ -1,8 +1,9 @@
-"""The stored form: a folder of version 1 keeps opening, and a damaged one says where."""
+"""The stored form: a folder of each version keeps opening, and a damaged one says where."""
 
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from planner.model.errors import InputError
@@ -22,9 +23,39 @@ def test_the_stored_sample_opens_whole():
         assert getattr(city, name) == getattr(source.city, name)
     assert (city.span_s, city.record_count) == (source.city.span_s, source.city.record_count)
     assert (city.thinning.radius_m, city.thinning.paths) == (100, True)
+    assert (city.thinning.records_by_day, city.thinning.days_present, city.panels.stated_terms) == (None, None, None)
     assert city.panels.digest == source.city.panels.digest
     assert [each.records for each in loaded.reports] == [each.records for each in source.reports]
     assert_same_exposure(city, source.city, ExposureSettings(chances="pass", paths=True))
+
+
+def test_the_sample_of_version_2_keeps_its_terms_and_days():
+    """It was made by `planner prepare` from the people of city-v1 and a rate card with every term."""
+    loaded = load_city(SAMPLES / "prepared-v2")
+    panels, thinning = loaded.city.panels, loaded.city.thinning
+    wanted = {
+        "sold_as": ["whole", "slots"],
+        "period_days": [14, np.nan],
+        "cpm": [np.nan, 9.5],
+        "production": [150, 0],
+        "installation": [100, 0],
+        "loop_spots": [1, 6],
+        "spots": [1, 2],
+        "package": ["Baixa", ""],
+        "vendor": ["Sol", "Mar"],
+        "available": [True, False],
+        "available_from": [20_822, -np.inf],
+        "available_to": [21_178, np.inf],
+        "impressions": [9000, 4000],
+        "reach": [3000, np.nan],
+        "reach_share": [np.nan, 0.02],
+        "audience_impressions": {"A18+": [9000, 4000], "A18-34": [2500, 1000]},
+    }
+    np.testing.assert_equal({name: getattr(panels.terms, name) for name in wanted}, wanted)
+    np.testing.assert_equal(panels.rate, [2400, np.nan])
+    assert set(panels.terms.columns) == set(panels.details) - {"note"}
+    assert (list(thinning.records_by_day), list(thinning.days_present)) == ([2, 2], [1, 2, 1])
+    assert loaded.reports[1].files == ("billboards.csv",)
 
 
 @pytest.mark.parametrize("name", ["piece-00000.npz", "index.npz", "people.parquet", "panels.parquet", "reports.json"])
@@ -44,7 +75,7 @@ def test_a_damaged_file_is_named(tmp_path, name, fault):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("\nversion = 1", "\nversion = 2", "Upgrade"), ('data = "', 'data = "../', "was changed")],
+    [("\nversion = 1", "\nversion = 3", "Upgrade"), ('data = "', 'data = "../', "was changed")],
 )
 def test_a_later_version_or_a_changed_table_is_refused(tmp_path, old, new, message):
     file = shutil.copytree(SAMPLE, tmp_path / "city") / "city.toml"

@@ -7,17 +7,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from planner.inputs.matching.header_words import english
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.read_options import DateOrder
-from planner.inputs.report import rows_named
 from planner.inputs.values.dates import numeric_dates, settle_order
 from planner.inputs.values.statuses import is_free, yes_or_no
-from planner.inputs.values.text import MISSING, distinct, plain_words
+from planner.inputs.values.text import MISSING, distinct
 from planner.inputs.values.times import DAY_S, EARLIEST_S, read_times
+from planner.model.arrays import Bools, Floats
 from planner.model.errors import listed
 
-FIELDS = ("available", "available_from", "available_to")
-_BETWEEN = r"(?i)\s+(?:-|to|thru|through|until|till|al?|au|bis|até)\s+|\s*[–—~]\s*|(?<=[/.]\d\d)-|(?<=[/.]\d{4})-"
+_FLAGS = ("available", "status", "sold")
+FIELDS = (*_FLAGS, "available_from", "available_to")
+_BETWEEN = (
+    r"(?i)\s+(?:-|to|thru|through|until|till|al?|au|bis|até|hasta)\s+|\s*[–—~]\s*"
+    r"|(?<=[/.]\d\d) ?-|(?<=[/. ]\d{4}) ?-|(?<=-\d\d)/(?=\d{4})"
+)
 _LEAD = re.compile(
     r"(?i)(?P<status>\D*?)[\s:]*\b(?:(?P<until>until|till|to|thru|through|hasta|até|jusqu'au|bis)"
     r"|from|starting|as of|desde|a partir del?|à partir du|dès|del?|du|ab|vom)\b[\s:]*(?P<dates>.+)"
@@ -60,47 +65,50 @@ def read(sheet: Sheet) -> dict[str, Any]:
 
 
 def _said(text: str, field: str, sheet: Sheet) -> _Said:
-    header_says_taken = is_free(sheet.columns.get(field, "")) is False
+    header_words = english(sheet.columns.get(field, ""))
+    header_says_taken = field == "sold" or any(is_free(word) is False for word in header_words)
     if field == "available" and re.fullmatch("(?i)n/a|none", text) and not header_says_taken:
         return _Said(None)  # either "not available" or "does not apply"
     if re.match(MISSING, text) or re.fullmatch(_OPEN_ENDED, text):
         return _Said()
-    if field == "available" and (flag := yes_or_no(text)) is not None:
+    if field in _FLAGS and (flag := yes_or_no(text)) is not None:
         return _Said(flag != header_says_taken)
     if (free := is_free(text)) is not None:
         return _Said(free)
     if not re.search(r"\d", text):
-        return _Said(None)
+        return _Said(False if is_free(" ".join(english(text)[:1])) is False else None)  # as in "Sold to Acme"
     if field == "available_to":
         return _Said(last=text)
+    if field == "available_from" and header_says_taken:  # as in Booked Until
+        return _Said(first=text, days_after=1)
     if lead := _LEAD.fullmatch(text):
         free = is_free(lead["status"]) if lead["status"] else not header_says_taken
         if lead["until"] and free is not None:
             return _Said(last=lead["dates"]) if free else _Said(first=lead["dates"], days_after=1)
         if not free:
-            return _Said(None)
+            return _Said(free)  # sold for some dates; the days that it leaves free are not told
         text = lead["dates"]
-    elif header_says_taken:
-        return _Said(None)
+    elif header_says_taken or is_free(" ".join(english(text)[:1])) is False:
+        return _Said(False)
     text = re.sub(r"(?i)^avail(able|\.)?:?\s+", "", text)
     first, *others = (part.strip() for part in re.split(_BETWEEN, text, maxsplit=1))
     last = "".join(others)
     return _Said(True, "" if is_free(first) else first, "" if re.fullmatch(_OPEN_ENDED, last) else last)
 
 
-def _days(texts: list[str], order: DateOrder | None, open_end: float) -> Any:
+def _days(texts: list[str], order: DateOrder | None, open_end: float) -> Floats:
     """Days since 1970, and NaN for what is not a date."""
     wall_s = read_times(pa.array(texts, pa.string()), order, "UTC").wall_s
     days = np.where(wall_s >= EARLIEST_S, wall_s // DAY_S, math.nan)
     return np.where([bool(text) for text in texts], days, open_end)
 
 
-def _report_unread(sheet: Sheet, field: str, unread: Any) -> None:
+def _report_unread(sheet: Sheet, field: str, unread: Bools) -> None:
     header = sheet.columns[field]
-    if field == "available" and re.search("status|state|estado|estatus|statut|situacao", plain_words(header)):
+    if field == "status":
         words = listed(dict.fromkeys(sheet.texts(field)[unread]), 3)
-        where = rows_named(sheet.rows[unread])
+        where = sheet.where(unread)
         sheet.tally.warn(f"Panels whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
         return
-    forms = "yes, no, sold, or dates such as 2027-03-01 to 2027-03-28" if field == "available" else "it as 2027-03-01"
+    forms = "yes, no, sold, or dates such as 2027-03-01 to 2027-03-28" if field in _FLAGS else "it as 2027-03-01"
     sheet.refuse_cells(field, unread, "cannot be read", f"Write {forms}.")

@@ -9,29 +9,41 @@ import pandas as pd
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.report import Tally, rows_named
 from planner.inputs.values import sizes
+from planner.inputs.values.numbers import number
 from planner.inputs.values.text import distinct, each_distinct, matching
-from planner.model.arrays import Floats
+from planner.model.arrays import Bools, Floats
 from planner.model.errors import InputError
 from planner.model.panels import DEFAULT_PROBABILITY, MAX_RADIUS_M
+
+_FEWEST_PIXELS = 144
 
 
 def read(sheet: Sheet) -> dict[str, Floats]:
     """NaN where a row does not say. `area` is in squares of `unit_m`."""
     area, unit_m = _measures(sheet, "size", sizes.area).T
+    in_pixels = _in_pixels(sheet, list(sheet.texts("size")), area, unit_m)
+    area = np.where(in_pixels, np.nan, area)
     if "width" in sheet:
         sides = zip(_measures(sheet, "width", sizes.length), _measures(sheet, "height", sizes.length), strict=True)
         product = np.array([sizes.rectangle(width, height) for width, height in sides]).reshape(-1, 2).T
+        sides_in_pixels = _in_pixels(sheet, list(sheet.texts("width") + "x" + sheet.texts("height")), *product)
+        product[0, sides_in_pixels] = np.nan
+        in_pixels |= sides_in_pixels
         area, unit_m = np.where(np.isnan(area), product, [area, unit_m])
     probability = _share(sheet, "probability")
     sheet.refuse(matching(sheet.cells("size"), r"^-\d"), "the size is negative", "Give an area above 0.")
     area = np.where(area > 0, area, np.nan)
-    if ("size" in sheet or "width" in sheet) and (unsized := np.isnan(area) & np.isnan(probability)).any():
-        where = rows_named(sheet.rows[unsized])
+    unsized = np.isnan(area) & np.isnan(probability)
+    if (unsized & in_pixels).any():
+        where = sheet.where(unsized & in_pixels)
+        sheet.tally.warn(f"A size looks like pixels, and is not used ({where}). If it is a length, add its unit.")
+    if ("size" in sheet or "width" in sheet) and (unsized & ~in_pixels).any():
+        where = sheet.where(unsized & ~in_pixels)
         sheet.tally.warn(f"A size is missing or unreadable ({where}). Write it as 672, 14' x 48' or 6 x 3 m.")
 
     facing_deg = each_distinct(sheet.cells("facing"), sizes.facing)
     if (unread := np.isnan(facing_deg) & ~sheet.blank("facing")).any():
-        where = rows_named(sheet.rows[unread])
+        where = sheet.where(unread)
         sheet.tally.warn(f"A facing is not one direction ({where}), so the panel is taken to be seen from all sides.")
 
     radius, radius_unit_m = _measures(sheet, "radius", sizes.length).T
@@ -61,6 +73,19 @@ def probabilities(sites: pd.DataFrame, tally: Tally) -> Floats:
     if (np.isnan(area) & np.isnan(given)).any():
         tally.warn("Panels with no size or probability are given the median size of the others.")
     return np.where(np.isnan(given), np.nan_to_num(area, nan=np.nanmedian(area)) / np.nanmax(area), given)
+
+
+def _in_pixels(sheet: Sheet, texts: list[str], area: Floats, unit_m: Floats) -> Bools:
+    """Sizes with no unit that are a screen's, that repeat the file's pixels, or that dwarf its other sizes."""
+    found = {text: (sizes.is_resolution(text), *sizes.bare_sides(text)) for text in set(texts)}
+    known, short, long = np.array([found[text] for text in texts], dtype=np.int64).reshape(-1, 3).T
+    large = short >= _FEWEST_PIXELS
+    repeated = np.zeros(len(sheet), dtype=bool)
+    for header in (header for header in sheet.unmatched if re.search(sizes.PIXELS, header)):
+        cells = sheet.under(header)
+        repeated |= each_distinct(cells, lambda text: sizes.bare_sides(text)[1] or number(text)) == long
+    dwarfs = bool(((area < _FEWEST_PIXELS**2 / 10) & ~(unit_m < sizes.FOOT_M)).any())
+    return np.asarray(np.isnan(unit_m) & ((known > 0) | large & (repeated | dwarfs)))
 
 
 def _measures(sheet: Sheet, field: str, measure: Callable[[str, str], sizes.Measure]) -> Floats:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.inputs.inventory import availability, figures
+from planner.inputs.inventory import availability, figures, prices
 from planner.inputs.matching.matched_rows import Sheet
-from planner.inputs.report import Tally, rows_named
 from planner.inputs.values import statuses
+from planner.inputs.values.price_texts import amount_in
 from planner.inputs.values.text import distinct, matching
-from planner.model.arrays import Floats, Texts
+from planner.model.arrays import Bools, Floats, Texts
 from planner.model.errors import listed
 from planner.model.terms import Terms
 from planner.model.words import counted
@@ -19,7 +19,7 @@ from planner.model.words import counted
 MOST_SPOTS = 1000
 _NO_LOOP = r"(?i)^(n/?a\b|static|printed|not applicable|none\b)"
 _NO_CHARGE = r"(?i)^(incl(\.|uded|uido|uida|uso|us)?|inkl(\.|usive)?|free|waived|no charge|n/c|gratis|n/?a\b.*)$"
-_NO_PACKAGE = r"(?i)^(no|false|0|single|individual|standalone|[aà] la carte)$"
+_NOT_YET_KNOWN = r"(?i)^(tb[acd]|poa|varies|variable|quoted?|(up)?on request|ask|a consultar|auf anfrage|sur devis)$"
 
 
 def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
@@ -33,8 +33,8 @@ def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
         "installation": _charge(sheet, "installation"),
         "loop_spots": loop_spots,
         "spots": np.maximum(spots, 1),
-        "package": np.where(matching(sheet.cells("package"), _NO_PACKAGE), "", _names(sheet, "package")),
-        "vendor": _names(sheet, "vendor"),
+        "package": prices.package_names(sheet),
+        "vendor": sheet.names("vendor"),
         **when,
         **figures.read(sheet),
     }
@@ -47,13 +47,22 @@ def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet
     if not columns and all(pd.Series(stated[name]).equals(pd.Series(unsaid[name])) for name in unsaid):
         return None
     stated["package"] = _packages(sites, sheets)
-    terms = Terms.of(len(sites), **stated, columns=columns)
-    _warn_of_unavailable(terms, sites, sheets[0].tally)
+    fields = [str(field) for field in sites if str(field).startswith(figures.AUDIENCE)]
+    audiences = {field.removeprefix(figures.AUDIENCE): sites[field].to_numpy() for field in fields}
+    terms = Terms.of(len(sites), **stated, audience_impressions=audiences, columns=columns)
+    _warn_of_unavailable(terms, sites, sheets)
     return terms
 
 
-def _names(sheet: Sheet, field: str) -> Texts:
-    return np.where(sheet.blank(field), "", sheet.texts(field))
+def warn_of_broken_packages(whole: Sheet, kept: Sheet) -> None:
+    """`kept` has those rows of `whole` that can be used."""
+    names = prices.package_names(whole)
+    lost = ~np.isin(whole.rows, kept.rows) & pd.Series(names).isin(set(prices.package_names(kept)) - {""}).to_numpy()
+    if lost.any():
+        whole.tally.warn(
+            f"A package lacks the faces that were dropped, and their prices: {listed(dict.fromkeys(names[lost]))} "
+            f"({whole.where(lost)}). Correct those rows before buying it."
+        )
 
 
 def _sold_as(sheet: Sheet) -> Texts:
@@ -64,10 +73,15 @@ def _sold_as(sheet: Sheet) -> Texts:
 
 
 def _charge(sheet: Sheet, field: str) -> Floats:
-    amounts = sheet.amounts(field, r"(?i)\s*(each|ea\.?|(/|per )\s*(face|unit|panel|each|ea))$")
+    amounts = sheet.amounts(field, amount_in)
     none = sheet.blank(field) | matching(sheet.cells(field), _NO_CHARGE)
+    if (unknown := matching(sheet.cells(field), _NOT_YET_KNOWN)).any():
+        sheet.tally.warn(f"A cost of {field} is not stated, and is taken as 0 ({sheet.where(unknown)}). Ask for it.")
+    none |= unknown
     sheet.refuse(amounts < 0, f"the {field} cost is negative", "Give 0 or more.")
-    sheet.refuse_cells(field, ~none & ~(amounts < 1e15), "is not an amount", "Give the cost for one face, or empty it.")
+    sheet.refuse_cells(
+        field, ~none & ~(amounts < prices.MOST_MONEY), "is not an amount", "Give the cost for one face, or empty it."
+    )
     return np.where(none, 0.0, amounts)
 
 
@@ -113,17 +127,17 @@ def _packages(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> Texts:
     return qualified
 
 
-def _warn_of_unavailable(terms: Terms, sites: pd.DataFrame, tally: Tally) -> None:
-    sold, rows = ~terms.available, sites["row"].to_numpy()
-    if not sold.any():
-        return
-    tally.warn(
-        f"Marked as unavailable, and never bought: {counted(int(sold.sum()), 'panel')} ({rows_named(rows[sold])})."
-    )
-    partly = (set(terms.package[sold]) & set(terms.package[~sold])) - {""}
-    if partly:
-        where = rows_named(rows[sold & pd.Series(terms.package).isin(partly).to_numpy()])
+def _warn_of_unavailable(terms: Terms, sites: pd.DataFrame, sheets: Sequence[Sheet]) -> None:
+    def where(chosen: Bools) -> str:
+        by_file = [(sheet, sites["row"][chosen & (sites["sheet"] == sheet.number)]) for sheet in sheets]
+        return "; ".join(sheet.where(np.isin(sheet.rows, rows)) for sheet, rows in by_file if len(rows))
+
+    sold, tally = ~terms.available, sheets[0].tally
+    if sold.any():
+        tally.warn(f"Marked as unavailable, and never bought: {counted(int(sold.sum()), 'panel')} ({where(sold)}).")
+    if partly := (set(terms.package[sold]) & set(terms.package[~sold])) - {""}:
+        rows = where(sold & pd.Series(terms.package).isin(partly).to_numpy())
         tally.warn(
-            f"A package that is partly unavailable is not on sale: {listed(sorted(partly))} ({where}). "
+            f"A package that is partly unavailable is not on sale: {listed(sorted(partly))} ({rows}). "
             "To buy its other faces, take the unavailable ones out of the package."
         )

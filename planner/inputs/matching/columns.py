@@ -3,21 +3,22 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyarrow as pa
 
-from planner.inputs.fields import SPELLINGS
+from planner.inputs.fields import SPELLINGS, TERM_FIELDS
+from planner.inputs.matching import looks
+from planner.inputs.matching.header_words import readings
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, Ambiguous
 from planner.inputs.tables.heading import Recognise
 from planner.inputs.tables.table import Batch, Table
-from planner.inputs.values.positions import LINE, POINT, degrees
-from planner.inputs.values.text import Column, is_opaque, mostly, trimmed
+from planner.inputs.values.positions import degrees
+from planner.inputs.values.text import Column, mostly, trimmed
 from planner.model.errors import listed, suggestion
 
-_AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
 _DATE = r"\d[./-]\d\d?[./-]\d|\d \w{3,9},? \d|^1\d{9}(\d{3}){0,3}(\.\d+)?$"
 _CLOCK = r"^\d\d?:\d\d"
 
@@ -26,24 +27,11 @@ class MissingColumn(Ambiguous):
     """A file lacks a column that its kind needs."""
 
 
-def _is_point(cells: Column) -> bool:
-    return is_opaque(cells.type) or (mostly(cells, POINT) and mostly(cells, r"(?i)point|\d\.\d"))
-
-
-# What a column must look like, where its header alone could mean something else.
-_LOOKS: dict[str, Callable[[Column], bool]] = {
-    "point": _is_point,
-    "end_point": _is_point,
-    "path": lambda cells: mostly(cells, LINE),
-    "demand": lambda cells: not mostly(cells, r"^\pL\D*($|=)"),
-    "audience": lambda cells: not mostly(cells, _AMOUNT),
-    "size": lambda cells: mostly(cells, r"\d"),
-    "date": lambda cells: mostly(cells, r"\d\D+\d|\d{5}"),
-    "period": lambda cells: mostly(cells, "(?i)day|daily|week|wk|month|year"),
-    "category": lambda cells: not mostly(cells, r"^[\d.]+$|^[0-9a-f]{24}$"),
-}
 # Where two headers fit equally, the first will do for these. For the rest it would be a guess.
-_FIRST_WILL_DO = ("name", "format", "facing", "point", "category", "duration", "currency")
+_FIRST_WILL_DO = ("name", "format", "facing", "point", "category", "duration", "currency", "vendor", "status", "cycles")
+_CHOSEN_LATER = ("rate", "impressions", "reach", "frequency")  # by the reader of billboards, which weighs their words
+_LOOSE = 100  # the least rank of a header that fits only by its words
+_EXACT_PAIR = r"\d\.\d{3,}\W{1,4}\d+\.\d{3,}"
 
 
 @lru_cache(maxsize=4096)
@@ -53,15 +41,40 @@ def squashed(header: str) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", plain))
 
 
+@cache
+def _patterns(kind: Kind) -> list[tuple[str, int, re.Pattern[str]]]:
+    """Each field's patterns, with their ranks."""
+    return [
+        (field, rank, re.compile(pattern))
+        for field, patterns in SPELLINGS[kind].items()
+        for rank, pattern in enumerate((squashed(field), *patterns))
+    ]
+
+
+@cache
+def _whole_words(kind: Kind) -> re.Pattern[str]:
+    """Any of the patterns that spell out a whole header. Most text fits none, which this shows in one step."""
+    return re.compile("|".join(each.pattern for _, _, each in _patterns(kind) if ".*" not in each.pattern))
+
+
 @lru_cache(maxsize=4096)
 def _ranks(kind: Kind, header: str) -> dict[str, int]:
     """The fields that a header may be, each with how loosely it fits."""
-    ranks, word = {}, squashed(header)
-    for field, patterns in SPELLINGS[kind].items():
-        fits = (rank for rank, pattern in enumerate((squashed(field), *patterns)) if re.fullmatch(pattern, word))
-        if (rank := next(fits, None)) is not None:
-            ranks[field] = rank
+    ranks: dict[str, int] = {}
+    word = squashed(header)
+    for field, rank, pattern in _patterns(kind):
+        if pattern.fullmatch(word):
+            ranks.setdefault(field, rank)
+    if reading := next(filter(_whole_words(kind).fullmatch, readings(header)), None):
+        for field, rank, pattern in _patterns(kind):
+            if ".*" not in pattern.pattern and pattern.fullmatch(reading):
+                ranks.setdefault(field, _LOOSE + rank)
     return ranks
+
+
+def strictly_fits(kind: Kind, field: str, header: str) -> bool:
+    """Whether a header is one of a field's own spellings."""
+    return _ranks(kind, header).get(field, _LOOSE) < _LOOSE
 
 
 def named_columns(kind: Kind, options: ReadOptions) -> dict[str, str]:
@@ -88,6 +101,7 @@ def recogniser(kind: Kind, options: ReadOptions) -> Recognise:
 
     def recognise(cells: Sequence[str]) -> int:
         fields = {min(ranks, key=ranks.__getitem__) for cell in cells if cell and (ranks := _ranks(kind, cell[:120]))}
+        fields -= set(TERM_FIELDS)  # words such as Available and Sold stand in cells too
         return len(fields) + sum(find_header(header, cells) is not None for header in named if header)
 
     return recognise
@@ -122,10 +136,10 @@ def match_columns(
         if field in columns or field in closed:
             continue
         free = [h for h in headers if h not in columns.values() and not (barred and barred(field, h))]
-        if field in _LOOKS and len(sample.rows) and (rank or field in ("point", "path", "date")):
-            free = [header for header in free if _LOOKS[field](sample.columns[header])]
+        if len(sample.rows):
+            free = [header for header in free if looks.fits(field, header, sample.columns[header], rank >= _LOOSE)]
         rivals = [header for header in free[1:] if not sample.columns[header].equals(sample.columns[free[0]])]
-        if rivals and field not in _FIRST_WILL_DO:
+        if rivals and field not in _FIRST_WILL_DO + _CHOSEN_LATER:
             raise Ambiguous(
                 f"{table.file.name} has more than one column that could be {field}: {listed([free[0], *rivals])}. "
                 f'Choose one, as in --column "{field}={free[0]}".',
@@ -143,6 +157,15 @@ def match_columns(
         if guessed and len(table.headers) > 1:
             taken = ", ".join(f"{field} is {header}" for field, header in guessed.items())
             warnings.append(f"There are no headers, so {taken}. --column corrects this, or names other columns.")
+    if "lat" in columns and columns["lat"] == columns.get("lon"):
+        columns["point"] = columns.pop("lat")
+        del columns["lon"]
+    if "point" in FIELDS[kind] and not {"lat", "lon", "point", "path"} & {*columns, *closed}:
+        others = {header: cells for header, cells in sample.columns.items() if header not in columns.values()}
+        pairs = [header for header, cells in others.items() if mostly(cells, _EXACT_PAIR) and looks.is_point(cells)]
+        if len(pairs) == 1:
+            columns["point"] = pairs[0]
+            warnings.append(f"Positions are taken from '{pairs[0]}'. --column point=HEADER picks another column.")
     if {"lat", "lon"} <= set(columns):
         columns = {field: header for field, header in columns.items() if field not in ("point", "path")}
     return {field: columns[field] for field in FIELDS[kind] if field in columns}, warnings
@@ -185,10 +208,10 @@ def require(kind: Kind, table: Table, columns: Mapping[str, str], *fields: str, 
         found = f"Its columns are: {listed(table.headers, 20)}" if table.header_row != 0 else "It has no headers"
         if len(table.headers) == 1 and table.separator:
             found = "It reads as one column, so check its separator (--separator) and its quotation marks"
-        example = f"{missing[0]}=HEADER" if table.header_row != 0 else f'"{missing[0]}=column 2"'
+        example = f"--column {missing[0]}=HEADER" if table.header_row != 0 else f'--column "{missing[0]}=column 2"'
         raise MissingColumn(
             f"{table.file.name} has no column for {' or '.join(missing)}, which a {kind} file needs. {found}. "
-            f"Add it, or name it with --column {example}{otherwise}.",
+            f"Add it, or name it with {example}{otherwise}.",
             "columns",
             kind,
         )

@@ -12,7 +12,7 @@ from planner.inputs.report import Ambiguous
 from planner.inputs.tables.table import Table
 from planner.inputs.values.positions import degrees, points, position_faults
 from planner.inputs.values.text import Column
-from planner.model.arrays import Floats, Longs
+from planner.model.arrays import Bools, Floats, Longs
 from planner.model.errors import InputError
 
 METRES_PER_DEGREE = 6_371_008.8 * np.pi / 180
@@ -27,8 +27,11 @@ class Places(NamedTuple):
     def swapped(self, swap: bool = True) -> "Places":
         return Places(self.lon, self.lat) if swap else self
 
+    def is_valid(self) -> Bools:
+        return np.asarray(~np.any(list(position_faults(*self).values()), axis=0))
+
     def valid(self) -> "Places":
-        kept = ~np.any(list(position_faults(*self).values()), axis=0)
+        kept = self.is_valid()
         return Places(self.lat[kept], self.lon[kept])
 
     def middle(self) -> tuple[float, float]:
@@ -46,7 +49,8 @@ class Places(NamedTuple):
 
 def require_position(kind: Kind, table: Table, columns: Mapping[str, str]) -> None:
     if not {"point", "path"} & set(columns):
-        require(kind, table, columns, "lat", "lon")
+        otherwise = "" if {"lat", "lon"} & set(columns) else ". If one column holds both, give --column point=HEADER"
+        require(kind, table, columns, "lat", "lon", otherwise=otherwise)
 
 
 def read_places(cells: Mapping[str, Column], columns: Mapping[str, str], prefix: str = "") -> Places:

@@ -38,6 +38,7 @@ class Sheet:
     content: Batch
     options: ReadOptions
     tally: Tally
+    alone: bool = True
 
     def __len__(self) -> int:
         return len(self.content.rows)
@@ -70,10 +71,23 @@ class Sheet:
     def blank(self, field: str) -> Bools:
         return matching(self.cells(field), MISSING)
 
-    def amounts(self, field: str, without: str = "") -> Floats:
-        """NaN where a cell is blank or unreadable. Text that matches `without` is ignored."""
+    def names(self, field: str) -> Texts:
+        """Empty where a cell is blank."""
+        return np.where(self.blank(field), "", self.texts(field))
+
+    def ignoring(self, *fields: str) -> "Sheet":
+        return replace(self, columns={field: header for field, header in self.columns.items() if field not in fields})
+
+    def where(self, chosen: Bools) -> str:
+        """These rows in words, with the file if there are several."""
+        rows = rows_named(self.rows[chosen])
+        return rows if self.alone else f"{rows} of {self.table.file.name}"
+
+    def amounts(self, field: str, without: str | Callable[[str], str] = "") -> Floats:
+        """NaN where a cell is blank or unreadable. `without` is a pattern to ignore, or a function that strips it."""
         codes, texts = distinct(self.cells(field))
-        texts = [re.sub(without, "", text) for text in texts] if without else texts
+        if without:
+            texts = [without(text) if callable(without) else re.sub(without, "", text) for text in texts]
         mark = self.decimal_for(field, texts)
         scale = 1000 if re.search(_THOUSANDS, self.columns.get(field, "")) else 1
         return np.array([number(text, mark) * scale for text in texts], dtype=np.float64)[codes]
@@ -86,7 +100,7 @@ class Sheet:
         shown = {mark for text in texts if (mark := decimal_mark(text))}
         if len(shown) == 1:
             return shown.pop()
-        whole = field in _WHOLE_AMOUNTS or any(text.isdigit() for text in texts)
+        whole = field.startswith(_WHOLE_AMOUNTS) or any(text.isdigit() for text in texts)
         mark = None if shown else self.decimal or ("." if self.table.sheet and whole else None)
         # Hardly anyone writes a price to three places, so 1.250 is not taken as one and a quarter on a hint alone.
         odd = [text for text in doubtful if mark and mark in text and (text.endswith("0") or currencies([text]))]
@@ -147,7 +161,7 @@ def read_sheets(
     def read(table: Table, place: int) -> Sheet:
         content = _whole(table, limited)
         columns, warnings = match_columns(kind, table, content, options)
-        sheet = complete(Sheet(kind, table, place, columns, content, options, tally))
+        sheet = complete(Sheet(kind, table, place, columns, content, options, tally, len(tables) == 1))
         if TOO_LONG in content.broken:
             sheet.fail(
                 content.broken[TOO_LONG],

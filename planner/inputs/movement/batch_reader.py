@@ -1,7 +1,7 @@
 """One batch of a trajectories file to records. Nothing is guessed here, so any process gives the same answer."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from planner.inputs.matching.coordinates import Places, read_places
 from planner.inputs.matching.matched_rows import TOTALS
+from planner.inputs.movement.census import Census, Strays
 from planner.inputs.movement.file_layout import POINT_GAP_S, Layout
 from planner.inputs.movement.people import Traits, merged_traits, said
 from planner.inputs.read_options import DateOrder
@@ -56,6 +57,7 @@ class Visits:
     end_s: Floats
     traits: Traits
     tally: Tally
+    census: Census
 
     @property
     def id_texts(self) -> Column:
@@ -74,6 +76,7 @@ class Part:
     date_order: DateOrder | None
     order_given: bool
     span: Span | None = None
+    strays: Strays = field(default_factory=Strays)
 
     def visits(self) -> Iterator[Visits]:
         """Batch by batch, in bounded memory. A damaged file raises an InputError that names it."""
@@ -91,6 +94,7 @@ class Part:
         faults = self._not_data(batch, faults["time is missing or unreadable"]) | {"person is missing": nobody} | faults
         faults = {reason: faulty[row] for reason, faulty in faults.items()} | position_faults(lat, lon)
         faults["trip has no end time"] = np.isnan(start_s)
+        faults |= self.strays.faults(lat, lon, start_s, end_s)
         kept = tally.sift(faults, layout.number, batch.rows[row])
         if not kept.all():
             row = np.arange(len(person))[row][kept]
@@ -101,7 +105,8 @@ class Part:
         tally.records = len(person)
         tally.cover(lat=lat, lon=lon, time=start_s)
         tally.cover(time=end_s)
-        return Visits(ids.filter(present), person, lat, lon, start_s, end_s, traits, tally)
+        census = Census.of(lat, lon, start_s, end_s)
+        return Visits(ids.filter(present), person, lat, lon, start_s, end_s, traits, tally, census)
 
     def _people(self, batch: Batch) -> tuple[Column, Ints, Bools]:
         """The distinct ids, each row's place among them, and the rows that name nobody."""
@@ -133,6 +138,8 @@ class Part:
 
         def read(field: str, dates: Times | None = None) -> Times:
             times = read_times(cells[field], self.date_order, self.timezone, "date" in cells)
+            if field in layout.local_epochs:
+                times = times._replace(offset_s=np.full(len(times.wall_s), np.nan))
             return times if dates is None else on_dates(times, dates)
 
         def dates(field: str) -> Times | None:

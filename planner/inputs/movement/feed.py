@@ -5,10 +5,12 @@ for part in feed.parts():          # each can be pickled and sent to another pro
     for visits in part.visits():   # arrays of a bounded size
         tally.add(visits.tally)
 report = feed.report(tally, people)
+
+The sum of every `visits.census` gives `feed.strays`. Parts that hold any are then read again, without them.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
@@ -20,6 +22,7 @@ from planner.inputs.matching.coordinates import Places, check_on_land, share_nea
 from planner.inputs.matching.matched_rows import each_that_fits, report_of
 from planner.inputs.matching.opening import open_tables
 from planner.inputs.movement.batch_reader import Part
+from planner.inputs.movement.census import Census, Strays
 from planner.inputs.movement.file_layout import TIME_FIELDS, Layout, find_layout
 from planner.inputs.read_options import NO_OPTIONS, DateOrder, ReadOptions
 from planner.inputs.report import Ambiguous, Report, Tally
@@ -37,7 +40,7 @@ _CITY_M = 1_000_000
 
 @dataclass(frozen=True)
 class Feed:
-    """`places` is a sample of valid positions from the start of each file."""
+    """`places` is a sample of valid positions from the start of each file, and `sites` are the panels'."""
 
     layouts: tuple[Layout, ...]
     timezone: str
@@ -45,6 +48,14 @@ class Feed:
     order_given: bool
     warnings: tuple[str, ...]
     places: Places = field(repr=False)
+    sites: Places | None = field(repr=False)
+    keep_strays: bool
+
+    def strays(self, censuses: Iterable[Census]) -> Strays:
+        whole = Census()
+        for census in censuses:
+            whole.add(census)
+        return Strays() if self.keep_strays else whole.strays(self.sites)
 
     def parts(self, size_bytes: int | None = PART_BYTES) -> list[Part]:
         """Row groups of Parquet and byte ranges of plain text, of about this size. Other files stay whole."""
@@ -107,7 +118,8 @@ def open_feed(
 
     name = tables[0].file.name if len(tables) == 1 else "The data"
     order = options.date_order or settle_order(dates(), name, "trajectories")
-    return Feed(tuple(layouts), zone, order, options.date_order is not None, tuple(tally.warnings), places)
+    order_given = options.date_order is not None
+    return Feed(tuple(layouts), zone, order, order_given, tuple(tally.warnings), places, sites, options.keep_strays)
 
 
 def _dates(layout: Layout, batch: Batch) -> list[str]:

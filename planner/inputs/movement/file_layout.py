@@ -1,7 +1,7 @@
 """What one trajectories file holds, as guessed from its first rows: its shape, its columns and who its people are."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.fields import DEMOGRAPHIC, VEHICLE
+from planner.inputs.matching import unused
 from planner.inputs.matching.columns import match_columns, named_columns, numbers_the_rows, require, squashed
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places, require_position
 from planner.inputs.matching.matched_rows import warn_of_rounded_ids
@@ -26,6 +27,7 @@ POINT_GAP_S = 15
 TIME_FIELDS = ("start", "end", "date", "end_date")
 _DURATION_S = {r"(ms|millis\w*)": 1e-3, "(min|mins|minutes)": 60.0, "(h|hrs?|hours)": 3600.0, "(s|secs?|seconds)": 1.0}
 _FASTEST_M_S = 100
+_EPOCH = r"^(\d{9,}(\.\d*)?|\d\.\d+e\+\d\d)$"
 _ID_LIKE = r"^\pL+[-_]?\d|^[\da-f-]{16,}$"
 _MEASURE = (
     "^(ele|alt|sat|acc|dist|temp|batt|hr$|fix|cad)|speed|heading|bearing|course|dop|accuracy|provider|mode|activity"
@@ -40,7 +42,8 @@ _OF_THE_RECORD = (
 class Layout:
     """`number` is the file's place among the others. With no `user_id`, each trip is a person, or else `person` is.
 
-    `attributes` maps names to headers. `undated` says that there are times of day only.
+    `attributes` maps names to headers. `undated` says that there are times of day only. `local_epochs` are the
+    fields whose numbers count from 1970 on the local clock, not in UTC.
     """
 
     table: Table
@@ -50,6 +53,7 @@ class Layout:
     swap_axes: bool
     utc: bool = False
     undated: bool = False
+    local_epochs: tuple[str, ...] = ()
     duration_s: float = 0.0
     decimal: str = "."
     person: str = ""
@@ -98,11 +102,20 @@ def find_layout(table: Table, number: int, sample: Batch, options: ReadOptions, 
     )
     check_degrees(layout.first_places(sample), table.file.name, "trajectories")
     layout = _with_times(layout, sample, options, warnings)
+    layout = _with_local_epochs(layout, sample, warnings)
     layout = _with_people(layout, sample, options, warnings, alone)
-    tally.warn(*table.warnings, *warnings)
+    tally.warn(*table.warnings, *warnings, *_unused(layout, sample, options, warnings))
     if "user_id" in columns and not is_number(sample.columns[columns["user_id"]]):
         warn_of_rounded_ids(trimmed(sample.columns[columns["user_id"]]), tally)
     return layout
+
+
+def _unused(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[str]) -> Iterator[str]:
+    """Columns that have not been spoken of yet."""
+    declined = {field: "" for field, header in named_columns("trajectories", options).items() if not header}
+    headers = [header for header in layout.table.headers if header not in layout.columns.values()]
+    headers = [header for header in headers if not any(f"'{header}'" in warning for warning in warnings)]
+    return unused.of_movement(sample, headers, {**declined, **layout.columns}, list(layout.attributes.values()))
 
 
 def _labels_rows(ids: Column) -> bool:
@@ -172,6 +185,20 @@ def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: l
                 )
     utc = options.utc or layout.table.utc or says_utc
     return replace(layout, columns=columns, utc=utc, undated=bool(undated), duration_s=duration_s)
+
+
+def _with_local_epochs(layout: Layout, sample: Batch, warnings: list[str]) -> Layout:
+    local = {
+        field: header
+        for field, header in layout.columns.items()
+        if field in ("start", "end") and "local" in squashed(header) and mostly(sample.columns[header], _EPOCH)
+    }
+    if local and not layout.utc:
+        warnings.append(
+            f"The numbers under '{next(iter(local.values()))}' are taken as local clock times, as the header says. "
+            "If they are true Unix times, give --utc."
+        )
+    return replace(layout, local_epochs=tuple(local))
 
 
 def _with_people(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[str], alone: bool) -> Layout:

@@ -1,6 +1,7 @@
 """People, from a people file and from what the trajectories say of them."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,7 @@ from planner.model.words import counted
 
 # For `interests`, `weight` and each attribute: a pyarrow table of `id` and `value`, a row for each thing said.
 Traits = Mapping[str, Column]
+_UUID = r"^[0-9a-fA-F]{8}(-?[0-9a-fA-F]{4}){3}-?[0-9a-fA-F]{12}$"
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,7 @@ def gather_people(ids: Column, traits: Traits, roster: Roster | None, tally: Tal
     moving = pc.unique(ids)
     everyone = pc.unique(pa.concat_arrays([moving, roster.ids])) if roster else moving
     everyone = everyone.take(pc.sort_indices(everyone))
+    _warn_of_case(everyone, tally)
     if roster:
         _compare(len(moving), len(roster.ids), len(everyone), tally)
     columns: dict[str, Texts] = {}
@@ -133,10 +136,22 @@ def gather_people(ids: Column, traits: Traits, roster: Roster | None, tally: Tal
     return people, pc.index_in(ids, everyone).to_numpy()
 
 
+def _warn_of_case(ids: Column, tally: Tally) -> None:
+    """A phone's advertising id is the same in either case, though most other ids are not."""
+    if pc.ascii_lower(ids).equals(ids):
+        return
+    uuids = ids.filter(pc.match_substring_regex(ids, _UUID))
+    if twice := len(uuids) - len(pc.unique(pc.ascii_lower(uuids))):
+        tally.warn(
+            f"{counted(twice, 'device id is', 'device ids are')} written both in upper and in lower case, "
+            "and each spelling counts as a person. Write the ids in one case to merge them."
+        )
+
+
 def _compare(moving: int, listed: int, everyone: int, tally: Tally) -> None:
     if moving + listed == everyone:
         raise InputError(
-            "No id in the people file is in the trajectories. Ids are text, so 007 is not 7 and 7.0 is not 7: "
+            "No id in the people file is in the trajectories. Ids are text, so 007 and 7.0 are not 7, nor A a: "
             "check that both files write them alike, or name the id column with --column people.user_id=HEADER."
         )
     if everyone > listed:
@@ -152,7 +167,7 @@ def _interests(person: Ints, values: Column, people: int) -> Texts:
     piped = pc.any(pc.match_substring(values, "|")).as_py()
     lists = pc.split_pattern(values, "|") if piped else pc.split_pattern_regex(values, "[;,]")
     codes, texts = distinct(lists.flatten())
-    texts = [text.strip() if piped else text.strip(" []'\"") for text in texts]
+    texts = _one_spelling([text.strip() if piped else text.strip(" []'\"") for text in texts])
     rank, tags = pd.factorize(
         np.array([slug(t) if re.search("[&=]", t) else t for t in texts], dtype=object), sort=True
     )
@@ -163,3 +178,16 @@ def _interests(person: Ints, values: Column, people: int) -> Texts:
     offsets = np.searchsorted(holder, np.arange(people + 1)).astype(np.int32)
     joined = pc.binary_join(pa.ListArray.from_arrays(offsets, pa.array(tags, pa.string()).take(tag)), "|")
     return np.asarray(joined.to_numpy(zero_copy_only=False))
+
+
+def _one_spelling(tags: Sequence[str]) -> list[str]:
+    """Tags that differ only in width, spacing or stray punctuation become the plainest of them.
+
+    Case is left alone, since audience rules ignore it.
+    """
+    plain = {tag: " ".join(unicodedata.normalize("NFKC", tag).split()).strip(" .,;:!?'\"“”‘’。") for tag in tags}
+    chosen: dict[str, str] = {}
+    for tag in sorted(plain, key=lambda tag: (tag != plain[tag], len(tag), tag)):
+        chosen.setdefault(plain[tag].casefold(), tag)
+    firsts = (chosen[plain[tag].casefold()] for tag in tags)
+    return [tag if tag.casefold() == first.casefold() else first for tag, first in zip(tags, firsts, strict=True)]

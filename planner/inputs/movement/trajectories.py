@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow as pa
 
 from planner.inputs.matching.coordinates import Places, zone_at
+from planner.inputs.movement.batch_reader import Visits
 from planner.inputs.movement.feed import Feed
 from planner.inputs.movement.people import Roster, gather_people, merged_traits
 from planner.inputs.report import Report, Tally
@@ -24,13 +25,9 @@ class Movement:
 
 def gather(feed: Feed, roster: Roster | None = None, zone_is_open: bool = False) -> Movement:
     """`zone_is_open` says that the zone was guessed from the first rows alone, so that the rest may overrule it."""
-    tally, batches = Tally(), []
-    for part in feed.parts(None):
-        for visits in part.visits():
-            batches.append(visits)
-            tally.add(visits.tally)
-            if max(tally.rows_read, tally.records) > limits.MOST_ROWS:
-                limits.refuse("The data", limits.MOST_ROWS, "rows")
+    tally, batches = Tally(), _batches(feed)
+    for visits in batches:
+        tally.add(visits.tally)
     feed.report(tally)  # refuses a feed with no records
     ids = pa.concat_arrays([visits.id_texts for visits in batches])
     people, place = gather_people(ids, merged_traits([visits.traits for visits in batches]), roster, tally)
@@ -44,6 +41,24 @@ def gather(feed: Feed, roster: Roster | None = None, zone_is_open: bool = False)
     warn_of_repeats(count_repeats(records), tally)
     report = feed.report(tally, people=int(np.count_nonzero(~records.follows)))
     return Movement(people, records, feed.timezone, report)
+
+
+def _batches(feed: Feed) -> list[Visits]:
+    parts = feed.parts(None)
+    read: list[list[Visits]] = [[] for _ in parts]
+    rows = records = 0
+    for part, batches in zip(parts, read, strict=True):
+        for visits in part.visits():
+            batches.append(visits)
+            rows, records = rows + visits.tally.rows_read, records + visits.tally.records
+            if max(rows, records) > limits.MOST_ROWS:
+                limits.refuse("The data", limits.MOST_ROWS, "rows")
+    strays = feed.strays(visits.census for batches in read for visits in batches)
+    for part, batches in zip(parts, read, strict=True):
+        if any(visits.census.holds(strays) for visits in batches):
+            batches.clear()
+            batches.extend(replace(part, strays=strays).visits())
+    return [visits for batches in read for visits in batches]
 
 
 def count_repeats(records: Records) -> int:

@@ -8,7 +8,7 @@ from planner.model.terms import PERIOD_DAYS
 
 _UNIT_DAYS = {
     "days?|daily|dias?|diari[oa]s?|jours?|journalier|quotidiens?|tag(?:e|es)?|taglich": 1,
-    "weeks?|weekly|wks?|wkly|semanas?|semanal(?:es)?|semanais|semaines?|hebdo(?:madaires?)?|wochen?|wochentlich": 7,
+    "weeks?|weekly|wks?|wkly|pw|semanas?|semanal(?:es)?|semanais|semaines?|hebdo(?:madaires?)?|wochen?|wochentlich": 7,
     "dekaden?": 10,
     "fortnights?|fortnightly|bi ?weekly|catorcenas?|catorcenal|bi ?semanas?|bi ?semanal": 14,
     "quincenas?|quincenal|quinzenas?|quinzenal|quinzaines?": 15,
@@ -22,11 +22,17 @@ _COUNTS = {"one": 1, "two": 2, "three": 3, "four": 4, "six": 6, "eight": 8, "twe
 _COUNT = rf"\d{{1,3}}|{'|'.join(_COUNTS)}"
 _UNIT = "|".join(_UNIT_DAYS)
 _PERIOD = re.compile(rf"\b(?:({_COUNT}) )?({_UNIT})\b|\b(\d{{1,2}}) ([dw])\b")
-_AROUND = re.compile(r"\b(per|a|each|every|por|par|pro|al|je|cycles?|periods?|flights?|rate|calendar)\b")
+AGES = re.compile(
+    r"(?i)(?<![a-z\d])(?:([a-z]|adults?|persons|people|men|women)[ _]?)?"
+    r"(\d\d?) ?(\+|_?plus|[-–_] ?[1-9]\d(?!\d))"
+)
+_AROUND = re.compile(r"\b(per|p|a|each|every|por|par|pro|al|je|cycles?|periods?|flights?|rate|calendar)\b")
 
 
 def period_days(text: str) -> float:
     """The days in a cell that holds a period and nothing else, or NaN."""
+    if re.fullmatch(r"(?i)\s*p?/\s*[dw]", text):
+        return _LETTER_DAYS[text[-1].lower()]
     words = " ".join(_AROUND.sub(" ", plain_words(text)).split())
     match = _PERIOD.fullmatch(words)
     return _days(match) if match and not re.match(r"\s*-\d", text) else math.nan
@@ -34,7 +40,7 @@ def period_days(text: str) -> float:
 
 def period_in(header: str) -> float:
     """The days of the one period that a header names, or NaN. The 18 of `A18+ Weekly` is an age, not a count."""
-    ageless = re.sub(r"\d+\s*\+|(?<!\d)\d\d\s*(-|–|to|_)\s*\d\d(?!\d)|(?i:\b[apmwf]|adults? ?)\d\d", " ", header)
+    ageless = re.sub(r"(?<=\b[APMWF])\d\d(?![a-z\d])", " ", AGES.sub(" ", header))
     days = {_days(match) for match in _PERIOD.finditer(plain_words(ageless))}
     return days.pop() if len(days) == 1 else math.nan
 

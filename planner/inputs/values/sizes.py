@@ -8,18 +8,33 @@ from planner.inputs.values.numbers import number
 
 FOOT_M = 0.3048
 _UNITS_M = {
-    "'|ft|feet|foot": FOOT_M,
+    "'|ft|feet|foot|pies": FOOT_M,
     '"|in|inch|inches': FOOT_M / 12,
-    "m|mt|mtrs?|metres?|meters?": 1.0,
+    "m|mts?|mtrs?|metres?|meters?|metros?": 1.0,
     "cm": 0.01,
     "mm": 0.001,
 }
 _UNIT = "|".join(_UNITS_M)
 _DIGITS = r"\d[\d., ]*?(?:e[+-]?\d+)?(?![\d.,])"
 _LENGTH = re.compile(
-    rf"(?:[hwl] ?:? ?)?({_DIGITS}) ?(?:({_UNIT})\.?)?[ -]*(?:([\d.]+) ?(?:\"|in)?)?? ?(?:\(?[hwl]\)?|high|wide|tall)?"
+    rf"(?:[hwl] ?[-:=]? ?)?({_DIGITS}) ?(?:({_UNIT})\.?)?[ -]*(?:([\d.]+) ?(?:\"|in)?)??"
+    r" ?(?:\(?[hwl]\)?|high|wide|tall)?"
 )
 _AREA = re.compile(rf"({_DIGITS}) ?(?:(?:sq\.? ?|square )({_UNIT})\.?|({_UNIT})\^?2|(sf))?")
+_OF_A_SIZE = rf"(?:{_UNIT}|[hwl])?x?[hwl]?|by|sq|square|sf|sq(?:{_UNIT})|high|wide|tall|yards?|yds?|km"
+PIXELS = r"(?i)(?<![a-z])(px|pix|p[ií]xel\w*|resolu\w+|aufl[oö]sung)(?![a-z])"
+_SCREENS = {
+    (480, 640), (600, 800), (720, 1280), (768, 1024), (768, 1360), (768, 1366), (800, 1280), (1024, 1280),
+    (1080, 1080), (1080, 1920), (1080, 3840), (1200, 1920), (1440, 2560), (2160, 3840), (2160, 4096), (4320, 7680),
+    (400, 1400), (400, 840),
+}  # fmt: skip
+_WINDS = {
+    "n": "north|norte|nord(?:en)?|nor(?=[eop])",
+    "w": "west(?:en)?|oeste|ouest|poniente|occidente",
+    "e": "east|leste|este?|oriente|ost(?:en)?",
+    "s": "south|sur|sul|sue?d(?:en)?",
+}
+_WIND = re.compile("|".join(f"(?P<{letter}>{words})" for letter, words in _WINDS.items()))
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 
 # An amount, and the metres in its unit of length, which is NaN where none is given.
@@ -37,8 +52,37 @@ def length(text: str, decimal: str) -> Measure:
 
 
 def area(text: str, decimal: str) -> Measure:
-    """Such as `672`, `18 m²`, `14' x 48'` or `12.2 x 17 m`."""
-    text = _plain(text)
+    """Such as `672`, `18 m²`, `14' x 48'` or `12.2 x 17 m`, with any words around it, as in `14 x 48 ft bulletin`."""
+    if re.search(PIXELS, text):
+        return math.nan, math.nan
+    found = _bare_area(_plain(text), decimal)
+    return _bare_area(_without_words(_plain(text)), decimal) if math.isnan(found[0]) else found
+
+
+def is_resolution(text: str) -> bool:
+    """Whether this is the size of a screen in pixels, by its unit or by its well-known sides."""
+    return bool(re.search(PIXELS, text)) or bare_sides(text) in _SCREENS
+
+
+def bare_sides(text: str) -> tuple[int, int]:
+    """The shorter and longer of two whole numbers with no unit, or zeros."""
+    match = re.fullmatch(r"(\d{1,5}) ?[hw]? ?[x×*] ?(\d{1,5}) ?[hw]?", _plain(text))
+    short, long = sorted(map(int, match.groups())) if match else (0, 0)
+    return short, long
+
+
+def _without_words(text: str) -> str:
+    """A word that may be what the number counts, as in `48 sheet`, stays."""
+    if not re.search(rf"\d\W*(?:[x×*]|by|sq|{_UNIT})", text):
+        return text
+
+    def kept(word: re.Match[str]) -> str:
+        return word[0] if re.fullmatch(_OF_A_SIZE, word[0]) else " "
+
+    return " ".join(re.sub(r"[^\W\d]+", kept, text).split()).strip(" -–:,;.()[]/")
+
+
+def _bare_area(text: str, decimal: str) -> Measure:
     if match := _AREA.fullmatch(text):
         return number(match[1], decimal), FOOT_M if match[4] else unit_m(match[2] or match[3])
     sides = re.split(r" ?(?:[x×*]|by) ?", text)
@@ -63,12 +107,17 @@ def header_unit_m(header: str) -> float:
 
 
 def facing(text: str) -> float:
-    """Degrees clockwise from north, from `270`, `W`, `W/F` or `west facing`."""
+    """Degrees clockwise from north, from `270`, `W`, `W/F`, `west facing` or `Poniente`."""
     word = re.sub(r"facing|faces?|/?f$|deg(rees)?|[°º\s]", "", text.lower())
     if 0 <= (value := number(word)) <= 360:
         return value
-    word = re.sub(r"(n)orth|(e)ast|(s)outh|(w)est", lambda match: match[0][0], word).replace("-", "").replace(".", "")
+    word = _WIND.sub(lambda match: str(match.lastgroup), re.sub("[-.]", "", word.replace("ü", "u")))
     return _COMPASS.index(word) * 22.5 if word in _COMPASS else math.nan
+
+
+def is_direction(text: str) -> bool:
+    """One direction or several, as in `N/S`."""
+    return not math.isnan(facing(text)) or not any(math.isnan(facing(part)) for part in re.split("[/&,]", text))
 
 
 def _plain(text: str) -> str:

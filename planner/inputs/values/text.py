@@ -15,6 +15,8 @@ from planner.model.cells import unguard
 Column = Any  # a pyarrow array; pyarrow has no type annotations
 
 MISSING = r"(?i)^(|-+|–|—|\?|n/?a|#n/a|nan|nat|null|none|nil|\\n)$"
+# German joins its nouns, as in Nettomonatspreis.
+_COMPOUND = re.compile(r"(?<=[a-z]{3})(?=(preis|kosten|miete|nummer|kontakte|reichweite|zeit|datum)\b|monats|wochen)")
 _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 
 
@@ -114,4 +116,16 @@ def plain_words(text: str) -> str:
     """`Durée (4-Wk) netRate` as `duree 4 wk net rate`."""
     bare = "".join(each for each in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(each))
     parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare)
-    return " ".join(re.findall(r"\d+|[^\W\d_]+", parted.casefold()))
+    return " ".join(re.findall(r"\d+|[^\W\d_]+", _COMPOUND.sub(" ", parted.casefold())))
+
+
+def some_texts(column: Column) -> list[str]:
+    """The first cells that hold anything."""
+    texts = trimmed(column[:5000])
+    return list(texts.filter(~matching(texts, MISSING))[:200].to_pylist())
+
+
+def mostly_so(column: Column, holds: Callable[[str], bool], share: float = 0.5) -> bool:
+    """As `mostly`, for what a pattern cannot tell."""
+    texts = some_texts(column)
+    return bool(texts) and sum(map(holds, texts)) >= share * len(texts)

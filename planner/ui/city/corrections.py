@@ -7,7 +7,15 @@ from typing import Any
 
 import streamlit as st
 
-from planner.inputs.description import DATE_ORDERS, DECIMALS, SEPARATORS
+from planner.inputs.description import (
+    DATE_ORDERS,
+    DECIMALS,
+    NO_COLUMN,
+    NO_HEADER,
+    SEPARATORS,
+    SETTING_LABELS,
+    field_label,
+)
 from planner.inputs.inspection import headers
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, Report
@@ -16,22 +24,7 @@ from planner.model.errors import InputError
 from planner.ui.widgets import action
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "latin-1", "mac-roman", "shift-jis", "gb18030", "euc-kr")
-_LABELS = {
-    "user_id": "Person",
-    "billboard_id": "Panel id",
-    "lat": "Latitude",
-    "lon": "Longitude",
-    "point": "Position, in one cell",
-    "start": "Start time",
-    "end": "End time",
-    "end_lat": "Destination latitude",
-    "end_lon": "Destination longitude",
-    "end_point": "Destination, in one cell",
-    "rate": "Rate, for all hours",
-    "period": "Period of the rate",
-    "cost": "Cost of one avail",
-    "max_slots": "Slot cap",
-}
+_SWITCHES = {"trajectories": ("swap_axes", "utc", "keep_strays"), "billboards": ("swap_axes", "keep_strays")}
 _USUAL: dict[Kind, tuple[str, ...]] = {
     "trajectories": ("user_id", "lat", "lon", "start", "end"),
     "billboards": ("billboard_id", "lat", "lon", "size", "rate"),
@@ -52,10 +45,8 @@ def corrections(
     def pick(name: str, label: str, choices: Mapping[Any, str], now: object, guess: object, **more: Any) -> None:
         keys[name] = f"{stem}-{name}"
         choices = {**choices, **({} if now is None or now in choices else {now: str(now)})}
-        at, hint = (
-            None if now is None else list(choices).index(now),
-            "Guess" if guess is None else choices.get(guess, str(guess)),
-        )
+        at = None if now is None else list(choices).index(now)
+        hint = "Guess" if guess is None else choices.get(guess, str(guess))
         st.selectbox(
             label,
             list(choices),
@@ -67,8 +58,8 @@ def corrections(
             **more,
         )
 
-    def setting(name: str, label: str, choices: Mapping[Any, str], **more: Any) -> None:
-        pick(name, label, choices, getattr(options, name), getattr(report, name, None), **more)
+    def setting(name: str, choices: Mapping[Any, str], **more: Any) -> None:
+        pick(name, SETTING_LABELS[name], choices, getattr(options, name), getattr(report, name, None), **more)
 
     def submit() -> None:
         values = {name: st.session_state[key] for name, key in keys.items()}
@@ -77,34 +68,28 @@ def corrections(
 
     with st.form(stem, border=False):
         st.caption("Grey text is what was guessed. Choose only where the guess is wrong.")
-        found = {"": "(no such column)"} | {header: header for header in _headers(kind, files, options, report)}
+        found = {"": NO_COLUMN} | {header: header for header in _headers(kind, files, options, report)}
         guessed, chosen = report.columns if report else {}, dict(options.columns)
         usual = [field for field in FIELDS[kind] if field in {*_USUAL.get(kind, FIELDS[kind]), *guessed, *chosen}]
         rare = [field for field in FIELDS[kind] if field not in usual]
         for fields in filter(None, (usual, rare)):
             with st.container() if fields is usual else st.expander("More columns"), st.container(horizontal=True):
                 for field in fields:
-                    label = _LABELS.get(field, field.replace("_", " ").capitalize())
+                    label = field_label(field)
                     pick(f"column {field}", label, found, chosen.get(field), guessed.get(field, "") if report else None)
         with st.container(horizontal=True, vertical_alignment="bottom"):
             if kind == "trajectories":
-                setting("timezone", "Time zone", _zones())
-            setting("date_order", "Dates", DATE_ORDERS)
-            setting("decimal", "Decimal mark", DECIMALS)
-            setting("separator", "Separator", SEPARATORS)
-            setting("encoding", "Encoding", {name: name for name in _ENCODINGS}, accept_new_options=True)
-            setting("header_row", "Header row", {row: f"Row {row}" if row else "No header" for row in range(51)})
-            setting(
-                "sheet",
-                "Workbook sheet",
-                {name: name for name in (report.sheets if report else ())},
-                accept_new_options=True,
-            )
+                setting("timezone", _zones())
+            setting("date_order", DATE_ORDERS)
+            setting("decimal", DECIMALS)
+            setting("separator", SEPARATORS)
+            setting("encoding", {name: name for name in _ENCODINGS}, accept_new_options=True)
+            setting("header_row", {row: f"Row {row}" if row else NO_HEADER for row in range(51)})
+            setting("sheet", {name: name for name in (report.sheets if report else ())}, accept_new_options=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-            switches = {"swap_axes": "Swap latitude and longitude", "utc": "Times are in UTC"}
-            for name in {"trajectories": ["swap_axes", "utc"], "billboards": ["swap_axes"]}.get(kind, []):
+            for name in _SWITCHES.get(kind, ()):
                 keys[name] = f"{stem}-{name}"
-                st.checkbox(switches[name], getattr(options, name), keys[name])
+                st.checkbox(SETTING_LABELS[name], getattr(options, name), keys[name])
             st.form_submit_button("Read again", type="primary", on_click=action(submit))
 
 

@@ -103,4 +103,4 @@ def test_an_empty_plan_buys_nothing():
 
 def test_times_under_unknown_headers_do_not_buy_the_whole_panel():
     with pytest.raises(InputError, match="no column for start or end"):
-        read_plan(upload("panel,von,bis\nA,08:00,09:00\n"))
+        read_plan(upload("panel,alkaa,loppuu\nA,08:00,09:00\n"))

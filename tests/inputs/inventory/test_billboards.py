@@ -54,7 +54,7 @@ def test_an_unreadable_price_is_never_zero():
         ("rate", ["$5", "€5"], "more than one currency"),
         ("rate", ["(5)"], "row 2: the rate is negative"),
         ("rate", ["TBD"], "price is missing or unreadable"),
-        ("Net rate\tGross rate", ["5\t6"], '--column "rate=Net rate"'),
+        ("Weekly rate\tMonthly rate", ["5\t6"], '--column "rate=Weekly rate"'),
         ("probability", ["0.5", "30"], "row 3: the probability"),
         ("size", ["3 x 6 m", "14' x 48'", "200"], "several units"),
         ("start\tend\tcost", ["08:00\tlate\t5", "09:00\t10:00\t5"], "row 2: the end 'late'"),

@@ -1,14 +1,12 @@
 """Vendors' terms in a billboards file."""
 
-from datetime import date
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
 from planner.inputs.city import read_city
 from planner.model.errors import InputError
-from tests.inputs.files import CLEAN, PANELS, sheet, upload, vendor
+from tests.inputs.files import CLEAN, PANELS, day, sheet, upload, vendor
 
 NAN = np.nan
 CARD = """\
@@ -16,10 +14,6 @@ billboard_id,lat,lon,vendor,format,probability,rate,sold_as,period,note,producti
 B1,40.758,-73.9856,Acme,kiosk,0.5,2400,whole,4 weeks,lit,0,6,2,,yes,2027-01-04,9000
 B2,40.7527,-73.9773,Bolt,shelter,0.4,1200,whole,4 weeks,,150,,,North,no,,7000
 """
-
-
-def day(text):
-    return (date.fromisoformat(text) - date(1970, 1, 1)).days
 
 
 def test_a_rate_card_with_terms_keeps_the_digest_that_release_0d6d591_gave_it():

@@ -1,0 +1,146 @@
+"""The columns of a billboards file, where the matcher leaves a choice, and those that are kept as details."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from planner.inputs.fields import FIRST_PERIOD_HEADERS, TERM_FIELDS
+from planner.inputs.inventory import figures, prices
+from planner.inputs.inventory.price_columns import is_price, with_best_price
+from planner.inputs.matching import unused
+from planner.inputs.matching.columns import named_columns, numbers_the_rows, require, squashed, strictly_fits
+from planner.inputs.matching.coordinates import require_position
+from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.values.text import matching, mostly
+from planner.model.terms import DEFAULT_PERIOD_DAYS
+
+_KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
+_CLOCK = r"(?i)(^|\D)\d\d?(:\d\d|\s?[ap]m)|^([01]?\d|2[0-4])$|^0[.,]\d+$"
+_MIDNIGHT_DATE = r"\d[ T](0?0:00(:00)?|12:00(:00)? AM)$"  # the dates of a campaign, not a slot
+_MISFITS = {
+    "size": "a physical size, such as 14' x 48'",
+    "facing": "compass directions, such as NW or 315",
+    "period": "the length of time that a price buys, such as 4 weeks",
+    "sold_as": "whole or slots",
+    "package": "the names of packages",
+}
+
+
+def complete(sheet: Sheet) -> Sheet:
+    require_position("billboards", sheet.table, sheet.columns)
+    sheet = _with_id(sheet)
+    if not ("width" in sheet and "height" in sheet):  # alone, a height is that of the pole
+        sheet = sheet.ignoring("width", "height")
+    return _with_prices(sheet)
+
+
+def with_audience(sheet: Sheet) -> Sheet:
+    """This reads amounts, so it waits until the rows that are not panels have gone."""
+    sheet = figures.with_figures(sheet)
+    return sheet.ignoring("cpm") if _cpm_only_reports(sheet) else sheet
+
+
+def warn_of_unused(sheet: Sheet) -> None:
+    """Other prices are named where the price is chosen."""
+    declined = [field for field, header in named_columns("billboards", sheet.options).items() if not header]
+    headers = [header for header in sheet.unmatched if not (is_price(header) and prices.price_field(sheet))]
+    headers = [header for header in headers if not any(strictly_fits("billboards", f, header) for f in declined)]
+    if "rate" in sheet:
+        headers = [header for header in headers if not strictly_fits("billboards", "cpm", header)]
+    sheet.tally.warn(*unused.of_panels({header: sheet.under(header) for header in headers}, sheet.columns))
+    for header in headers:
+        for field in (field for field in _MISFITS if field not in sheet and strictly_fits("billboards", field, header)):
+            sheet.tally.warn(f"'{header}' was not used, as it does not hold {_MISFITS[field]}.")
+
+
+def detail_headers(sheet: Sheet) -> dict[str, str]:
+    """Each detail's key and header. A stored scenario holds a digest of these, so keys and order must not change."""
+    columns = dict(sheet.columns)
+    named = named_columns("billboards", sheet.options)
+    if (
+        "period" in sheet
+        and "period" not in named
+        and not re.fullmatch(FIRST_PERIOD_HEADERS, squashed(columns["period"]))
+    ):
+        del columns["period"]
+    if "facing" not in sheet and "facing" not in named:  # such as an orientation that is Portrait
+        others = (header for header in sheet.table.headers if header not in sheet.columns.values())
+        columns |= zip(["facing"], (h for h in others if strictly_fits("billboards", "facing", h)), strict=False)
+    kept = {field: columns[field] for field in _KEPT_AS_TEXT if field in columns}
+    read = set(columns.values()) - term_headers(sheet) | set(kept.values())
+    rest = sheet.filled([header for header in sheet.table.headers if header not in read])
+    return kept | {f"{header} (2)" if header in kept else header: header for header in rest}
+
+
+def term_headers(sheet: Sheet) -> set[str]:
+    return {h for field, h in sheet.columns.items() if field in TERM_FIELDS or field.startswith(figures.AUDIENCE)}
+
+
+def _with_id(sheet: Sheet) -> Sheet:
+    if "billboard_id" in sheet or "billboard_id" in named_columns("billboards", sheet.options):
+        return sheet
+    if header := _other_id(sheet):
+        sheet = replace(sheet, columns={**sheet.columns, "billboard_id": header})
+        sheet.tally.warn(f"Panels are named by '{header}'. --column billboard_id=HEADER picks another column.")
+    otherwise = ", or give --column billboard_id= to number the panels by row"
+    require("billboards", sheet.table, sheet.columns, "billboard_id", otherwise=otherwise)
+    return sheet
+
+
+def _other_id(sheet: Sheet) -> str | None:
+    """A column that is named like an id or a name, and has no value twice. One that numbers the rows comes last."""
+    headers = [header for header in sheet.unmatched if re.search("(id|code|no|nr|number|ref)$", squashed(header))]
+    headers += [sheet.columns["name"]] if "name" in sheet else []
+    unique = [header for header in headers if len(pc.unique(sheet.under(header))) == len(sheet)]
+    return min(unique, key=lambda header: numbers_the_rows(sheet.under(header)), default=None)
+
+
+def _with_prices(sheet: Sheet) -> Sheet:
+    """A list of avails has a `cost` for each slot. Any other file has a `rate`, and no times."""
+    timed = all(field in sheet and mostly(sheet.cells(field), _CLOCK) for field in ("start", "end"))
+    timed = timed and not all(matching(sheet.cells(field), _MIDNIGHT_DATE).all() for field in ("start", "end"))
+    repeats = "billboard_id" in sheet and len(pc.unique(sheet.cells("billboard_id"))) < len(sheet)
+    if timed and "cost" in sheet:
+        return sheet.ignoring("rate")
+    if timed and (repeats or squashed(sheet.columns.get("rate", "")) == "price"):
+        sheet = with_best_price(sheet)
+        columns = {"cost" if field == "rate" else field: header for field, header in sheet.columns.items()}
+        require("billboards", sheet.table, columns, "cost")
+        return replace(sheet, columns=columns)
+    if timed:
+        sheet.tally.warn("start and end were not read as avails, since there is no cost column. All hours are on sale.")
+    elif "cost" in sheet and ("start" in sheet) != ("end" in sheet) and mostly(sheet.cells("start"), _CLOCK):
+        require("billboards", sheet.table, sheet.columns, "start", "end")
+    named = named_columns("billboards", sheet.options)
+    cost = sheet.columns.get("cost")
+    sheet = sheet.ignoring("cost", "day", "start", "end")
+    if cost and "rate" not in named and ("cost" in named or not (is_price(cost) or "rate" in sheet)):
+        return replace(sheet, columns={**sheet.columns, "rate": cost})
+    return with_best_price(sheet)
+
+
+def _cpm_only_reports(sheet: Sheet) -> bool:
+    """A proposal shows what its rates come to for 1,000 impressions. That is no offer to sell by the hour."""
+    if "cpm" not in sheet or "rate" not in sheet:
+        return False
+    cpm, rate, header = prices.cpm(sheet), prices.amounts(sheet), sheet.columns["cpm"]
+    both = (cpm > 0) & (rate > 0) & ~matching(sheet.cells("sold_as"), "(?i)slot|hour")
+    if not both.any():
+        return False
+    meant = header == "cpm" or "cpm" in named_columns("billboards", sheet.options) or (both != (cpm > 0)).any()
+    if not meant and "impressions" in sheet:
+        weeks = np.nan_to_num(prices.cycle_days(sheet), nan=DEFAULT_PERIOD_DAYS) / 7
+        media = (cpm * figures.weekly_impressions(sheet) / 1000)[both]
+        if any(np.isclose(media * each, rate[both], rtol=0.1).mean() > 0.5 for each in (weeks[both], 1)):
+            sheet.tally.warn(
+                f"'{header}' is the rate over the impressions, so the rate is the price. "
+                f'To buy by audience instead, give --column "cpm={header}".'
+            )
+            return True
+    sheet.tally.warn(
+        f"Panels have both a rate and a CPM ({sheet.where(both)}), and a campaign pays the CPM. "
+        f"If '{header}' only reports what the rate comes to, give --column cpm= to leave it unread."
+    )
+    return False
