@@ -83,7 +83,7 @@ def test_preparing_again_replaces_the_data_and_keeps_the_users_files(command):
         ("--trajectories feed --out city", "Give both --trajectories and --billboards"),
         (f"{DATA} --city new-york --out city", "brings its own files"),
         (f"{DATA} --out feed", "not a prepared city"),
-        (f"{DATA} --out people.csv", "not a prepared city"),
+        (f"{DATA} --out people.csv", "would replace the input"),
         (f"{DATA} --out ordinary", "not a prepared city"),
         (f"{DATA} --out feed/city", "would be read as a part of it"),
         (f"{DATA} --out no/city", "does not exist"),
