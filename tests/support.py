@@ -115,33 +115,56 @@ def problem_of(dense, interests, products, **fields):
     return Problem(exposure, products, **fields)
 
 
+def with_brief(instance, seed):
+    """The instance with an impressions goal beside or in place of some reach goals, barred pairs and packages."""
+    draw = np.random.default_rng([seed, 1])
+    kinds = [[[False], [True], [False, True]][kind] for kind in draw.integers(0, 3, instance.goals)]
+    product = np.repeat(np.arange(instance.goals, dtype=np.int32), [len(kind) for kind in kinds])
+    additive, views = np.concatenate(kinds), instance.probability * draw.integers(1, 4, len(instance.probability))
+    value = np.ascontiguousarray(instance.value[:, product])
+    impressions = (views @ value[instance.person]) * draw.uniform(0.1, 0.6, len(product)) / instance.owners
+    return instance._replace(
+        value=value,
+        demand=np.where(additive, instance.given[product] + impressions, instance.demand[product]),
+        given=instance.given[product],
+        product=product,
+        additive=additive,
+        views=views,
+        barred=draw.random((instance.slots, instance.owners)) < 0.15,
+        size=draw.choice([1.0, 1.0, 1.0, 2.0, 3.0], instance.slots),
+        max_slots=instance.max_slots + 1,
+    )
+
+
 def influence_of(instance, owner):
-    dense = instance.matrix().toarray()
-    held = [np.asarray(owner) == (0 if instance.common else product) for product in range(instance.products)]
-    reach = np.array([1 - np.prod(1 - dense[rows], axis=0) for rows in held])
-    return instance.given + (reach * instance.value.T).sum(axis=1)
+    """Of one plan, or of each row of many."""
+    dense, influence = instance.matrix().toarray(), []
+    for goal, buyer in enumerate(instance.buyer):
+        held = np.asarray(owner) == buyer
+        if len(instance.additive) and instance.additive[goal]:
+            each = held @ instance._replace(probability=instance.views).matrix().toarray()
+        else:
+            each = 1 - np.prod(1 - held[..., None] * dense, axis=-2)
+        influence.append(instance.given[goal] + each @ instance.value[:, goal])
+    return np.stack(influence, axis=-1)
+
+
+def allowed(instance, owner, slack=0.0):
+    """Whether a plan, or each row of many, keeps every limit and buys nothing barred."""
+    kept = (owner != UNSOLD) @ instance.cost <= instance.total_budget + slack
+    for each in range(instance.owners):
+        held = owner == each
+        kept &= (held @ instance.cost <= instance.budget[each] + slack) & ~(held & ~instance.open_to(each)).any(axis=-1)
+        kept &= held @ instance.sizes <= instance.max_slots[each]
+    return kept
 
 
 def within_limits(instance, owner):
-    held = [np.asarray(owner) == each for each in range(instance.owners)]
-    spent = np.array([instance.cost[rows].sum() for rows in held])
-    counts = np.array([rows.sum() for rows in held])
-    kept = (spent <= instance.budget + 1e-6).all() and (counts <= instance.max_slots).all()
-    return bool(kept and spent.sum() <= instance.total_budget + 1e-6)
+    return bool(allowed(instance, np.asarray(owner), 1e-6))
 
 
 def every_plan(instance):
     """Each allowed assignment of slots to owners, with its influences."""
-    dense = instance.matrix().toarray()
     owner = np.array(list(itertools.product(range(UNSOLD, instance.owners), repeat=instance.slots)), dtype=np.int32)
-    influence, allowed = (
-        np.empty((len(owner), instance.products)),
-        (owner >= 0) @ instance.cost <= instance.total_budget,
-    )
-    for product in range(instance.products):
-        each = 0 if instance.common else product
-        held = owner == each
-        allowed &= (held @ instance.cost <= instance.budget[each]) & (held.sum(axis=1) <= instance.max_slots[each])
-        reach = 1 - np.prod(1 - held[:, :, None] * dense, axis=1)
-        influence[:, product] = instance.given[product] + reach @ instance.value[:, product]
-    return owner[allowed], influence[allowed]
+    owner = owner[allowed(instance, owner)]
+    return owner, influence_of(instance, owner)

@@ -1,17 +1,31 @@
-"""What every solver takes and gives: `solve(instance, options) -> Outcome`."""
+"""What every solver takes and gives: `solve(instance, options) -> Outcome`.
+
+| To | Call |
+|---|---|
+| Meet the demands for the least money | `registry.SOLVERS[name].run(instance, options)` |
+| The same, with nothing absurd bought for an impossible demand | `sensible.solve_sensibly(instance, run, options)` |
+| Lower each impossible demand to what is worth buying | `sensible.with_sensible_demands(instance)` |
+| Raise the lowest share as far as the money goes | `balanced.solve_balanced(instance, name, options, scale)` |
+| The same by greedy alone, at one budget or at several | `levelling.quick_plan`, `levelling.budget_curve` |
+| Count a plan up, or add to it greedily | `coverage.coverage_of(instance, owner)`, `greedy.extend` |
+| Prove a floor on the cost | `best.bound.prover.lower_bound(instance, options, owner)` |
+| Know what each goal could get at most | `goals.most_influence(instance)` |
+
+`best` always solves sensibly. The paper's methods, run directly, buy all that adds to an impossible demand.
+"""
 
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from planner.model.arrays import Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.errors import InputError
-from planner.model.ranking import rank
+from planner.model.ranking import covered, rank
 
 UNSOLD = -1
 
@@ -22,12 +36,27 @@ Progress = Callable[[float, str], None]
 class Instance(NamedTuple):
     """A problem as plain arrays, which kernels take whole. Solvers never change it.
 
-    Slot `s` has the entries `offsets[s]:offsets[s + 1]` of `person` and `probability`. `value[u, j]` is what product
-    `j` gains if person `u` is reached for sure. Locks and exclusions are already worked in: their slots are absent,
-    `given` is the influence that the locks deliver, and values and limits are what the locks leave.
+    Slot `s` has the entries `offsets[s]:offsets[s + 1]` of `person` and `probability`. The columns of `value`, like
+    the entries of `demand` and `given`, are *goals*: `value[u, g]` is what goal `g` gains if person `u` is reached for
+    sure. Locks and exclusions are already worked in: their slots are absent, `given` is the influence that the locks
+    deliver, and values and limits are what the locks leave.
 
     An *owner* buys slots: product `j` is owner `j`, or with `common` sharing owner 0 buys for all. `budget` and
     `max_slots` have an entry for each owner, and like `total_budget` are infinite where there is no limit.
+
+    The other fields may be left empty. Give them in C order and in these types, or every kernel is compiled again.
+
+    | Field | For each | Meaning | Empty |
+    |---|---|---|---|
+    | `product` | goal | Whose it is: 0, 1, 1, 2, with no product left out | One goal a product |
+    | `additive` | goal | It counts impressions: it gains `value[u, g] × views[entry]`, with no overlap | None does |
+    | `views` | entry | Its expected impressions | No goal is additive |
+    | `barred` | slot × owner | That owner may never buy that slot | All are open |
+    | `size` | slot | How many it counts against `max_slots`, 1 or more | 1 |
+    | `start` | slot | Its owner in the last plan, which may now break any rule. Only `best` reads it | No last plan |
+
+    A product is satisfied when all of its goals are, and its share of demand is its lowest goal's. Locks add to an
+    additive goal's `given` but leave its `value` whole.
     """
 
     offsets: Longs
@@ -41,18 +70,58 @@ class Instance(NamedTuple):
     max_slots: Floats
     total_budget: float
     common: bool
+    product: Ints = np.zeros(0, np.int32)
+    additive: Bools = np.zeros(0, np.bool_)
+    views: Floats = np.zeros(0)
+    barred: Bools = np.zeros((0, 0), np.bool_)
+    size: Floats = np.zeros(0)
+    start: Ints = np.zeros(0, np.int32)
 
     @property
     def slots(self) -> int:
         return len(self.cost)
 
     @property
-    def products(self) -> int:
+    def goals(self) -> int:
         return len(self.demand)
+
+    @property
+    def products(self) -> int:
+        return int(self.product[-1]) + 1 if len(self.product) else self.goals
 
     @property
     def owners(self) -> int:
         return len(self.budget)
+
+    @property
+    def product_of(self) -> Ints:
+        """Each goal's product."""
+        return self.product if len(self.product) else np.arange(self.goals, dtype=np.int32)
+
+    @property
+    def buyer(self) -> Ints:
+        """Each goal's owner."""
+        return np.zeros(self.goals, np.int32) if self.common else self.product_of
+
+    @property
+    def sizes(self) -> Floats:
+        return self.size if len(self.size) else np.ones(self.slots)
+
+    def served(self, owner: int) -> slice:
+        """The goals that this owner buys for."""
+        if self.common:
+            return slice(0, self.goals)
+        if not len(self.product):
+            return slice(owner, owner + 1)
+        return slice(*np.searchsorted(self.product, [owner, owner + 1]).tolist())
+
+    def open_to(self, owner: int) -> Bools:
+        """The slots that this owner is not barred from."""
+        return ~self.barred[:, owner] if self.barred.size else np.ones(self.slots, np.bool_)
+
+    def satisfied(self, influence: Floats) -> Bools:
+        """For each product, whether all of its goals are met."""
+        return np.asarray(covered(influence, self.demand, self.product) == 1)
 
     def matrix(self) -> csr_array:
         """Slots × people, sharing this instance's memory."""
@@ -61,7 +130,7 @@ class Instance(NamedTuple):
 
     def rank(self, influence: Floats, owner: Ints) -> tuple[int, float, float]:
         """Higher is better."""
-        return rank(influence, self.demand, float(self.cost[owner != UNSOLD].sum()))
+        return rank(influence, self.demand, float(self.cost[owner != UNSOLD].sum()), self.product)
 
 
 @dataclass(frozen=True)
@@ -92,6 +161,19 @@ class Options:
         """When a run that starts now must end, on the clock of `time.monotonic`."""
         return time.monotonic() + (default_s if self.time_limit_s is None else self.time_limit_s)
 
+    def part(self, start: float, end: float) -> Self:
+        """For the step that runs between these shares of the whole: its part of the time limit and of the progress."""
+
+        def report(done: float, step: str) -> None:
+            self.report(start + done * (end - start), step)
+
+        limit_s = None if self.time_limit_s is None else self.time_limit_s * (end - start)
+        return replace(self, time_limit_s=limit_s, progress=report)
+
+    def until(self, deadline: float) -> Self:
+        """With the time limit, if there is one, moved to end at this deadline."""
+        return replace(self, time_limit_s=self.time_limit_s and max(deadline - time.monotonic(), 1e-9))
+
     def report(self, done: float, step: str) -> None:
         if self.progress:
             self.progress(min(max(done, 0.0), 1.0), step)
@@ -99,8 +181,17 @@ class Options:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """Each slot's owner or `UNSOLD`; a proven floor on the cost of meeting every demand; remarks for the user."""
+    """Each slot's owner or `UNSOLD`; a proven floor on the cost of meeting every demand; remarks for the user.
+
+    `stopped` lists the goals that were left where they are because no slot left was worth its price to them, and
+    not because of a budget or a cap. The influence that they have is a demand that can be met.
+
+    `share_ceiling` comes with the aim `balanced`, which gives no `lower_bound`: no plan within the limits gives every
+    product a higher share of its demand.
+    """
 
     owner: Ints
     lower_bound: float | None = None
     notes: tuple[str, ...] = ()
+    stopped: tuple[int, ...] = ()
+    share_ceiling: float | None = None

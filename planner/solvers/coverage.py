@@ -13,9 +13,10 @@ ROUNDING = 1e-9
 
 
 class Coverage(NamedTuple):
-    """`left[u, j]` is `value[u, j]` times the chance that product `j` has not yet reached person `u`.
+    """`left[u, g]` is `value[u, g]` times the chance that goal `g` has not yet reached person `u`.
 
-    So a slot's marginal gain is one pass over its entries. `spent` has an entry for each owner and then the total.
+    So a slot's marginal gain is one pass over its entries. An additive goal's `left` stays whole. `spent` has an entry
+    for each owner and then the total, and `bought` is what each owner's slots count against its cap.
     """
 
     owner: Ints
@@ -36,16 +37,24 @@ def coverage_of(instance: Instance, owner: Ints | None = None) -> Coverage:
 
 @kernel
 def buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> None:
-    first, last = (0, len(instance.demand)) if instance.common else (owner, owner + 1)
+    first, last = owner, owner + 1
+    if instance.common:
+        first, last = 0, len(instance.demand)
+    elif len(instance.product):
+        first, last = int(np.searchsorted(instance.product, first)), int(np.searchsorted(instance.product, last))
+    additive, left, influence = instance.additive, coverage.left, coverage.influence
     for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
         person, probability = instance.person[entry], instance.probability[entry]
-        for product in range(first, last):
-            coverage.influence[product] += coverage.left[person, product] * probability
-            coverage.left[person, product] *= 1 - probability
+        for goal in range(first, last):
+            if len(additive) and additive[goal]:
+                influence[goal] += left[person, goal] * instance.views[entry]
+            else:
+                influence[goal] += left[person, goal] * probability
+                left[person, goal] *= 1 - probability
     coverage.owner[slot] = owner
     coverage.spent[owner] += instance.cost[slot]
     coverage.spent[-1] += instance.cost[slot]
-    coverage.bought[owner] += 1
+    coverage.bought[owner] += instance.size[slot] if len(instance.size) else 1.0
 
 
 @kernel
@@ -59,10 +68,19 @@ def room(instance: Instance, coverage: Coverage, owner: int) -> float:
 
 
 @kernel
-def gain(instance: Instance, coverage: Coverage, slot: int, product: int) -> float:
+def may_buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> bool:
+    """Whether the slot is open to this owner and fits under its cap. `room` says whether it can pay."""
+    if instance.barred.size and instance.barred[slot, owner]:
+        return False
+    return not len(instance.size) or coverage.bought[owner] + instance.size[slot] <= instance.max_slots[owner]
+
+
+@kernel
+def gain(instance: Instance, coverage: Coverage, slot: int, goal: int) -> float:
+    strength = instance.views if len(instance.additive) and instance.additive[goal] else instance.probability
     total = 0.0
     for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
-        total += coverage.left[instance.person[entry], product] * instance.probability[entry]
+        total += coverage.left[instance.person[entry], goal] * strength[entry]
     return total
 
 

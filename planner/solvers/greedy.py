@@ -1,7 +1,7 @@
-"""Lazy greedy, for any weighting of the products and either sharing.
+"""Lazy greedy, for any weighting of the goals and either sharing.
 
 The heap holds slots and not (slot, product) pairs, so memory does not grow with the products. A slot's key is its
-best score over the products, or with common sharing their sum. Scores only fall as slots are bought, so a stale
+best score over the owners, each of which sums its goals. Scores only fall as slots are bought, so a stale
 key is an upper bound, and a slot that is still on top after scoring afresh is the one that plain greedy would take.
 Ties go to the first slot, then the first product.
 """
@@ -15,7 +15,7 @@ from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options
-from planner.solvers.coverage import Coverage, buy, room
+from planner.solvers.coverage import ROUNDING, Coverage, buy
 
 STOPPED = "The time limit came before the solver had finished, so this is the plan as it stood."
 
@@ -34,7 +34,7 @@ def extend(
     deadline: float = math.inf,
     options: Options | None = None,
 ) -> bool:
-    """Buy by `scale[product] × gain ÷ price[slot]` until no product under its target can afford a slot with a gain.
+    """Buy by `scale[goal] × gain ÷ price[slot]` until no goal under its target can afford a slot with a gain.
 
     Prices default to the costs and targets to the demands; budgets always go by the true costs. Changes `coverage`, and
     returns False if the deadline came first.
@@ -43,8 +43,8 @@ def extend(
     target = instance.demand * MET if target is None else target
     heap = np.flatnonzero(coverage.owner == UNSOLD).astype(np.int32)
     keys = np.full(len(heap), np.inf)
-    size = len(heap)
-    while size := _advance(instance, coverage, scale, price, target, heap, keys, size, _WORK_BETWEEN_LOOKS):
+    size, buyer = len(heap), instance.buyer
+    while size := _advance(instance, coverage, buyer, scale, price, target, heap, keys, size, _WORK_BETWEEN_LOOKS):
         if time.monotonic() > deadline:
             return False
         if options:
@@ -57,6 +57,7 @@ def extend(
 def _advance(
     instance: Instance,
     coverage: Coverage,
+    buyer: Ints,
     scale: Floats,
     price: Floats,
     target: Floats,
@@ -66,35 +67,51 @@ def _advance(
     work: int,
 ) -> int:
     """Carry on for about `work` multiplications. Returns the size of the heap, which is 0 at the end."""
-    products = len(scale)
-    gains, limit = np.empty(products), np.empty(products)
+    goals = len(scale)
+    gains, limit = np.empty(goals), np.empty(goals)
     offsets, person, probability, left = instance.offsets, instance.person, instance.probability, coverage.left
+    additive, views, barred, sizes = np.flatnonzero(instance.additive), instance.views, instance.barred, instance.size
+    budget, cap, spent, bought = instance.budget, instance.max_slots, coverage.spent, coverage.bought
+    influence, plain = coverage.influence, len(budget) == goals and not barred.size and not len(sizes)
     changed = True
     while size and work > 0:
         if changed:
-            wanted = False
-            for product in range(products):
-                short = scale[product] > 0 and coverage.influence[product] < target[product]
-                limit[product] = room(instance, coverage, 0 if instance.common else product) if short else -1.0
-                wanted |= limit[product] >= 0
+            # `room` and `may_buy` are written out: a call that hands over both tuples costs more than they do.
+            wanted, purse = False, instance.total_budget - spent[-1]
+            for goal in range(goals):
+                each = buyer[goal]
+                short = scale[goal] > 0 and influence[goal] < target[goal] and bought[each] + 1 <= cap[each]
+                limit[goal] = min(budget[each] - spent[each], purse) + ROUNDING if short else -1.0
+                wanted |= limit[goal] >= 0
             if not wanted:
                 return 0
 
         slot = heap[0]
-        for product in range(products):
-            gains[product] = 0.0
+        for goal in range(goals):
+            gains[goal] = 0.0
         for entry in range(offsets[slot], offsets[slot + 1]):
             who, chance = person[entry], probability[entry]
-            for product in range(products):
-                gains[product] += left[who, product] * chance
-        work -= (offsets[slot + 1] - offsets[slot] + 2) * (products + 8)
-        cost, score, owner = instance.cost[slot], 0.0, 0
-        for product in range(products):
-            worth = gains[product] * scale[product] if cost <= limit[product] else 0.0
-            if instance.common:
-                score += worth
-            elif worth > score:
-                score, owner = worth, product
+            for goal in range(goals):
+                gains[goal] += left[who, goal] * chance
+        for at in range(len(additive)):
+            goal = additive[at]
+            gains[goal] = 0.0
+            for entry in range(offsets[slot], offsets[slot + 1]):
+                gains[goal] += left[person[entry], goal] * views[entry]
+        work -= (offsets[slot + 1] - offsets[slot] + 2) * (goals + 8)
+        cost, score, owner, summed = instance.cost[slot], 0.0, 0, 0.0
+        for goal in range(goals):
+            worth = gains[goal] * scale[goal] if cost <= limit[goal] else 0.0
+            if plain:
+                if worth > score:
+                    score, owner = worth, goal
+                continue
+            each = buyer[goal]
+            summed = summed + worth if goal and buyer[goal - 1] == each else worth
+            if summed > score:
+                too_big = len(sizes) > 0 and bought[each] + sizes[slot] > cap[each]
+                if not too_big and not (barred.size and barred[slot, each]):
+                    score, owner = summed, each
 
         keys[0] = score / max(price[slot], _FREE)
         changed = False

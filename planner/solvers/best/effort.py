@@ -29,7 +29,7 @@ def pass_work(instance: Instance) -> float:
 
 
 def greedy_work(instance: Instance) -> float:
-    return 3.0 * (len(instance.person) + 10 * instance.slots) * (instance.products + 8)
+    return 3.0 * (len(instance.person) + 10 * instance.slots) * (instance.goals + 8)
 
 
 class _AbandonedError(Exception):

@@ -13,7 +13,6 @@ from functools import partial
 import numpy as np
 
 from planner.model.arrays import Longs
-from planner.model.ranking import met
 from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
@@ -21,7 +20,9 @@ from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, solution_of
 from planner.solvers.best.triage import ambitions, triage
 from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.goals import as_reach
 from planner.solvers.paper import celf, pdg
+from planner.solvers.sensible import solve_sensibly
 
 _GROWTH = 3
 # A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
@@ -30,11 +31,17 @@ _IDLE_ROUNDS = 2
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
+    return solve_sensibly(instance, by_rank, options)
+
+
+def by_rank(instance: Instance, options: Options) -> Outcome:
+    """The plan that ranks highest, however much an impossible demand then buys."""
     return settle(instance) or search(instance, options)
 
 
 def search(instance: Instance, options: Options) -> Outcome:
-    """`solve` without its short cut for tiny problems."""
+    """`by_rank` without its short cut for tiny problems."""
+    instance = as_reach(instance)
     effort = Effort(instance, options)
 
     def greedy(method: Callable[[Instance, Options], Outcome]) -> tuple[Solution, tuple[str, ...]]:
@@ -50,7 +57,7 @@ def search(instance: Instance, options: Options) -> Outcome:
     effort.deadline -= pass_work(instance) / WORK_PER_S / 2  # to count up the last plan
     rounds = _Rounds(instance, best, options.seed, effort)
     rounds.run()
-    return Outcome(rounds.best.owner, rounds.bound or None, notes)
+    return Outcome(rounds.best.owner, rounds.bound, notes)
 
 
 class _Rounds:
@@ -85,7 +92,7 @@ class _Rounds:
 
     def _round(self, work: float, proof: Callable[[float], None] | None, annealing: float) -> None:
         instance, best = self.instance, self.best
-        aims = [met(best.influence, instance.demand)]
+        aims = [instance.satisfied(best.influence)]
         aims += [] if proof else [ambitions(instance, best, self.line, next(self.turns))]
         hints = self.prover.favoured() if self.prover else []
         jobs: list[Callable[[], Solution | None]]

@@ -16,6 +16,8 @@ from planner.solvers.contract import Instance
 
 # No shortlist is extended past this many entries, which holds a solve to a few gigabytes on any city.
 MOST_ENTRIES = 12_000_000
+# The evaluator lets a plan be over a budget by half of this.
+MONEY_SLACK = 2e-6
 
 
 class Shortlist(NamedTuple):
@@ -23,7 +25,8 @@ class Shortlist(NamedTuple):
 
     Pair `i` has the entries `starts[i]:starts[i + 1]` of `cell` and `chance`; people worth nothing to its owner are
     left out. Cell `c` has the entries `cell_starts[c]:cell_starts[c + 1]` of `cell_pair` and `cell_chance`, which are
-    the same ones seen from the other side. `value[c]` has a column for each product that the cell's owner serves.
+    the same ones seen from the other side. Owner `o` serves the goals `goal_starts[o]:goal_starts[o + 1]`,
+    and `value[c]` has a column for each of them, then zeros.
     """
 
     slot: Ints
@@ -38,22 +41,33 @@ class Shortlist(NamedTuple):
     cell_owner: Ints
     cell_person: Ints
     value: Floats
+    goal_starts: Longs
 
     def by_owner(self, amount: NDArray[Any]) -> list[NDArray[Any]]:
         """An array with an entry for each pair, cut into one for each owner."""
         return np.split(amount, self.owner_starts[1:-1])
 
-    def by_product(self, amount: Floats) -> Floats:
-        """Each product's sum over its cells of `amount × value`."""
+    def _goals(self, column: int) -> Longs:
+        """The goal that each cell has in this column of `value`, or any goal where it has a zero."""
+        return np.asarray(np.minimum(self.goal_starts[:-1] + column, self.goal_starts[-1] - 1)[self.cell_owner])
+
+    def by_goal(self, amount: Floats) -> Floats:
+        """Each goal's sum over its cells of `amount × value`."""
         if len(self.owner_starts) == 2:
             return np.einsum("c,cj->j", amount, self.value)  # type: ignore[no-any-return]
-        return np.bincount(self.cell_owner, amount * self.value[:, 0], len(self.owner_starts) - 1).astype(np.float64)
+        total = np.zeros(self.goal_starts[-1])
+        for column, value in enumerate(self.value.T):
+            total += np.bincount(self._goals(column), amount * value, len(total))
+        return total
 
     def worth(self, price: Floats) -> Floats:
-        """What it is worth to reach each cell, at these prices of the products' influence."""
+        """What it is worth to reach each cell, at these prices of the goals' influence."""
         if len(self.owner_starts) == 2:
             return np.einsum("cj,j->c", self.value, price)  # type: ignore[no-any-return]
-        return self.value[:, 0] * price[self.cell_owner]
+        total = np.zeros(len(self.value))
+        for column, value in enumerate(self.value.T):
+            total += value * price[self._goals(column)]
+        return total
 
     def bids(self, worth: Floats, price: Floats) -> Floats:
         """What each pair's cells pay for it, at prices in the order of the cells and in units of their worth."""
@@ -67,22 +81,25 @@ class Shortlist(NamedTuple):
         return np.exp(np.bincount(self.cell[entries], logs, len(self.value)))
 
 
-def served(instance: Instance, owner: int) -> slice:
-    """The products that this owner buys for."""
-    return slice(0, instance.products) if instance.common else slice(owner, owner + 1)
+def within_reach(instance: Instance, owner: int) -> Bools:
+    """The slots that are open to this owner and would, each by itself, keep within its limits."""
+    affordable = instance.cost <= min(instance.budget[owner], instance.total_budget) + MONEY_SLACK
+    return np.asarray(instance.open_to(owner) & affordable & (instance.sizes <= instance.max_slots[owner]))
 
 
 def person_worth(instance: Instance, owner: int, price: Floats) -> Floats:
-    """What it is worth to this owner to reach each person, at these prices of the products' influence."""
-    mine = served(instance, owner)
+    """What it is worth to this owner to reach each person, at these prices of the goals' influence."""
+    mine = instance.served(owner)
     return np.einsum("uj,j->u", instance.value[:, mine], price[mine])  # type: ignore[no-any-return]
 
 
 def shortlist_of(instance: Instance, slots: list[Longs]) -> Shortlist:
     """`slots[o]` are owner `o`'s candidates, in rising order."""
     cells, chances, lengths, people, values, count = [], [], [], [], [], 0
+    goal_starts = np.searchsorted(instance.buyer, np.arange(instance.owners + 1))
+    columns = int(np.diff(goal_starts).max())
     for owner, rows in enumerate(slots):
-        value = instance.value[:, served(instance, owner)]
+        value = instance.value[:, instance.served(owner)]
         person, chance, length = entries_of(instance, rows, np.asarray(value.any(axis=1)))
         seen = np.zeros(len(value), dtype=np.bool_)
         seen[person] = True
@@ -90,7 +107,8 @@ def shortlist_of(instance: Instance, slots: list[Longs]) -> Shortlist:
         chances.append(chance)
         lengths.append(length)
         people.append(np.flatnonzero(seen).astype(np.int32))
-        values.append(value[seen])
+        values.append(np.zeros((len(people[-1]), columns)))
+        values[-1][:, : value.shape[1]] = value[seen]
         count += len(people[-1])
     starts = np.append(0, np.cumsum(np.concatenate(lengths)))
     cell, chance, owners = np.concatenate(cells), np.concatenate(chances), np.arange(len(slots), dtype=np.int32)
@@ -109,6 +127,7 @@ def shortlist_of(instance: Instance, slots: list[Longs]) -> Shortlist:
         np.repeat(owners, [len(each) for each in people]),
         np.concatenate(people),
         np.ascontiguousarray(np.concatenate(values)),
+        goal_starts,
     )
 
 

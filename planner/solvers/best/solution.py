@@ -10,6 +10,7 @@ from planner.model.ranking import met
 from planner.solvers.best.effort import Effort
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING, Coverage, coverage_of
+from planner.solvers.goals import per_demand
 from planner.solvers.greedy import extend
 
 
@@ -19,14 +20,11 @@ class Solution(NamedTuple):
     owner: Ints
     influence: Floats
     rank: tuple[int, float, float]
+    complete: bool
 
     @property
     def cost(self) -> float:
         return -self.rank[2]
-
-    @property
-    def complete(self) -> bool:
-        return self.rank[0] == len(self.influence)
 
 
 def solution_of(instance: Instance, owner: Ints) -> Solution:
@@ -34,7 +32,8 @@ def solution_of(instance: Instance, owner: Ints) -> Solution:
 
 
 def _ranked(instance: Instance, coverage: Coverage) -> Solution:
-    return Solution(coverage.owner, coverage.influence, instance.rank(coverage.influence, coverage.owner))
+    rank = instance.rank(coverage.influence, coverage.owner)
+    return Solution(coverage.owner, coverage.influence, rank, rank[0] == instance.products)
 
 
 def best_of(*solutions: Solution) -> Solution:
@@ -45,16 +44,11 @@ def best_of(*solutions: Solution) -> Solution:
 def filled(instance: Instance, owner: Ints | None, wanted: Bools, effort: Effort) -> Solution:
     """These slots, then greedy for the wanted products that are short, then for the others."""
     coverage = coverage_of(instance, owner)
-    scale = np.divide(1, instance.demand, out=np.zeros(instance.products), where=instance.demand > 0)
-    for turn in (wanted, ~wanted):
+    scale, first = per_demand(instance), wanted[instance.product_of]
+    for turn in (first, ~first):
         if (turn & ~met(coverage.influence, instance.demand)).any() and not effort.expired():
             extend(instance, coverage, scale * turn, deadline=effort.deadline, options=effort.options())
     return _ranked(instance, coverage)
-
-
-def without_limits(instance: Instance) -> Instance:
-    endless = np.full(instance.owners, np.inf)
-    return instance._replace(budget=endless, max_slots=endless, total_budget=math.inf)
 
 
 def within_limits(instance: Instance, owner: Ints) -> Ints:
@@ -65,6 +59,6 @@ def within_limits(instance: Instance, owner: Ints) -> Ints:
         if min(budget, cap) < math.inf:
             slots = np.flatnonzero(owner == each if each < instance.owners else owner != UNSOLD)
             slots = slots[np.argsort(instance.cost[slots], kind="stable")]
-            over = (np.cumsum(instance.cost[slots]) > budget + ROUNDING) | (np.arange(len(slots)) + 1 > cap)
+            over = (np.cumsum(instance.cost[slots]) > budget + ROUNDING) | (np.cumsum(instance.sizes[slots]) > cap)
             owner[slots[over]] = UNSOLD
     return owner

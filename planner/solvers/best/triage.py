@@ -10,13 +10,12 @@ from functools import partial
 import numpy as np
 
 from planner.model.arrays import Bools, Longs
-from planner.model.ranking import met
-from planner.solvers.best.bound.prover import attainable
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Solution, best_of, filled, without_limits
+from planner.solvers.best.solution import Solution, best_of, filled
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
+from planner.solvers.goals import alone, most_influence, per_demand, without_limits
 from planner.solvers.greedy import extend
 
 _STEP = "Choosing which demands to meet"
@@ -50,7 +49,7 @@ def triage(instance: Instance, best: Solution, seeds: Iterator[int], effort: Eff
 
 def ambitions(instance: Instance, best: Solution, line: Longs, turn: int) -> Bools:
     """The products that a plan satisfies and one more of the line: in addition, or on odd turns as an exchange."""
-    wanted = met(best.influence, instance.demand)
+    wanted = instance.satisfied(best.influence)
     waiting, placed = line[~wanted[line]], line[wanted[line]]
     if len(waiting):
         wanted[waiting[turn // 2 % len(waiting)]] = True
@@ -62,7 +61,7 @@ def ambitions(instance: Instance, best: Solution, line: Longs, turn: int) -> Boo
 def _line_up(instance: Instance, effort: Effort) -> tuple[Longs, int]:
     """The products that have a chance, easiest first, and how many of them the total budget could pay for."""
     cost, strain = np.full((2, instance.products), np.inf)
-    for product in np.flatnonzero(attainable(instance)).tolist():
+    for product in np.flatnonzero(instance.satisfied(most_influence(instance) * (1 + 1e-10))).tolist():
         if effort.expired():
             break
         cost[product], strain[product] = _alone(instance, product, effort)
@@ -75,16 +74,14 @@ def _line_up(instance: Instance, effort: Effort) -> tuple[Longs, int]:
 
 def _alone(instance: Instance, product: int, effort: Effort) -> tuple[float, float]:
     """What greedy spends on this product with the city to itself, and the largest share of a limit that it takes."""
-    owner, mine = 0 if instance.common else product, slice(product, product + 1)
-    alone = instance._replace(value=instance.value[:, mine].copy(), budget=instance.budget[:1])
-    alone = without_limits(alone._replace(demand=instance.demand[mine], given=instance.given[mine]))
-    budget, cap = min(instance.budget[owner], instance.total_budget), instance.max_slots[owner]
+    single = alone(instance, product)
+    budget, cap, free = min(single.budget[0], single.total_budget), single.max_slots[0], without_limits(single)
     ways = []
-    for price in (instance.cost, np.ones(instance.slots))[: 1 + int(np.isfinite(cap))]:
-        coverage = coverage_of(alone)
-        extend(alone, coverage, np.ones(1), price=price, deadline=effort.deadline, options=effort.options())
-        held = instance.cost[coverage.owner != UNSOLD]
+    for price in (instance.cost, instance.sizes) if np.isfinite(cap) else (instance.cost,):
+        coverage = coverage_of(free)
+        extend(free, coverage, per_demand(free), price=price, deadline=effort.deadline, options=effort.options())
+        held, sizes = (each[coverage.owner != UNSOLD] for each in (instance.cost, instance.sizes))
         # Greedy can waste most of a slot at the end, which decides the matter when a few slots are enough.
-        strain = max((held.sum() - held.max(initial=0) / 2) / (budget + 1e-9), (len(held) - 1) / (cap + 1e-9))
-        ways.append((float(held.sum()), float(strain)))
+        money, count = held.sum() - held.max(initial=0) / 2, sizes.sum() - sizes.max(initial=0)
+        ways.append((float(held.sum()), float(max(money / (budget + 1e-9), count / (cap + 1e-9)))))
     return min(cost for cost, _ in ways), min(strain for _, strain in ways)

@@ -14,7 +14,7 @@ Departures from the paper:
   does, to within the tolerance of that program.
 - There is at least one round. A drawn slot is bought only if it is affordable and adds to a product that is short.
 - Repair starts below `1 − 1/e − ε` and not `1 − 1/e − 2ε`, so the promise holds on every run and not just on most.
-  It builds on the slots already bought, and goes by gain ÷ cost.
+  It builds on the slots already bought, goes by gain ÷ cost, and serves all short products jointly, not one by one.
 - `top_up` then goes on greedily to the full demands.
 """
 
@@ -22,21 +22,23 @@ import math
 import time
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from planner.model.arrays import Floats
 from planner.model.ranking import met
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.coverage import Coverage, coverage_of
+from planner.solvers.goals import as_reach, per_demand
 from planner.solvers.greedy import STOPPED, extend
 from planner.solvers.paper.direction import cheapest_direction
 from planner.solvers.paper.in_order import buy_in_order
 from planner.solvers.paper.multilinear import expected_reach, marginal_reach
-from planner.solvers.paper.pdg import per_demand
 
 _REPAIRED = 1 - 1 / math.e
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
+    instance = as_reach(instance)
     deadline, promised = options.deadline(), _REPAIRED - options.epsilon
     x = continuous_greedy(instance, options, deadline)
     coverage = rounded(instance, x, options, deadline)
@@ -56,11 +58,14 @@ def solve(instance: Instance, options: Options) -> Outcome:
 def continuous_greedy(instance: Instance, options: Options, deadline: float = math.inf) -> Floats:
     """For each slot, the chance with which to buy it."""
     matrix, x, steps = instance.matrix(), np.zeros(instance.slots), math.ceil(1 / options.epsilon)
+    if instance.barred.size:
+        matrix = csr_array(matrix * instance.open_to(0)[:, None])
+    cap, size = instance.max_slots[0], instance.sizes
     goal = np.minimum(instance.demand - instance.given, expected_reach(matrix, x + 1) @ instance.value)
     for step in range(steps):
         options.report(step / steps, f"Step {step + 1:,} of {steps:,}")
         need, gains = goal - expected_reach(matrix, x) @ instance.value, marginal_reach(matrix, x)
-        direction = cheapest_direction(gains, instance.value, instance.cost, need, instance.max_slots[0], deadline)
+        direction = cheapest_direction(gains, instance.value, instance.cost, need, cap, deadline, size)
         if time.monotonic() > deadline:
             break
         x += direction * (1 - x) / steps
@@ -73,14 +78,14 @@ def rounded(instance: Instance, x: Floats, options: Options, deadline: float = m
     support = np.argsort(-x, kind="stable")[: np.count_nonzero(x)]
     rounds = max(math.ceil(math.log(_sparsity(instance)) / -math.log1p(-options.epsilon)), 1)
     for _ in range(rounds):
-        buy_in_order(instance, coverage, support[draw.random(len(support)) < x[support]], 0, instance.products)
+        buy_in_order(instance, coverage, support[draw.random(len(support)) < x[support]], 0, 0, instance.goals)
         if met(coverage.influence, instance.demand).all() or time.monotonic() > deadline:
             break
     return coverage
 
 
 def _sparsity(instance: Instance) -> int:
-    """The most products that one slot reaches, and at least 1."""
+    """The most goals that one slot reaches, and at least 1."""
     matrix = instance.matrix()
-    reached = sum(matrix @ instance.value[:, product] > 0 for product in range(instance.products))
+    reached = sum(matrix @ instance.value[:, goal] > 0 for goal in range(instance.goals))
     return int(np.max(reached, initial=1))

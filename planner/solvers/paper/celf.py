@@ -16,5 +16,5 @@ from planner.solvers.greedy import STOPPED, extend
 
 def solve(instance: Instance, options: Options) -> Outcome:
     coverage = coverage_of(instance)
-    finished = extend(instance, coverage, np.ones(instance.products), deadline=options.deadline(), options=options)
+    finished = extend(instance, coverage, np.ones(instance.goals), deadline=options.deadline(), options=options)
     return Outcome(coverage.owner, notes=() if finished else (STOPPED,))

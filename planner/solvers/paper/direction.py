@@ -1,6 +1,6 @@
 """The linear program that gives continuous greedy its direction.
 
-    minimise  cost · v   over v in [0, 1]ⁿ,   with  (gains @ value)ᵀ v ≥ need  and, if it can be,  Σ v ≤ cap
+    minimise  cost · v   over v in [0, 1]ⁿ,   with  (gains @ value)ᵀ v ≥ need  and, if it can be,  size · v ≤ cap
 
 Written out, it has an entry for each slot and product, which is too many to hold. So slots are put in groups that
 move together, and HiGHS solves the small program over the groups. Its prices on the needs show which groups mix slots
@@ -24,22 +24,29 @@ _OVER_CAP = 100.0
 
 
 def cheapest_direction(
-    gains: csr_array, value: Floats, cost: Floats, need: Floats, cap: float = math.inf, deadline: float = math.inf
+    gains: csr_array,
+    value: Floats,
+    cost: Floats,
+    need: Floats,
+    cap: float = math.inf,
+    deadline: float = math.inf,
+    size: Floats | None = None,
 ) -> Floats:
     """`gains` is slots × people and `value` people × products. A need that all slots cannot cover is cut to fit."""
+    size = np.ones(len(cost)) if size is None else size
     most = gains.sum(axis=0) @ value
     need = np.minimum(need, most * (1 - 1e-9))
     # A need that is mere rounding error would give the program coefficients that HiGHS refuses.
     if not (rows := need > most * 1e-9).any():
         return np.zeros(len(cost))
     # With every need 1 and no cost above 1, the tolerances of HiGHS mean the same in any units.
-    value, cost, cap = value[:, rows] / need[rows], cost / (cost.max() or 1), min(cap, len(cost))
+    value, cost, cap = value[:, rows] / need[rows], cost / (cost.max() or 1), min(cap, float(size.sum()))
 
     group: Longs = (gains @ value.sum(axis=1) > 0).astype(np.int64)
     direction = group.astype(np.float64)
     while time.monotonic() <= deadline:
         members = csr_array((np.ones(len(cost)), (group, np.arange(len(cost)))))
-        covers, sizes = (members @ gains) @ value, np.bincount(group)
+        covers, sizes = (members @ gains) @ value, np.bincount(group, size)
         bounds: list[tuple[float, float | None]] = [*[(0, 1)] * len(sizes), (0, None)]
         limits = np.block([[-covers.T, np.zeros((covers.shape[1], 1))], [sizes, -1]])
         answer = linprog(
@@ -52,7 +59,7 @@ def cheapest_direction(
         if answer.x is None or answer.fun is None or not answer.success:
             break
         direction, prices = answer.x[group].clip(0, 1), -answer.ineqlin.marginals
-        profit = gains @ (value @ prices[:-1]) - cost - prices[-1]
+        profit = gains @ (value @ prices[:-1]) - cost - prices[-1] * size
         bound = prices[:-1].sum() - prices[-1] * cap - profit.clip(min=0).sum()
         halves = 2 * group + (profit > 0)
         present = np.bincount(halves) > 0

@@ -15,10 +15,11 @@ from functools import partial
 
 import numpy as np
 
-from planner.model.arrays import Floats, Ints
+from planner.model.arrays import Ints
 from planner.model.ranking import met
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import ROUNDING, Coverage, coverage_of
+from planner.solvers.goals import as_reach, per_demand
 from planner.solvers.greedy import STOPPED, extend
 
 UNCAPPED = "Unit-cost mode buys past the demand, up to each slot cap. With no cap it buys every slot that adds reach."
@@ -28,7 +29,7 @@ def solve(instance: Instance, options: Options) -> Outcome:
     grow = partial(extend, instance, scale=per_demand(instance), deadline=options.deadline(), options=options)
     coverage = coverage_of(instance)
     if options.unit_cost:
-        finished = grow(coverage, price=np.ones(instance.slots), target=np.full(instance.products, np.inf))
+        finished = grow(coverage, price=instance.sizes, target=np.full(instance.goals, np.inf))
         said = {STOPPED: not finished, UNCAPPED: np.isinf(instance.max_slots).any()}
         return Outcome(coverage.owner, notes=tuple(note for note, holds in said.items() if holds))
 
@@ -40,23 +41,22 @@ def solve(instance: Instance, options: Options) -> Outcome:
     return Outcome(coverage.owner, notes=() if finished else (STOPPED,))
 
 
-def per_demand(instance: Instance) -> Floats:
-    """The paper's dual variables, `1 ÷ demand`. A product that asks for nothing has 0."""
-    return np.asarray(np.divide(1, instance.demand, out=np.zeros(instance.products), where=instance.demand > 0))
-
-
 def _with_best_singles(instance: Instance, coverage: Coverage) -> Ints | None:
     """The plan in which each short product trades all its slots for one that beats them; None if there is no trade."""
+    short = np.flatnonzero(~met(coverage.influence, instance.demand))
+    if not len(short):
+        return None
+    instance = as_reach(instance)
     owner, matrix, traded = coverage.owner.copy(), instance.matrix(), set()
-    for product in np.flatnonzero(~met(coverage.influence, instance.demand)).tolist():
-        buyer = 0 if instance.common else product
+    for goal, buyer in zip(short.tolist(), instance.buyer[short].tolist(), strict=True):
         held = owner == buyer
         spare = instance.total_budget - instance.cost[(owner != UNSOLD) & ~held].sum()
         open_to = (held | (owner == UNSOLD)) & (instance.cost <= min(instance.budget[buyer], spare) + ROUNDING)
-        if buyer in traded or instance.max_slots[buyer] < 1 or not open_to.any():
+        open_to &= instance.open_to(buyer) & (instance.sizes <= instance.max_slots[buyer])
+        if buyer in traded or not open_to.any():
             continue
-        alone = np.where(open_to, matrix @ instance.value[:, product], 0)
-        if instance.given[product] + alone.max() > coverage.influence[product] * (1 + 1e-9):
+        alone = np.where(open_to, matrix @ instance.value[:, goal], 0)
+        if instance.given[goal] + alone.max() > coverage.influence[goal] * (1 + 1e-9):
             owner[held] = UNSOLD
             owner[alone.argmax()] = buyer
             traded.add(buyer)

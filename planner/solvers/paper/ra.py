@@ -25,7 +25,8 @@ from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
-from planner.solvers.coverage import Coverage, buy, coverage_of, gain, room
+from planner.solvers.coverage import Coverage, buy, coverage_of, gain, may_buy, room
+from planner.solvers.goals import as_reach
 from planner.solvers.greedy import STOPPED, sink
 from planner.solvers.paper.topk import biggest_first
 
@@ -36,9 +37,9 @@ _WORK_BETWEEN_LOOKS = 10_000_000
 
 
 class Shortlists(NamedTuple):
-    """Product `j` has the entries `offsets[j]:offsets[j + 1]`: its biggest slots first, each with its gain `alone`.
+    """Goal `j` has the entries `offsets[j]:offsets[j + 1]`: its biggest slots first, each with its gain `alone`.
 
-    The lists are cut short to bound memory. No slot off a product's list gains it more than `rest[j]`.
+    The lists are cut short to bound memory. No slot off a goal's list gains it more than `rest[j]`.
     """
 
     offsets: Longs
@@ -48,20 +49,22 @@ class Shortlists(NamedTuple):
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
+    instance = as_reach(instance)
     deadline, draw, lists = options.deadline(), np.random.default_rng(options.seed), _shortlists(instance)
     best, best_rank = coverage_of(instance).owner, (-1, 0.0, 0.0)
     tried, next_look, last_cost, notes = 0, FIRST_SAMPLES, math.inf, []
     for products in islice(_product_orders(instance.products, options.samples, draw), options.samples):
         options.report(tried / options.samples, f"Order {tried + 1:,} of {options.samples:,}")
         coverage, slots, at = coverage_of(instance), draw.permutation(instance.slots).astype(np.int32), 0
-        while at < len(products):
-            at = _fill(instance, coverage, lists, products, slots, at, _WORK_BETWEEN_LOOKS)
+        goals = np.argsort(np.argsort(products)[instance.product_of], kind="stable")
+        while at < len(goals):
+            at = _fill(instance, coverage, lists, goals, slots, at, _WORK_BETWEEN_LOOKS)
             if late := time.monotonic() > deadline:
                 break
         tried += 1
         if (rank := instance.rank(coverage.influence, coverage.owner)) > best_rank:
             best, best_rank = coverage.owner, rank
-        if late and (at < len(products) or tried < options.samples):
+        if late and (at < len(goals) or tried < options.samples):
             notes.append(STOPPED)
             break
         if options.doubling and tried == next_look:
@@ -99,22 +102,22 @@ def _product_orders(products: int, samples: int, draw: np.random.Generator) -> I
 
 
 def _shortlists(instance: Instance) -> Shortlists:
-    most, matrix = _MOST_SHORTLISTED // instance.products, instance.matrix()
-    slots, gains, rest = [], [], np.zeros(instance.products)
-    for product in range(instance.products):
-        order = biggest_first(instance, product)[: most + 1]
-        alone = matrix[order] @ instance.value[:, product]
+    most, matrix = _MOST_SHORTLISTED // instance.goals, instance.matrix()
+    slots, gains, rest = [], [], np.zeros(instance.goals)
+    for goal in range(instance.goals):
+        order = biggest_first(instance, goal)[: most + 1]
+        alone = matrix[order] @ instance.value[:, goal]
         slots.append(order[:most].copy())
         gains.append(alone[:most])
-        rest[product] = alone[most:].sum()
+        rest[goal] = alone[most:].sum()
     return Shortlists(np.cumsum([0, *map(len, slots)]), np.concatenate(slots), np.concatenate(gains), rest)
 
 
 @kernel
 def _fill(
-    instance: Instance, coverage: Coverage, lists: Shortlists, products: Longs, slots: Ints, at: int, work: int
+    instance: Instance, coverage: Coverage, lists: Shortlists, goals: Longs, slots: Ints, at: int, work: int
 ) -> int:
-    """Serve `products[at:]` by lazy greedy, for about `work` multiplications. Returns where to carry on.
+    """Serve `goals[at:]` by lazy greedy, for about `work` multiplications. Returns where to carry on.
 
     The heap holds places in `slots`, so ties go to the earlier. A slot enters it only once its gain alone could
     match the top, so most slots are never looked at.
@@ -125,12 +128,13 @@ def _fill(
     for each in range(len(slots)):
         place[slots[each]] = each
 
-    while at < len(products) and work > 0:
-        product = products[at]
+    while at < len(goals) and work > 0:
+        goal = goals[at]
+        buyer = instance.product[goal] if len(instance.product) else goal
         at += 1
-        waiting, end, rest = lists.offsets[product], lists.offsets[product + 1], lists.rest[product]
-        size, limit, target = 0, room(instance, coverage, product), instance.demand[product] * MET
-        while limit >= 0 and coverage.influence[product] < target:
+        waiting, end, rest = lists.offsets[goal], lists.offsets[goal + 1], lists.rest[goal]
+        size, limit, target = 0, room(instance, coverage, buyer), instance.demand[goal] * MET
+        while limit >= 0 and coverage.influence[goal] < target:
             top = keys[0] if size else 0.0
             entering = waiting < end and alone[waiting] >= top
             if entering:
@@ -140,7 +144,7 @@ def _fill(
                 # The list is spent, so the heap is made anew from every slot that is left.
                 size, rest = 0, 0.0
                 for each in range(len(slots)):
-                    fresh = gain(instance, coverage, each, product) if owner[each] == UNSOLD else 0.0
+                    fresh = gain(instance, coverage, each, goal) if owner[each] == UNSOLD else 0.0
                     if fresh > 0:
                         _push(heap, keys, size, place[each], fresh)
                         size += 1
@@ -156,7 +160,7 @@ def _fill(
             work -= 1
             if owner[slot] == UNSOLD and cost[slot] <= limit:
                 for entry in range(offsets[slot], offsets[slot + 1]):
-                    fresh += left[person[entry], product] * probability[entry]
+                    fresh += left[person[entry], goal] * probability[entry]
                 work -= offsets[slot + 1] - offsets[slot]
 
             if entering:
@@ -167,9 +171,9 @@ def _fill(
                 keys[0] = fresh
                 sink(heap, keys, size, 0)
             else:
-                if fresh > 0:
-                    buy(instance, coverage, slot, product)
-                    limit = room(instance, coverage, product)
+                if fresh > 0 and may_buy(instance, coverage, slot, buyer):
+                    buy(instance, coverage, slot, buyer)
+                    limit = room(instance, coverage, buyer)
                 size -= 1
                 heap[0], keys[0] = heap[size], keys[size]
                 sink(heap, keys, size, 0)

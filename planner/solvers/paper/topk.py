@@ -12,15 +12,17 @@ import numpy as np
 
 from planner.model.arrays import Longs
 from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.goals import as_reach
 from planner.solvers.paper.in_order import product_by_product
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
-    return product_by_product(instance, options, lambda product: biggest_first(instance, product))
+    instance = as_reach(instance)
+    return product_by_product(instance, options, lambda goal: biggest_first(instance, goal))
 
 
-def biggest_first(instance: Instance, product: int) -> Longs:
-    """The slots that reach some of a product's audience, by own influence. Ties go to the first slot."""
-    alone = instance.matrix() @ instance.value[:, product]
+def biggest_first(instance: Instance, goal: int) -> Longs:
+    """The slots that reach some of a reach goal's audience, by own influence. Ties go to the first slot."""
+    alone = instance.matrix() @ instance.value[:, goal]
     useful = np.flatnonzero(alone > 0)
     return useful[np.argsort(-alone[useful], kind="stable")]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from planner.allocation.reduction import reduce
-from planner.model.ranking import met, rank
 from planner.model.rules import Lock
 from planner.planning.on_sample import solve
 from planner.solvers.best import rounds as best
@@ -22,8 +21,8 @@ def rank_of(instance, owner):
 
 def best_rank(instance):
     owner, influence = every_plan(instance)
-    most = np.flatnonzero((count := met(influence, instance.demand).sum(axis=1)) == count.max())
-    return max(rank(influence[n], instance.demand, (owner[n] >= 0) @ instance.cost) for n in most)
+    most = np.flatnonzero((count := instance.satisfied(influence).sum(axis=1)) == count.max())
+    return max(instance.rank(influence[n], owner[n]) for n in most)
 
 
 def greedy_rank(instance):
@@ -41,7 +40,7 @@ def middling(seed, slots=120, people=150, products=4, share=0.3, **limits):
 @pytest.mark.parametrize("seed", range(20))
 def test_a_tiny_problem_is_solved_exactly(seed, common):
     instance = random_instance(seed, slots=6, common=common)
-    outcome, optimum = best.solve(instance, Options()), best_rank(instance)
+    outcome, optimum = best.by_rank(instance, Options()), best_rank(instance)
     assert within_limits(instance, outcome.owner)
     assert rank_of(instance, outcome.owner) == pytest.approx(optimum)
     assert outcome.lower_bound == pytest.approx(-optimum[2] if optimum[0] == instance.products else np.inf)
@@ -58,7 +57,7 @@ def test_the_search_brackets_the_optimum(seed, common):
     assert greedy_rank(instance) <= found
     assert found <= optimum or found == pytest.approx(optimum)
     if optimum[0] == instance.products:
-        assert (outcome.lower_bound or 0) <= -optimum[2]
+        assert outcome.lower_bound <= -optimum[2]
 
 
 @sharings
@@ -84,7 +83,7 @@ def test_an_unattainable_demand_does_not_starve_the_others():
     outcome = best.solve(instance, Options())
     assert outcome.lower_bound == np.inf
     assert rank_of(instance, outcome.owner)[0] == 3
-    assert rank_of(instance, outcome.owner)[1] > greedy_rank(instance)[1]
+    assert outcome.stopped == (0,)
 
 
 @pytest.mark.parametrize(
@@ -110,11 +109,12 @@ def test_an_unattainable_demand_does_not_starve_the_others():
 def test_degenerate_problems_get_a_sound_plan(change):
     instance = middling(4, slots=30, people=40, products=2)
     instance = instance._replace(**change(instance))
-    outcome = best.solve(instance, Options())
+    assert within_limits(instance, best.solve(instance, Options()).owner)
+    outcome = best.by_rank(instance, Options())
     found = rank_of(instance, outcome.owner)
     assert within_limits(instance, outcome.owner)
     assert found >= greedy_rank(instance)
-    assert found[0] < 2 or (outcome.lower_bound or 0) <= -found[2]
+    assert found[0] < 2 or outcome.lower_bound <= -found[2]
 
 
 def test_a_problem_with_no_slots_gets_an_empty_plan():

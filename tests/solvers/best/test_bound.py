@@ -63,7 +63,8 @@ def test_any_prices_on_any_shortlist_give_a_valid_bound(seed, common):
         pairs = shortlist_of(instance, [np.flatnonzero(draw.random(7) < 0.6) for _ in range(instance.owners)])
         entry = pairs.cell_chance * draw.uniform(0.3, 1, len(pairs.cell))
         prices = Prices(entry, draw.uniform(0.5, 2, 2), limited * draw.uniform(0, 1, limited.shape))
-        assert certify(instance, hazard, pairs, prices, 1.0, effort).bound <= cheapest
+        certificate = certify(instance, hazard, pairs, prices, 1.0, effort)
+        assert (np.inf if certificate.impossible else certificate.bound) <= cheapest
 
 
 @sharings

@@ -5,13 +5,13 @@ pays to the slot. Then any plan that meets every demand within the limits costs 
 
     Σ λ·need − Σ β·budget − Σ κ·cap − Σ over cells of worth × surplus − Σ over slots of rent,
 
-where a slot's rent is the most that any owner's people pay for it beyond `(1 + β)·cost + κ`, or 0. This holds for all
-prices. At the best ones, each person's reach is replaced by its concave closure, the lowest concave function above it.
+where a slot's rent is the most that any owner's people pay for it beyond `(1 + β)·cost + κ·size`, or 0. This holds
+for all prices. At the best ones, each person's reach is replaced by its concave closure, the lowest concave function
+above it.
 
 Entries on the shortlist have prices of their own, and all others the safe prices of `closure`.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -20,13 +20,19 @@ from planner.model.arrays import Floats, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.bound.closure import asking_prices, outlays
 from planner.solvers.best.effort import Effort
-from planner.solvers.best.shortlist import MOST_ENTRIES, Shortlist, audience_share, best_slots, person_worth
+from planner.solvers.best.shortlist import (
+    MONEY_SLACK,
+    MOST_ENTRIES,
+    Shortlist,
+    audience_share,
+    best_slots,
+    person_worth,
+    within_reach,
+)
 from planner.solvers.contract import Instance
 
 # Taken off in proportion to the size of the terms; far above the rounding error of any sum here.
 _MARGIN = 1e-10
-# The evaluator lets a plan be over a budget by half of this.
-_MONEY_SLACK = 2e-6
 
 
 class Prices(NamedTuple):
@@ -37,10 +43,20 @@ class Prices(NamedTuple):
     limit: Floats
 
 
+class Frontier(NamedTuple):
+    """What the prices prove for any demands: no plan within the limits gains a `price · influence` above `most`."""
+
+    price: Floats
+    most: float
+
+
 class Certificate(NamedTuple):
-    """The bound; each cell's terms from `closure`; each slot's cost and rent; each owner's best unlisted slots."""
+    """The bound, and whether no plan within the limits meets the demands at any cost; each cell's terms from
+    `closure`; each slot's cost and rent; each owner's best unlisted slots."""
 
     bound: float
+    impossible: bool
+    frontier: Frontier
     outlay: Floats
     slope: Floats
     hurdle: Floats
@@ -48,13 +64,13 @@ class Certificate(NamedTuple):
 
 
 def need_of(instance: Instance) -> Floats:
-    """The least influence that each product must gain, erring low."""
+    """The least influence that each goal must gain, erring low."""
     return np.maximum(instance.demand * MET * (1 - 1e-11) - instance.given, 0)
 
 
 def limits_of(instance: Instance) -> Floats:
     """The owners' budgets and caps as two rows, erring high."""
-    return np.stack([instance.budget * (1 + _MARGIN) + _MONEY_SLACK, instance.max_slots])
+    return np.stack([instance.budget * (1 + _MARGIN) + MONEY_SLACK, instance.max_slots])
 
 
 def certify(
@@ -68,8 +84,9 @@ def certify(
     outlay, slope = outlays(pairs.cell_starts, pairs.cell_chance, price)
     bid = pairs.bids(worth, price)
     # The most that any owner pays for each slot, after the prices of its limits.
-    offer = np.zeros(instance.slots)
-    np.maximum.at(offer, pairs.slot, bid - rate[pairs.owner] * instance.cost[pairs.slot] - fee[pairs.owner])
+    offer, sizes = np.zeros(instance.slots), instance.sizes
+    dues = rate[pairs.owner] * instance.cost[pairs.slot] + fee[pairs.owner] * sizes[pairs.slot]
+    np.maximum.at(offer, pairs.slot, bid - dues)
 
     hurdle, joining = np.maximum(offer, instance.cost) + 1e-100, []
     cells = np.searchsorted(pairs.cell_owner, np.arange(instance.owners + 1))
@@ -82,30 +99,29 @@ def certify(
         terms[pairs.cell_person[mine]] = np.column_stack([slope[mine], outlay[mine]])
         terms *= person_worth(instance, owner, prices.demand)[:, None]
         asked = asking_prices(instance.offsets, instance.person, instance.probability, hazard, terms)
+        asked *= within_reach(instance, owner)
         asked[listed] = 0
-        extra = rate[owner] * instance.cost + fee[owner]
+        extra = rate[owner] * instance.cost + fee[owner] * sizes
         np.maximum(offer, asked - extra, out=offer)
         count = 10 + int(growth * len(listed))
         joining.append(best_slots(asked / (hurdle + extra) - 1, count, size, room * (len(listed) + 1)))
 
     earned, surplus = (prices.demand * need_of(instance)).sum(), (worth * (1 - outlay)).sum()
     owed = (prices.limit * np.where(prices.limit > 0, limits_of(instance), 0)).sum()
-    core = earned - surplus - owed - _MARGIN * (earned + worth.sum() + owed + offer.sum())
-    bound = _best_scaling(float(core), offer, instance.cost)
-    return Certificate(math.inf if bound > _ceiling(instance) else bound, outlay, slope, hurdle, joining)
+    fixed = float(surplus + owed + _MARGIN * (earned + worth.sum() + owed + offer.sum()))
+    offers, costs = _knapsack(offer, instance.cost)
+    purse = _ceiling(instance)
+    frontier = Frontier(prices.demand, fixed + float(np.interp(purse, costs, offers)))
+    # The bound with all prices times the best factor: the least cost of offers that sum to what the people lack.
+    bound = float(np.interp(earned - fixed, offers, costs, left=0)) * (1 - _MARGIN)
+    return Certificate(bound, bool(earned > frontier.most), frontier, outlay, slope, hurdle, joining)
 
 
-def _best_scaling(core: float, offer: Floats, cost: Floats) -> float:
-    """The bound with all prices times the best factor `f`: the maximum of `f·core − Σ max(f·offer − cost, 0)`.
-
-    That is a fractional knapsack, the least cost of offers that sum to `core`. If all of them do not, no plan exists.
-    """
-    if not core > 0:
-        return 0.0
+def _knapsack(offer: Floats, cost: Floats) -> tuple[Floats, Floats]:
+    """The running sums of the offers and of their costs, the best value first."""
     slots = np.flatnonzero(offer > 0)
     slots = slots[np.argsort(cost[slots] / offer[slots], kind="stable")]
-    offers, costs = (np.append(0, np.cumsum(each[slots])) for each in (offer, cost))
-    return math.inf if core > offers[-1] else float(np.interp(core, offers, costs)) * (1 - _MARGIN)
+    return np.append(0, np.cumsum(offer[slots])), np.append(0, np.cumsum(cost[slots]))
 
 
 def _ceiling(instance: Instance) -> float:
@@ -113,4 +129,4 @@ def _ceiling(instance: Instance) -> float:
     dearest = np.append(0, np.cumsum(np.sort(instance.cost)[::-1]))
     capped = dearest[np.clip(instance.max_slots, 0, instance.slots).astype(np.int64)]
     most = min(np.minimum(instance.budget, capped).sum(), dearest[-1], instance.total_budget)
-    return float(most * (1 + _MARGIN) + _MONEY_SLACK * instance.owners)
+    return float(most * (1 + _MARGIN) + MONEY_SLACK * instance.owners)

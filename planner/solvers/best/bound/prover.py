@@ -9,15 +9,16 @@ from functools import partial
 
 import numpy as np
 
-from planner.model.arrays import Bools, Ints, Longs
-from planner.solvers.best.bound.certificate import Certificate, Prices, certify, need_of
+from planner.model.arrays import Ints, Longs
+from planner.solvers.best.bound.certificate import Certificate, Frontier, Prices, certify
 from planner.solvers.best.bound.closure import hazard_of
 from planner.solvers.best.bound.relaxation import Relaxation
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Solution, best_of, filled, solution_of, without_limits
+from planner.solvers.best.solution import Solution, best_of, filled, solution_of
 from planner.solvers.contract import Instance, Options
+from planner.solvers.goals import as_reach, attainable, most_influence, without_limits
 
 # Between certificates. Each is followed by growth of the shortlist, by so many times its length.
 _FEWEST_TURNS, _MOST_TURNS = 6, 20
@@ -31,6 +32,7 @@ def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = N
     """
     if (outcome := settle(instance)) and outcome.lower_bound is not None:
         return outcome.lower_bound
+    instance = as_reach(instance)
     effort = Effort(instance, options)
     start = None if incumbent is None else solution_of(instance, incumbent)
     return effort.run([partial(prove, instance, start, effort.left, effort)], effort.left, "Proving a floor")[0]
@@ -38,13 +40,13 @@ def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = N
 
 def prove(instance: Instance, start: Solution | None, work: float, effort: Effort) -> float:
     """The bound for about this much work, from any plan or none."""
-    if not attainable(instance).all():
+    if not attainable(most_influence(instance), instance.demand).all():
         return math.inf
     free = without_limits(instance)
     if instance.owners == 1 and math.isfinite(cap := instance.max_slots[0]) and not (start and start.complete):
         # That a cap is too low shows far sooner in a bound on the number of slots than in one on their cost.
         work /= 2
-        if math.isinf(prove(free._replace(cost=np.ones(instance.slots), total_budget=float(cap)), None, work, effort)):
+        if math.isinf(prove(free._replace(cost=instance.sizes, total_budget=float(cap)), None, work, effort)):
             return math.inf
     everyone = np.ones(instance.products, np.bool_)
     solution = filled(free, None, everyone, effort)
@@ -57,17 +59,17 @@ def prove(instance: Instance, start: Solution | None, work: float, effort: Effor
     return prover.bound
 
 
-def attainable(instance: Instance) -> Bools:
-    """False for each product that would fall short even with every slot to itself."""
-    reach = -np.expm1(-np.bincount(instance.person, hazard_of(instance.probability), len(instance.value)))
-    return np.asarray(np.einsum("u,uj->j", reach, instance.value) * (1 + 1e-10) >= need_of(instance))
-
-
 class Prover:
-    """A search for the bound that starts from a plan and can be carried on. `bound` is valid at all times."""
+    """A search for the bound that starts from a plan and can be carried on. `bound` is valid at all times.
 
-    def __init__(self, instance: Instance, owner: Ints) -> None:
+    So is each of the `frontiers`. The instance has no additive goal: see `as_reach`. With `frontier_only` the
+    search goes on after the demands are proven impossible.
+    """
+
+    def __init__(self, instance: Instance, owner: Ints, frontier_only: bool = False) -> None:
+        self._frontier_only = frontier_only
         self.instance, self.bound = instance, 0.0
+        self.frontiers: list[Frontier] = []
         self._start, self._history = owner, list[float]()
 
     @property
@@ -112,4 +114,7 @@ class Prover:
             self._certificate: Certificate = certificate
             self._certifying_s = time.monotonic() - started_s
             self.bound = max(self.bound, certificate.bound)
+            if certificate.impossible and not self._frontier_only:
+                self.bound = math.inf
+            self.frontiers.append(certificate.frontier)
             self._history.append(self.bound)

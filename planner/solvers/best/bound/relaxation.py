@@ -26,7 +26,8 @@ class Relaxation:
         self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
         if instance.owners == 1:
             self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
-        pairs = shortlist_of(instance, [np.flatnonzero(owner == each) for each in range(instance.owners)])
+        held = [np.flatnonzero((owner == each) & instance.open_to(each)) for each in range(instance.owners)]
+        pairs = shortlist_of(instance, held)
         self.share, chance, lengths = np.ones(len(pairs.slot)), pairs.cell_chance, np.diff(pairs.cell_starts)
         miss = pairs.miss(self.share > 0, 1 - 1e-9)
         weight, reach = np.zeros((2, len(chance) + SPARE_SETS * len(miss)), np.float32)
@@ -40,11 +41,13 @@ class Relaxation:
         bid = pairs.bids(pairs.worth(each_share), price)
         rates = [rate[rate > 0] for rate in pairs.by_owner(self.cost / np.where(bid > 0, bid, np.inf))]
         usual = np.median(paid) if len(paid := np.concatenate(rates)) else instance.cost.mean() or 1.0
-        self.demand_price = each_share * [np.quantile(rate, 0.85) if len(rate) else usual for rate in rates]
+        going = np.array([np.quantile(rate, 0.85) if len(rate) else usual for rate in rates])
+        self.demand_price = each_share * going[instance.buyer]
         self.limit_price = np.zeros((2, instance.owners))
 
     def _adopt(self, pairs: Shortlist, mixtures: Mixtures) -> None:
         self.pairs, self.mixtures, self.cost = pairs, mixtures, self.instance.cost[pairs.slot]
+        self.size = self.instance.sizes[pairs.slot]
         self.by_slot = np.argsort(pairs.slot, kind="stable")
         self.slot_starts = np.append(np.flatnonzero(np.diff(pairs.slot[self.by_slot], prepend=-1)), len(pairs.slot))
         # People who are mostly reached have low prices, which must move in smaller steps.
@@ -72,7 +75,7 @@ class Relaxation:
         Noise costs the bound twice, since a slot takes its highest offer and a person their lowest price.
         """
         pairs, share, (rate, fee) = self.pairs, self.share, prices.limit[:, self.pairs.owner]
-        price, extra = np.maximum(prices.entry, 0), rate * self.cost + fee
+        price, extra = np.maximum(prices.entry, 0), rate * self.cost + fee * self.size
         bid = pairs.bids(pairs.worth(prices.demand), price)
         rent = np.maximum(np.bincount(pairs.slot, share * (bid - extra - self.cost)), 0)
         scale = (self.cost + extra + rent[pairs.slot]) / (bid + _TINY)
@@ -81,7 +84,7 @@ class Relaxation:
     def iterate(self) -> None:
         pairs, need, (rate, fee) = self.pairs, self.need, self.limit_price
         reached, bids = mix(pairs, self.mixtures, pairs.worth(self.demand_price), self.share, self.stiffness)
-        money = self.cost * (1 + rate[pairs.owner]) + fee[pairs.owner]
+        money = self.cost * (1 + rate[pairs.owner]) + fee[pairs.owner] * self.size
         self.share = share = sell(self.by_slot, self.slot_starts, bids, money)
 
         def total(amount: Floats) -> Floats:
@@ -92,16 +95,18 @@ class Relaxation:
         response = total((share > 0) * bid * bid / fall) / (np.abs(total(share * bid)) + _TINY)
         pace = 1.2 / np.maximum(response, 1 / _STIFFNESS)
         each_share = (need > 0) / np.maximum(need, _TINY)
-        short, floor = (need - pairs.by_product(reached)) * each_share, np.zeros(1)
-        if self.instance.common:
-            # Products that share slots rise and fall together, so what differs between them needs a longer step.
+        short, floor = (need - pairs.by_goal(reached)) * each_share, np.zeros(1)
+        buyer = self.instance.buyer
+        if len(buyer) > self.instance.owners:
+            # Goals that share slots rise and fall together, so what differs between them needs a longer step.
             weights = self.demand_price * need + _TINY
-            short += 3 * (short - np.average(short, weights=weights))
-            floor = 1e-4 * weights.mean() * each_share
-        change = np.exp(np.clip(pace * short, -_MOST_CHANGE, _MOST_CHANGE))
+            summed = np.bincount(buyer, weights)
+            short += 3 * (short - (np.bincount(buyer, short * weights) / summed)[buyer])
+            floor = 1e-4 * (summed / np.bincount(buyer))[buyer] * each_share
+        change = np.exp(np.clip(pace[buyer] * short, -_MOST_CHANGE, _MOST_CHANGE))
         self.demand_price = np.maximum(self.demand_price * change, floor)
         if np.isfinite(self.limits).any():
-            used = np.stack([total(share * self.cost), total(share)])
+            used = np.stack([total(share * self.cost), total(share * self.size)])
             over = np.clip(pace / 2 * (used / np.maximum(self.limits, _TINY) - 1), -_MOST_CHANGE, _MOST_CHANGE)
             size = np.stack([1 + rate, total(share * money) / np.maximum(used[1], 1)])
             self.limit_price = np.maximum(self.limit_price + over * size, 0)
@@ -127,7 +132,11 @@ class Relaxation:
         # Safe prices are too high, and would sell every newcomer at once. So they are cut to just break even.
         bid = pairs.bids(pairs.worth(self.demand_price), price)
         rate, fee = self.limit_price[:, pairs.owner]
-        even = certificate.hurdle[pairs.slot] + rate * self.instance.cost[pairs.slot] + fee
+        even = (
+            certificate.hurdle[pairs.slot]
+            + rate * self.instance.cost[pairs.slot]
+            + fee * self.instance.sizes[pairs.slot]
+        )
         price *= np.minimum(even / (bid + _TINY), 1)[pairs.cell_pair]
         price[old_entry] = old.price
         weight, reach = _spread(old.weight, old_set), _spread(old.reach, old_set)

@@ -23,6 +23,7 @@ from planner.solvers.best.shortlist import (
     entries_of,
     person_worth,
     shortlist_of,
+    within_reach,
 )
 from planner.solvers.best.solution import Solution, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
@@ -70,7 +71,7 @@ def brief_work(instance: Instance, solution: Solution) -> float:
 def _sweep_work(instance: Instance, solution: Solution) -> float:
     """About the work of starting one chain from each pair on a shortlist around this plan."""
     sizes = np.diff(instance.offsets)[solution.owner != UNSOLD]
-    entry, move = move_work(instance.products if instance.common else 1)
+    entry, move = move_work(int(np.bincount(instance.buyer).max()))
     return float(15 * (entry * sizes.sum() * audience_share(instance) + move * (len(sizes) + 10 * instance.owners)))
 
 
@@ -84,8 +85,8 @@ class _Search:
         # A short run has no time to try many slots, nor to recover from much heat.
         self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
         self.warmth = min(sweeps / 200, 1.0) ** 0.5
-        products, owners = instance.products, instance.owners
-        self.buyer = np.zeros(products, np.int64) if instance.common else np.arange(products)
+        goals, owners = instance.goals, instance.owners
+        self.buyer, self.sizes, wanted = instance.buyer, instance.sizes, wanted[instance.product_of]
         # Half the tolerance is used; the other half absorbs rounding in the walk.
         self.need = instance.demand * (1 + MET) / 2 - instance.given
         self.limits = np.concatenate([instance.budget, instance.max_slots, [instance.total_budget]])
@@ -96,23 +97,25 @@ class _Search:
         self.peers = np.maximum(np.bincount(self.buyer, pending), 1)[self.buyer]
 
         used = _used(instance, start.owner)
-        spent, count = used[:owners], used[owners:-1]
+        spent, count = used[:owners], np.bincount(start.owner[start.owner != UNSOLD], minlength=owners)
+        slot_size = (used[owners:-1] + 1) / (count + 1)
         typical = spent.sum() / count.sum() if spent.any() else float(instance.cost.mean()) or 1.0
         slot_cost, slots = (spent + typical) / (count + 1), count[self.buyer]
         gained = np.where(slots > 0, start.influence - instance.given, self.need / 10)
         gain = np.maximum(np.maximum(gained, self.need * 1e-6), _TINY) / np.maximum(slots, 1)
         # What a typical slot does to each row, and the influence that each product would lose with it.
-        self.unit, self.loss = np.concatenate([gain, slot_cost, np.ones(owners), [typical]]), gain / 1.5
+        self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
         holding = np.concatenate([slots, count, count, [count.sum()]])
         self.width = self.unit * np.clip(holding, 5, _WIDTH)
 
         price, limit_price = pending * slot_cost[self.buyer] / self.loss / self.peers, np.zeros(len(self.limits))
         self.charge = instance.cost + 1e-7 * typical  # so that a free slot is not held for nothing
-        if (others := self.rewarded[:products]).any():
-            price[others] = np.median((price * instance.demand)[others]) / instance.demand[others]
+        if (others := self.rewarded[:goals]).any():
+            siblings = np.bincount(instance.product_of)[instance.product_of]
+            price[others] = np.median((price * instance.demand)[others]) / (instance.demand * siblings)[others]
             self.charge *= 1e-3
-            tight = self.limits - used < 2 * self.unit[products:]
-            limit_price = tight * np.concatenate([np.ones(owners), slot_cost, [1.0]])
+            tight = self.limits - used < 2 * self.unit[goals:]
+            limit_price = tight * np.concatenate([np.ones(owners), slot_cost / slot_size, [1.0]])
         self.price = np.concatenate([price, limit_price])
         self.ceiling = 1e4 * self._full_prices()
 
@@ -167,18 +170,18 @@ class _Search:
         holder = np.full(instance.slots, NOBODY, np.int32)
         holder[pairs.slot[held]] = np.flatnonzero(held)
         miss = np.maximum(pairs.miss(held, SUREST), LEAST_MISS)
-        slack = np.concatenate([pairs.by_product(1 - miss) - self.need, self.limits - _used(instance, self.owner)])
-        self.walk, self.cursor = Walk(holder, miss, slack, np.zeros(instance.products), np.zeros(instance.owners)), 0
+        slack = np.concatenate([pairs.by_goal(1 - miss) - self.need, self.limits - _used(instance, self.owner)])
+        self.walk, self.cursor = Walk(holder, miss, slack, np.zeros(instance.goals), np.zeros(instance.owners)), 0
         return True
 
     def _candidates(self) -> list[Longs] | None:
         """Each owner's slots and the best that it could have instead. None if the deadline came first."""
-        instance, products, owners = self.instance, self.instance.products, self.instance.owners
+        instance, goals, owners = self.instance, self.instance.goals, self.instance.owners
         held = [np.flatnonzero(self.owner == owner) for owner in range(owners)]
 
         def money(owner: int, slots: Longs | slice) -> Floats:
-            rate, fee = self.price[products + owner] + self.price[-1], self.price[products + owners + owner]
-            return np.asarray(self.charge[slots] + rate * instance.cost[slots] + fee)
+            rate, fee = self.price[goals + owner] + self.price[-1], self.price[goals + owners + owner]
+            return np.asarray(self.charge[slots] + rate * instance.cost[slots] + fee * self.sizes[slots])
 
         # A held slot has a rent, which a rival would have to outbid.
         rent, worths = np.zeros(instance.slots), []
@@ -194,12 +197,11 @@ class _Search:
             worths.append(worth)
 
         matrix, size, slots = instance.matrix(), np.diff(instance.offsets) * audience_share(instance), []
-        affordable = np.minimum(instance.budget, instance.total_budget) + ROUNDING
         room = MOST_ENTRIES / (sum(map(len, held)) + owners)
         for owner, rows in enumerate(held):
             if self.effort.expired():
                 return None
-            score = matrix @ worths[owner] / (money(owner, slice(None)) + rent) * (instance.cost <= affordable[owner])
+            score = matrix @ worths[owner] / (money(owner, slice(None)) + rent) * within_reach(instance, owner)
             score[rows] = 0
             count = int(self.breadth * len(rows)) + 50
             more = best_slots(score, count, size, room * (len(rows) + 1))
@@ -211,12 +213,14 @@ class _Search:
         width, wall = self.width, self.price * self.rewarded
         if closing:
             heights = (0.02 * 1e4**closing, 0.02 * 1500**closing) if closing < 1 else (1e6, 1e16)
-            height = np.repeat(heights, [self.instance.products, len(self.limits)])
+            height = np.repeat(heights, [self.instance.goals, len(self.limits)])
             wall += height * np.maximum(self._full_prices(), self.price) * self.steered
         stiffness = self.price * self.steered * (1 - closing) / (2 * width)
         penalties, heat = Penalties(stiffness, width, wall, self.charge), temperature * self._slot_worth()
         seed = int(draw.integers(2**62))
-        started = sweep(self.pairs, self.instance.cost, self.walk, penalties, heat, self.cursor, int(work) + 1, seed)
+        started = sweep(
+            self.pairs, self.instance.cost, self.sizes, self.walk, penalties, heat, self.cursor, int(work) + 1, seed
+        )
         self.cursor += started
         return started / len(self.pairs.slot)
 
@@ -237,4 +241,6 @@ def _used(instance: Instance, owner: Ints) -> Floats:
     """How much of each limit a plan takes, in the order of the rows."""
     sold = owner != UNSOLD
     spent = np.bincount(owner[sold], instance.cost[sold], instance.owners)
-    return np.concatenate([spent, np.bincount(owner[sold], minlength=instance.owners), [float(spent.sum())]])
+    return np.concatenate(
+        [spent, np.bincount(owner[sold], instance.sizes[sold], instance.owners), [float(spent.sum())]]
+    )

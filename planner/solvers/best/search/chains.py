@@ -38,7 +38,7 @@ class Penalties(NamedTuple):
 class Walk(NamedTuple):
     """`holder[slot]` is the pair that holds it, `miss[cell]` the chance of being unreached.
 
-    `lost[j]` sums the influence that product `j` would have lost by each of the `weighed[owner]` releases tried.
+    `lost[j]` sums the influence that goal `j` would have lost by each of the `weighed[owner]` releases tried.
     """
 
     holder: Ints
@@ -50,28 +50,36 @@ class Walk(NamedTuple):
 
 @kernel
 def move_work(columns: int) -> tuple[int, int]:
-    """The work of weighing a pair for an owner that serves this many products: for each entry, and besides."""
+    """The work of weighing a pair for an owner that serves this many goals: for each entry, and besides."""
     return (1, 40) if columns == 1 else (4 + columns // 10, 35 + 3 * columns)
 
 
 @kernel
 def sweep(
-    pairs: Shortlist, cost: Floats, walk: Walk, penalties: Penalties, heat: Floats, at: int, work: int, seed: int
+    pairs: Shortlist,
+    cost: Floats,
+    sizes: Floats,
+    walk: Walk,
+    penalties: Penalties,
+    heat: Floats,
+    at: int,
+    work: int,
+    seed: int,
 ) -> int:
     """Start a chain at each pair in turn, beginning `at` one and going round, until the work is done.
 
     `heat` is each owner's temperature. Returns the number of chains started.
     """
-    slot_of, owner_of, owner_starts, starts, cells, chances, cell_starts, cell_pair, _, _, _, value = pairs
+    slot_of, owner_of, owner_starts, starts, cells, chances, cell_starts, cell_pair, _, _, _, value, goal_starts = pairs
     holder, miss, slack, lost, weighed = walk
     stiffness, width, wall, charge = penalties
-    owners, columns = len(heat), value.shape[1]
-    entry_work, pair_work = move_work(columns)
-    products, total_row = len(lost), len(slack) - 1
+    owners, widest = len(heat), value.shape[1]
+    entry_work, pair_work = move_work(widest)
+    goals, total_row = len(lost), len(slack) - 1
     limited = False
-    for row in range(products, len(slack)):
+    for row in range(goals, len(slack)):
         limited |= slack[row] < np.inf
-    change, chain = np.empty(columns), np.empty(_LONGEST + 2, np.int64)
+    change, chain = np.empty(widest), np.empty(_LONGEST + 2, np.int64)
     state, started = np.uint64(seed), 0
 
     def penalty(row: int, step: float) -> float:
@@ -88,6 +96,7 @@ def sweep(
         energy, length, tries, released = 0.0, 0, 0, pair
         while True:
             slot, owner = slot_of[pair], owner_of[pair]
+            goal, columns = goal_starts[owner], goal_starts[owner + 1] - goal_starts[owner]
             first, last = np.uint64(starts[pair]), np.uint64(starts[pair + 1])
             work -= (starts[pair + 1] - starts[pair]) * entry_work + pair_work
             if columns == 1:
@@ -104,22 +113,22 @@ def sweep(
                     gain = miss[cell] * (chance if buying else chance / (chance - 1))
                     for column in range(columns):
                         change[column] += value[cell, column] * gain
-            count = 1.0 if buying else -1.0
-            money = count * cost[slot]
-            step = count * charge[slot]
+            sign = 1.0 if buying else -1.0
+            money, count = sign * cost[slot], sign * sizes[slot]
+            step = sign * charge[slot]
             for column in range(columns):
-                step += penalty(owner + column, change[column])
+                step += penalty(goal + column, change[column])
             rival = holder[slot] if buying else NOBODY
             passed_on = not buying and holder[slot] != pair
             if limited:
-                step += penalty(products + owner, -money) + penalty(products + owners + owner, -count)
+                step += penalty(goals + owner, -money) + penalty(goals + owners + owner, -count)
                 # A slot that changes hands leaves the total as it was.
                 if rival == NOBODY and not passed_on:
                     step += penalty(total_row, -money)
             if length == 0 and not buying:
                 weighed[owner] += 1
                 for column in range(columns):
-                    lost[owner + column] -= change[column]
+                    lost[goal + column] -= change[column]
 
             if undoing or not buying or energy + step < allowance:
                 work -= 2 * (starts[pair + 1] - starts[pair]) + pair_work // 2
@@ -127,9 +136,9 @@ def sweep(
                     cell, factor = np.uint32(cells[entry]), 1 - min(chances[entry], SUREST)
                     miss[cell] = max(miss[cell] * factor, LEAST_MISS) if buying else min(miss[cell] / factor, 1.0)
                 for column in range(columns):
-                    slack[owner + column] += change[column]
-                slack[products + owner] -= money
-                slack[products + owners + owner] -= count
+                    slack[goal + column] += change[column]
+                slack[goals + owner] -= money
+                slack[goals + owners + owner] -= count
                 slack[total_row] -= money
                 if not passed_on:
                     holder[slot] = pair if buying else NOBODY

@@ -1,0 +1,78 @@
+"""The aim `balanced`: the lowest share of a demand as high as the limits allow, past 100% too, then the next lowest.
+
+Every solver starts from `levelling`, which shows how far the money goes and which products stop early. `best` then
+anneals that plan (see `best/balance.py`). Any other solver is asked for the same share of every demand, and a bisection
+finds the highest share that it delivers within the limits. What it leaves of the money goes to the lowest shares.
+
+An impossible demand has a low share like any other, so it is served first until more is not worth its price.
+"""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from planner.model.arrays import Ints
+from planner.solvers.best.balance import balance
+from planner.solvers.best.bound.ceiling import share_ceiling
+from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.coverage import coverage_of
+from planner.solvers.levelling import Levelled, Leveller, Scale, linear_scale, outcome_of
+from planner.solvers.registry import Solver, find_solver
+
+__all__ = ["Scale", "linear_scale", "solve_balanced"]
+
+# The share of a time limit, and of the progress shown, that goes to the plan. The ceiling has the rest.
+_PLANNING = 0.7
+_PROBES = 10
+# No method of the paper beats greedy's share by this factor.
+_HEADROOM = 1.25
+
+
+def solve_balanced(
+    instance: Instance, solver: str, options: Options, scale: Scale | None = None, ceiling: bool = True
+) -> Outcome:
+    """`scale` is linear in the demands by default. Without `ceiling`, none is proven, which saves the time.
+
+    With no budget or cap at all, each product goes on until more is not worth its price.
+    """
+    method = find_solver(solver, "common" if instance.common else "disjoint")
+    deadline, planning = options.deadline(), options.part(0, _PLANNING if ceiling else 1)
+    planned_by = planning.deadline()
+    leveller = Leveller(instance, scale)
+    plan = leveller.first(planning.part(0, 0.1), planned_by)
+    if plan.finished and leveller.wanted.any():
+        rest = planning.part(0.1, 1).until(planned_by)
+        plan = balance(leveller, plan, rest) if solver == "best" else _bisect(leveller, plan, method, rest)
+    if not ceiling:
+        return outcome_of(plan)
+    highest = share_ceiling(leveller, plan, options.part(_PLANNING, 1).until(deadline))
+    return replace(outcome_of(plan), share_ceiling=highest)
+
+
+def _bisect(leveller: Leveller, greedy: Levelled, method: Solver, options: Options) -> Levelled:
+    instance, deadline = leveller.instance, options.deadline()
+    # The probes share the samples. Modes that do not aim at the demands would make every probe fail.
+    options = replace(options, samples=max(options.samples // _PROBES, 1), top_up=True, unit_cost=False)
+    ended = leveller.at_own_limit(greedy.owner) | leveller.stopped_products(greedy)
+    tops = np.where(ended, greedy.shares, np.inf)
+    low, high = 0.0, _HEADROOM * float(greedy.shares[np.isfinite(greedy.shares)].max())
+    best = None
+    for probe in range(_PROBES):
+        level = (low + high) / 2
+        asked = leveller.asking(np.minimum(level, tops))
+        owner = method.run(asked, options.part(probe / _PROBES, (probe + 1) / _PROBES).until(deadline)).owner
+        if (asked.satisfied(coverage_of(instance, owner).influence) | leveller.at_own_limit(owner)).all():
+            low, best = level, owner
+        else:
+            high = level
+        if time.monotonic() > deadline:
+            return greedy._replace(finished=False) if best is None else _filled(leveller, best, False, deadline)
+        if low >= tops.max():
+            break
+    return greedy if best is None else _filled(leveller, best, True, deadline)
+
+
+def _filled(leveller: Leveller, owner: Ints, finished: bool, deadline: float) -> Levelled:
+    plan = leveller.fill(owner, Options(), deadline)
+    return plan._replace(finished=finished and plan.finished)

@@ -1,0 +1,98 @@
+"""Other views of an Instance: with reach goals only, with one product only, or with no limits."""
+
+import math
+
+import numpy as np
+
+from planner.kernel import kernel
+from planner.model.arrays import Bools, Floats
+from planner.model.ranking import MET
+from planner.solvers.contract import Instance
+
+
+def as_reach(instance: Instance) -> Instance:
+    """The same problem with no additive goal, so that a method for reach needs no second case.
+
+    Each slot gets a person of its own, whom it reaches for sure and who is worth the slot's impressions. Slots,
+    goals and every plan's influence stay as they are.
+    """
+    additive = instance.additive
+    if not additive.any():
+        return instance
+    people, ends = len(instance.value), instance.offsets[1:]
+    value = np.zeros((people + instance.slots, instance.goals))
+    value[:people, ~additive] = instance.value[:, ~additive]
+    value[people:, additive] = instance._replace(probability=instance.views).matrix() @ instance.value[:, additive]
+    return instance._replace(
+        offsets=instance.offsets + np.arange(instance.slots + 1),
+        person=np.insert(instance.person, ends, np.arange(people, len(value))),
+        probability=np.insert(instance.probability, ends, 1.0),
+        value=value,
+        additive=additive[:0],
+        views=instance.views[:0],
+    )
+
+
+def alone(instance: Instance, product: int) -> Instance:
+    """One product with the city to itself, under its owner's limits and the total budget."""
+    mine = instance.product_of == product
+    owner = slice(0, 1) if instance.common else slice(product, product + 1)
+    return instance._replace(
+        value=np.ascontiguousarray(instance.value[:, mine]),
+        demand=instance.demand[mine],
+        given=instance.given[mine],
+        budget=instance.budget[owner],
+        max_slots=instance.max_slots[owner],
+        product=np.zeros(np.count_nonzero(mine), np.int32),
+        additive=instance.additive[mine] if len(instance.additive) else instance.additive,
+        barred=np.ascontiguousarray(instance.barred[:, owner]),
+        start=instance.start[:0],
+    )
+
+
+def without_limits(instance: Instance) -> Instance:
+    endless = np.full(instance.owners, np.inf)
+    return instance._replace(budget=endless, max_slots=endless, total_budget=math.inf)
+
+
+def per_demand(instance: Instance) -> Floats:
+    """`1 ÷ demand`, the paper's dual variables. A goal that asks for nothing has 0."""
+    return np.asarray(np.divide(1, instance.demand, out=np.zeros(instance.goals), where=instance.demand > 0))
+
+
+def most_influence(instance: Instance) -> Floats:
+    """Each goal's influence if its owner had every slot that it is not barred from."""
+    most = influence_with(instance, np.ones(instance.slots, np.bool_), slice(None))
+    for owner in np.flatnonzero(instance.barred.any(axis=0)).tolist():
+        mine = instance.served(owner)
+        most[mine] = influence_with(instance, instance.open_to(owner), mine)
+    return most
+
+
+def attainable(most: Floats, demand: Floats) -> Bools:
+    """Whether each demand is within `most_influence`, erring towards yes."""
+    return most * (1 + 1e-10) >= demand * MET
+
+
+def influence_with(instance: Instance, held: Bools, goals: slice) -> Floats:
+    """The influence that these goals would have from the held slots."""
+    reach, views = _exposure(instance, held)
+    value = instance.value[:, goals]
+    gained = np.einsum("u,ug->g", reach, value)
+    if instance.additive.any():
+        gained = np.where(instance.additive[goals], np.einsum("u,ug->g", views, value), gained)
+    return np.asarray(instance.given[goals] + gained)
+
+
+@kernel
+def _exposure(instance: Instance, held: Bools) -> tuple[Floats, Floats]:
+    """Each person's chance of being reached by the held slots, and their expected impressions."""
+    reach, views = np.zeros(len(instance.value)), np.zeros(len(instance.value))
+    for slot in range(len(held)):
+        if held[slot]:
+            for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
+                person = instance.person[entry]
+                reach[person] += (1 - reach[person]) * instance.probability[entry]
+                if len(instance.views):
+                    views[person] += instance.views[entry]
+    return reach, views
