@@ -27,6 +27,7 @@ _PLANNING = 0.7
 _PROBES = 10
 # No method of the paper beats greedy's share by this factor.
 _HEADROOM = 1.25
+_CLOSE = 0.9
 
 
 def solve_balanced(
@@ -40,13 +41,14 @@ def solve_balanced(
     deadline, planning = options.deadline(), options.part(0, _PLANNING if ceiling else 1)
     planned_by = planning.deadline()
     leveller = Leveller(instance, scale)
-    plan = leveller.first(planning.part(0, 0.1), planned_by)
+    plan = greedy = leveller.first(planning.part(0, 0.1), planned_by)
     if plan.finished and leveller.wanted.any():
         rest = planning.part(0.1, 1).until(planned_by)
         plan = balance(leveller, plan, rest) if solver == "best" else _bisect(leveller, plan, method, rest)
     if not ceiling:
         return outcome_of(plan)
-    highest = share_ceiling(leveller, plan, options.part(_PLANNING, 1).until(deadline))
+    nearest = max(plan, greedy, key=lambda each: each.shares.min())
+    highest = share_ceiling(leveller, nearest, options.part(_PLANNING, 1).until(deadline))
     return replace(outcome_of(plan), share_ceiling=highest)
 
 
@@ -57,22 +59,19 @@ def _bisect(leveller: Leveller, greedy: Levelled, method: Solver, options: Optio
     ended = leveller.at_own_limit(greedy.owner) | leveller.stopped_products(greedy)
     tops = np.where(ended, greedy.shares, np.inf)
     low, high = 0.0, _HEADROOM * float(greedy.shares[np.isfinite(greedy.shares)].max())
-    best = None
+    delivered, late = dict[float, Ints](), False
     for probe in range(_PROBES):
         level = (low + high) / 2
         asked = leveller.asking(np.minimum(level, tops))
         owner = method.run(asked, options.part(probe / _PROBES, (probe + 1) / _PROBES).until(deadline)).owner
         if (asked.satisfied(coverage_of(instance, owner).influence) | leveller.at_own_limit(owner)).all():
-            low, best = level, owner
+            low, delivered[level] = level, owner
         else:
             high = level
-        if time.monotonic() > deadline:
-            return greedy._replace(finished=False) if best is None else _filled(leveller, best, False, deadline)
-        if low >= tops.max():
+        if (late := time.monotonic() > deadline) or low >= tops.max():
             break
-    return greedy if best is None else _filled(leveller, best, True, deadline)
-
-
-def _filled(leveller: Leveller, owner: Ints, finished: bool, deadline: float) -> Levelled:
-    plan = leveller.fill(owner, Options(), deadline)
-    return plan._replace(finished=finished and plan.finished)
+    # A solver's last slot can overshoot by far, so a slightly lower share may leave money that does more.
+    close = [owner for level, owner in delivered.items() if level >= _CLOSE * low]
+    plans = [leveller.fill(owner, Options(), deadline) for owner in (close[-1:] if late else close)]
+    best = max(plans, key=lambda plan: sorted(plan.shares), default=greedy)
+    return best._replace(finished=best.finished and not late)

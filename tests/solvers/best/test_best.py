@@ -10,6 +10,7 @@ from planner.solvers.best import rounds as best
 from planner.solvers.best.solution import within_limits as trimmed
 from planner.solvers.contract import UNSOLD, Options
 from planner.solvers.paper import celf, pdg
+from tests.solvers.instances import middling
 from tests.support import every_plan, influence_of, instance_of, random_instance, random_problem, within_limits
 
 sharings = pytest.mark.parametrize("common", [False, True])
@@ -27,13 +28,6 @@ def best_rank(instance):
 
 def greedy_rank(instance):
     return max(rank_of(instance, method.solve(instance, Options()).owner) for method in (pdg, celf))
-
-
-def middling(seed, slots=120, people=150, products=4, share=0.3, **limits):
-    draw = np.random.default_rng(seed)
-    dense = (draw.random((slots, people)) < 0.05) * draw.choice([0.2, 0.4, 0.6, 1.0], (slots, 1))
-    value = draw.random((people, products)) < 0.5
-    return instance_of(dense, draw.uniform(1, 5, slots), value, value.sum(axis=0) * share, **limits)
 
 
 @sharings

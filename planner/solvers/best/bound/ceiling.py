@@ -2,7 +2,7 @@
 
 Prices that bound the cost also bound a weighted sum of the goals' influence within the limits (a `Frontier`). A share
 at which that sum would be passed is out of reach. The prices are sought for all products together at about the plan's
-share, and for the lowest product alone if its own limit holds it back.
+share, and for the lowest product alone if it has a limit of its own.
 """
 
 import math
@@ -36,7 +36,8 @@ def share_ceiling(leveller: Leveller, plan: Levelled, options: Options) -> float
     work = effort.left * (_SHARE_OF_DEFAULT if options.time_limit_s is None else 1)
     jobs = [partial(_frontiers, asked, plan.owner, work, effort)]
     product = int(plan.shares.argmin())
-    if leveller.at_own_limit(plan.owner)[product] or (instance.owners == 1 and np.isfinite(instance.max_slots[0])):
+    owner = 0 if instance.common else product
+    if np.isfinite(instance.max_slots[owner]) or (instance.owners > 1 and np.isfinite(instance.budget[owner])):
         jobs.append(partial(_own_frontiers, asked, plan.owner, product, work, effort))
     frontiers = [frontier for found in effort.run(jobs, work, "Proving a ceiling") for frontier in found]
     return max(_highest(leveller, frontiers, level, ceiling), level) if frontiers else ceiling

@@ -15,7 +15,7 @@ import numpy as np
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.effort import WORK_PER_S, Effort, pass_work
-from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Walk, move_work, sweep
+from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Record, Walk, move_work, sweep
 from planner.solvers.best.shortlist import (
     MOST_ENTRIES,
     audience_share,
@@ -25,12 +25,15 @@ from planner.solvers.best.shortlist import (
     shortlist_of,
     within_reach,
 )
-from planner.solvers.best.solution import Solution, filled, within_limits
+from planner.solvers.best.solution import Solution, best_of, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING
 
 # Temperatures are shares of what a typical slot is worth to its owner.
 _HOT, _COLD = 0.04, 0.006
+# With this few slots an owner, each is a large step. The walk then starts hotter, by the heat for one slot over their
+# number, and keeps the best plan that it passes, since the last one is largely luck.
+_FEW, _HOT_FOR_ONE = 12, 2.0
 _CLOSING_SHARE = 0.15
 # A price doubles for a shortfall of this many typical slots, and changes by at most this logarithm in a sweep.
 _WIDTH, _STEERING = 40, 0.6
@@ -60,7 +63,8 @@ def anneal(
     search.run(work, lists, np.random.default_rng(seed))
     if search.owner is start.owner:
         return start
-    return filled(instance, within_limits(instance, search.owner), wanted, effort)
+    ends = [owner for owner in (search.owner, search.record.owner) if len(owner)]
+    return best_of(*(filled(instance, within_limits(instance, owner), wanted, effort) for owner in ends))
 
 
 def brief_work(instance: Instance, solution: Solution) -> float:
@@ -117,6 +121,10 @@ class _Search:
             tight = self.limits - used < 2 * self.unit[goals:]
             limit_price = tight * np.concatenate([np.ones(owners), slot_cost / slot_size, [1.0]])
         self.price = np.concatenate([price, limit_price])
+        few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
+        self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
+        kept = start.owner.copy() if few else start.owner[:0]
+        self.record = Record(kept, np.array(start.rank, float), used[-1:].copy(), instance.product_of, instance.demand)
         self.ceiling = 1e4 * self._full_prices()
 
     def run(self, work: float, lists: int, draw: np.random.Generator) -> None:
@@ -132,7 +140,7 @@ class _Search:
                 listed = int(cooled * lists) + 1
                 if not self._relist():
                     return
-            temperature = self.warmth * _HOT * (_COLD / _HOT) ** cooled * (1 - closing) ** 2
+            temperature = self.warmth * self.hot * (_COLD / self.hot) ** cooled * (1 - closing) ** 2
             swept = self._step(temperature, closing, work / steps, draw)
             if not closing:
                 self._steer(min(swept, 1.0))
@@ -219,7 +227,16 @@ class _Search:
         penalties, heat = Penalties(stiffness, width, wall, self.charge), temperature * self._slot_worth()
         seed = int(draw.integers(2**62))
         started = sweep(
-            self.pairs, self.instance.cost, self.sizes, self.walk, penalties, heat, self.cursor, int(work) + 1, seed
+            self.pairs,
+            self.instance.cost,
+            self.sizes,
+            self.walk,
+            self.record,
+            penalties,
+            heat,
+            self.cursor,
+            int(work) + 1,
+            seed,
         )
         self.cursor += started
         return started / len(self.pairs.slot)

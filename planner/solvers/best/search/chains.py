@@ -48,6 +48,19 @@ class Walk(NamedTuple):
     weighed: Floats
 
 
+class Record(NamedTuple):
+    """The plan of highest `rank` within the limits that a walk has passed, or with an empty `owner` none is kept.
+
+    `product` and `demand` are the goals', and `spent[0]` is what the walk's own plan costs.
+    """
+
+    owner: Ints
+    rank: Floats
+    spent: Floats
+    product: Ints
+    demand: Floats
+
+
 @kernel
 def move_work(columns: int) -> tuple[int, int]:
     """The work of weighing a pair for an owner that serves this many goals: for each entry, and besides."""
@@ -60,6 +73,7 @@ def sweep(
     cost: Floats,
     sizes: Floats,
     walk: Walk,
+    record: Record,
     penalties: Penalties,
     heat: Floats,
     at: int,
@@ -73,6 +87,8 @@ def sweep(
     slot_of, owner_of, owner_starts, starts, cells, chances, cell_starts, cell_pair, _, _, _, value, goal_starts = pairs
     holder, miss, slack, lost, weighed = walk
     stiffness, width, wall, charge = penalties
+    kept, rank, spent, product, demand = record
+    recording = len(kept) > 0
     owners, widest = len(heat), value.shape[1]
     entry_work, pair_work = move_work(widest)
     goals, total_row = len(lost), len(slack) - 1
@@ -86,6 +102,26 @@ def sweep(
         before, after = slack[row], slack[row] + step
         was, now = max(width[row] - before, 0.0), max(width[row] - after, 0.0)
         return float(stiffness[row] * (now * now - was * was) + wall[row] * (max(-after, 0.0) - max(-before, 0.0)))
+
+    def passes_record() -> bool:
+        for row in range(goals, len(slack)):
+            if slack[row] < 0:
+                return False
+        satisfied, covered, share = 0.0, 0.0, 1.0
+        for row in range(goals):
+            if slack[row] < 0:
+                share = min(share, 1 + slack[row] / demand[row])
+            if row + 1 == goals or product[row + 1] != product[row]:
+                satisfied, covered, share = satisfied + (share == 1), covered + share, 1.0
+        if satisfied != rank[0]:
+            higher = satisfied > rank[0]
+        elif abs(covered - rank[1]) > 1e-9:
+            higher = covered > rank[1]
+        else:
+            higher = -spent[0] > rank[2] + 1e-9 * abs(rank[2])
+        if higher:
+            rank[0], rank[1], rank[2] = satisfied, covered, -spent[0]
+        return bool(higher)
 
     while work > 0:
         pair = (at + started) % len(slot_of)
@@ -140,6 +176,7 @@ def sweep(
                 slack[goals + owner] -= money
                 slack[goals + owners + owner] -= count
                 slack[total_row] -= money
+                spent[0] += money
                 if not passed_on:
                     holder[slot] = pair if buying else NOBODY
                 if not undoing:
@@ -149,6 +186,9 @@ def sweep(
                     if rival != NOBODY:
                         pair, buying = rival, False
                         continue
+                    if recording and passes_record():
+                        for each in range(len(holder)):
+                            kept[each] = NOBODY if holder[each] == NOBODY else owner_of[holder[each]]
                     if energy < allowance:
                         break
                     released, tries = pair, _SUBSTITUTES if length < _LONGEST else 0
