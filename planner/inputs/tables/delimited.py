@@ -22,6 +22,7 @@ from planner.model.errors import InputError
 
 BLOCK_BYTES = 1 << 22
 HEAD_BYTES = 1 << 18
+_FEW_COLUMNS = 10
 _PLT_HEADERS = ("latitude", "longitude", "reserved", "altitude", "days", "date", "time")
 _FOURSQUARE_HEADERS = (
     "userId",
@@ -114,6 +115,9 @@ class TextTable(Table):
             stream = io.StringIO(block.decode(), newline="")
             above = len(list(islice(_reader(stream, self.separator, self.padded), self.skipped - first_row + 1)))
             block = stream.read().encode()
+        if len(self.headers) > _FEW_COLUMNS:  # short and blank rows are filled out to the full width
+            cells = (count_lines(block) or block.count(b"\r")) * len(self.headers)
+            limits.check_values(self.file.name, cells, len(block), "Remove the blank rows and columns.", "cells")
         batch, count = self._regular(block, first_row + above) or self._ragged(block, first_row + above)
         return batch, above + count
 

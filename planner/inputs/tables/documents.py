@@ -1,42 +1,50 @@
-"""GeoJSON, JSON records and GPX as tables. A row's number is that of its feature, record or track point."""
+"""GeoJSON and JSON records as tables. A row's number is that of its feature or record.
+
+GDAL is not used for GeoJSON: it rounds long ids, retypes text, and fetches the address in a `crs` link.
+"""
 
 import io
 import json
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from typing import Any
-
-from defusedxml import DefusedXmlException, ElementTree
 
 from planner.inputs.read_options import Kind
 from planner.inputs.tables import limits
 from planner.inputs.tables.encoding import STRAY_BYTES, utf8_pieces
+from planner.inputs.tables.heading import Recognise
+from planner.inputs.tables.records import Feature, Record, feature_table, track_features
 from planner.inputs.tables.source import File
-from planner.inputs.tables.table import HeldTable, batch_of
+from planner.inputs.tables.table import HeldTable
+from planner.inputs.tables.timeline import timeline_features
+from planner.inputs.values.projection import System, named_system
 from planner.model.errors import InputError
 
-Record = dict[str, str]
 _TIME_LISTS = ("coordTimes", "times", "timestamps")
+_LONGEST_PREFIX = 200
 
 
-def open_json(file: File, encoding: str, kind: Kind, warnings: tuple[str, ...]) -> HeldTable:
+def open_json(file: File, encoding: str, kind: Kind, recognise: Recognise, warnings: tuple[str, ...]) -> HeldTable:
     content = file.whole()
+    limits.check_values(file.name, sum(content.count(mark) for mark in b"{[,"), file.stored)
     pieces = list(utf8_pieces(io.BytesIO(content), encoding, len(content), len(content), file.name, kind))
-    warnings += (STRAY_BYTES,) * any(strays for _, strays in pieces)
-    text = b"".join(piece for piece, _ in pieces).decode()
+    if any(strays for _, strays in pieces):
+        warnings += (STRAY_BYTES,)
     try:
-        items = [item for document in _documents(text) for item in _items(document)]
-        numbered = [
-            (row, record) for row, item in enumerate(items, 1) for record in _records(item, f"{file.path} {row}")
-        ]
+        documents = list(_documents(b"".join(piece for piece, _ in pieces).decode()))
+        if kind == "trajectories" and (visits := timeline_features(documents[0], file.name)):
+            return feature_table(file, kind, visits, warnings=warnings, encoding=encoding, personal=True)
+        items = _items(documents, kind, recognise, file)
+        features = [feature for row, item in enumerate(items, 1) for feature in _features(item, row, file)]
+        system = _system(documents[0])
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(f"{file.name} is not valid JSON at line {error.lineno}. Export it again.") from None
     except (AttributeError, TypeError, ValueError, LookupError, RecursionError):
-        raise InputError(
-            f"{file.name} is neither GeoJSON nor a list of records. Export it as one, or as CSV."
-        ) from None
-    shapes = {record.get("geometry", "")[:2] for _, record in numbered} - {""}
-    known = {("path" if "[[" in shapes and kind == "trajectories" else "point"): "geometry"} if shapes else {}
-    return _table(file, numbered, known=known, encoding=encoding, warnings=warnings)
+        fix = "Export it as one, or as CSV."
+        raise InputError(f"{file.name} is neither GeoJSON nor a list of records. {fix}") from None
+    return feature_table(file, kind, features, system, warnings, encoding=encoding)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -50,81 +58,123 @@ def _documents(text: str) -> Iterator[Any]:
             yield document
 
 
-def _items(document: Any) -> list[Any]:
-    if isinstance(document, list):
-        return document
-    tables = [value for value in document.values() if isinstance(value, list) and value and isinstance(value[0], dict)]
-    return list(document.get("features", tables[0] if len(tables) == 1 else [document]))
+def _system(document: Any) -> System:
+    """The `crs` of the 2008 specification, which GIS programs still write. A link is never followed."""
+    crs = document.get("crs") if isinstance(document, dict) else None
+    if not isinstance(crs, dict):
+        return named_system(crs or "") if isinstance(crs, str) else ""
+    given = crs.get("properties") or {}
+    text = f"EPSG:{given['code']}" if "code" in given else given.get("name") or given.get("href")
+    return named_system(str(text))
 
 
-def _records(item: dict[str, Any], label: str) -> list[Record]:
-    """One record, or one for each point of a line whose points have times."""
-    if "geometry" not in item or "properties" not in item:
-        return [_flat(item)]
-    properties = dict(item["properties"] or {})
+def _items(documents: list[Any], kind: Kind, recognise: Recognise, file: File) -> list[Any]:
+    """The records, out of any wrapper. Where each person holds a list of records, the person's keys go with them."""
+    items = [item for each in documents for item in (each if isinstance(each, list) else [each])]
+    if not items or isinstance(items[0].get("features"), list):
+        return [feature for item in items for feature in item.get("features", [item])]
+    bare = len(items) == 1 and isinstance(documents[0], dict)
+    path = next(filter(None, (_list_of_records(item, recognise, bare) for item in items[:20])), None)
+    if path is None:
+        return items
+    found: list[Any] = []
+    values = 0
+    for item in items:
+        holder = item
+        for key in path[:-1]:
+            holder = holder.get(key) or {}
+        records = holder.pop(path[-1], None) or []
+        shared = item if kind == "trajectories" and not bare else {}
+        values += len(_flat(shared)) * len(records)
+        limits.check_values(file.name, values, file.stored)
+        found += [shared | record for record in records]
+    return found
+
+
+def _list_of_records(item: dict[str, Any], recognise: Recognise, bare: bool) -> tuple[str, ...] | None:
+    """The keys that lead to the list whose records name more fields than the item itself does."""
+    if _is_feature(item):
+        return None
+    lists = dict(_lists(item))
+    fields = {path: math.inf if _is_feature(first) else recognise(list(_flat(first))) for path, first in lists.items()}
+    best = max(fields, key=fields.__getitem__, default=None)
+    if best is None or (bare and len(lists) == 1):
+        return best
+    own = [key for key in _flat(item) if key != ".".join(best)]
+    return best if fields[best] > recognise(own) else None
+
+
+def _lists(item: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], dict[str, Any]]]:
+    for key, value in item.items():
+        if isinstance(value, dict):
+            yield from _lists(value, (*path, key))
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            yield (*path, key), value[0]
+
+
+def _is_feature(item: dict[str, Any]) -> bool:
+    return "geometry" in item and ("properties" in item or item.get("type") == "Feature")
+
+
+def _features(item: dict[str, Any], row: int, file: File) -> list[Feature]:
+    if not _is_feature(item):
+        return [Feature(row, _flat(item))]
+    properties = dict(item.get("properties") or {})
     properties |= properties.pop("coordinateProperties", {})
     geometry = item["geometry"] or {}
-    shape, places = geometry.get("type"), geometry.get("coordinates") or []
     times = next((properties.pop(key) for key in _TIME_LISTS if isinstance(properties.get(key), list)), None)
     record = _flat({"id": item["id"]} if "id" in item else {}) | _flat(properties)
-    if shape == "MultiLineString":
-        places, times = [place for line in places for place in line], times and [t for line in times for t in line]
-    if shape == "Point" or (shape == "MultiPoint" and len(places) == 1):
-        return [record | {"geometry": _place(places if shape == "Point" else places[0])}]
-    if shape not in ("LineString", "MultiLineString"):
-        return [record | {"geometry": ""}]
-    if not times:
-        return [record | {"geometry": f"[{','.join(map(_place, places))}]"}]
-    record = {"track_id": label} | {key: value for key, value in record.items() if key not in ("start", "end")}
-    return [record | {"geometry": _place(place), "start": str(time)} for place, time in zip(places, times, strict=True)]
+    if not times or geometry.get("type") not in ("LineString", "MultiLineString"):
+        return [Feature(row, record, _shape(geometry))]
+    places = geometry["coordinates"]
+    if geometry["type"] == "MultiLineString":
+        places, times = [place for line in places for place in line], [time for line in times for time in line]
+    limits.check_values(file.name, len(record) * len(places), file.stored)
+    points = [_shape({"type": "Point", "coordinates": place}) for place in places]
+    return track_features(row, record, points, list(map(str, times)), file)
 
 
-def _place(coordinates: Sequence[str]) -> str:
-    return f"[{','.join(map(str, coordinates[:2]))}]"
+def _shape(geometry: dict[str, Any]) -> Any:
+    """None for one that is missing or faulty, whose row is then dropped and counted."""
+    import shapely
+
+    try:
+        if geometry["type"] == "GeometryCollection":
+            return shapely.GeometryCollection([part for part in map(_shape, geometry["geometries"]) if part])
+        places = _numbers(geometry["coordinates"])
+        if geometry["type"] == "Point":
+            return shapely.points(places[0], places[1])
+        if geometry["type"] == "LineString" and len(places) == 1:
+            return shapely.points(places[0])
+        return shapely.geometry.shape({"type": geometry["type"], "coordinates": places})
+    except (shapely.errors.ShapelyError, TypeError, ValueError, LookupError):
+        return None
+
+
+def _numbers(places: list[Any]) -> list[Any]:
+    """Heights are left off."""
+    if places and isinstance(places[0], list):
+        return [_numbers(inner) for inner in places]
+    return [math.nan if value is None else float(value) for value in places[:2]]
 
 
 def _flat(item: dict[str, Any], prefix: str = "") -> Record:
+    """Nested keys are joined by dots, as in `geo.lat`."""
     record: Record = {}
     for key, value in item.items():
+        header = _encodable(prefix + key)
         if isinstance(value, dict):
-            record |= _flat(value, f"{prefix}{key}.")
+            record |= _flat(value, f"{header[-_LONGEST_PREFIX:]}.")
         elif isinstance(value, list) and all(isinstance(each, str) for each in value):
-            record[prefix + key] = _place(value) if key.lower().startswith("coord") else "|".join(value)
+            is_place = key.lower().startswith("coord")
+            record[header] = _encodable(f"[{','.join(value[:2])}]" if is_place else "|".join(value))
         elif isinstance(value, list):
-            record[prefix + key] = json.dumps(value).replace('"', "")
+            record[header] = json.dumps(value).replace('"', "")
         else:
-            record[prefix + key] = "" if value is None else str(value).encode(errors="replace").decode()
+            record[header] = "" if value is None else _encodable(str(value))
     return record
 
 
-def open_gpx(file: File, kind: Kind) -> HeldTable:
-    """Track points are movement. Waypoints are places, and so may be billboards."""
-    wanted = "trkpt" if kind == "trajectories" else "wpt"
-    records: list[Record] = []
-    tag = ""
-    try:
-        for _, element in ElementTree.iterparse(io.BytesIO(file.whole().lstrip())):
-            if (tag := element.tag.rpartition("}")[2]) == wanted:
-                inner = {child.tag.rpartition("}")[2]: child.text or "" for child in element}
-                kept = {"time": inner.get("time", "")} if wanted == "trkpt" else inner
-                records.append({"lat": element.get("lat", ""), "lon": element.get("lon", ""), **kept})
-                element.clear()
-    except (ElementTree.ParseError, DefusedXmlException, ValueError, LookupError):
-        raise InputError(f"{file.name} is damaged, or is not a plain GPX file. Export it again.") from None
-    if tag != "gpx":
-        raise InputError(f"{file.name} is XML or HTML, but not GPX. Export it as CSV, GeoJSON or GPX.")
-    if not records:
-        points = "track points; waypoints and routes are not movement" if wanted == "trkpt" else "waypoints"
-        raise InputError(f"{file.name} has no {points}. Export a file that has them.")
-    return _table(file, list(enumerate(records, 1)), utc=True, personal=True)
-
-
-def _table(file: File, numbered: list[tuple[int, Record]], **facts: Any) -> HeldTable:
-    headers = tuple(dict.fromkeys(key for _, record in numbered for key in record))
-    if len(headers) > limits.MOST_COLUMNS:
-        limits.refuse(file.name, limits.MOST_COLUMNS, "columns", "Remove the properties that are not needed.")
-    if len(headers) * len(numbered) > limits.MOST_CELLS:
-        limits.refuse(file.name, limits.MOST_CELLS, "cells", limits.SAVE_AS_CSV)
-    cells = [[record.get(header, "") for header in headers] for _, record in numbered]
-    content = batch_of(headers, cells, [row for row, _ in numbered])
-    return HeldTable(file=file, headers=headers, content=content, decimal=".", **facts)
+def _encodable(text: str) -> str:
+    """JSON can spell half of a character."""
+    return text if text.isascii() else text.encode(errors="replace").decode()

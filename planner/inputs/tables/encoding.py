@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from planner.inputs.report import Ambiguous
+from planner.inputs.tables.source import FORMS
 from planner.model.errors import InputError
 
 _MARKS = {
@@ -28,7 +29,7 @@ def find_encoding(head: bytes, given: str | None, name: str) -> tuple[str, tuple
     if abs(even - odd) > len(head[:2000]) / 5:
         return "utf-16-le" if odd > even else "utf-16-be", ()
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head[:2000])) > 10 or head.startswith(b"%PDF"):
-        raise InputError(f"{name} is not a table. Give a CSV, Excel, Parquet, GeoJSON, GPX or .plt file.")
+        raise InputError(f"{name} is not a table. Give a {FORMS} file.")
     text = "" if head.isascii() else codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(head)
     wrong, right = len(_ESCAPED.findall(text)), len(re.findall("[^\0-\x7f\udc80-\udcff]", text))
     if given and (wrong or not right):

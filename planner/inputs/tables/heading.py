@@ -27,8 +27,7 @@ class Heading(NamedTuple):
 
 def find_heading(rows: Rows, recognise: Recognise, given_row: int | None, name: str) -> Heading:
     """The row that names the most fields. Failing that, the first full row, unless it looks like the data below it."""
-    if max(map(len, rows), default=0) > limits.MOST_COLUMNS:
-        limits.refuse(name, limits.MOST_COLUMNS, "columns", "Remove the columns that are not needed.")
+    limits.check_columns(name, max(map(len, rows), default=0))
     rows = [[cell.strip() for cell in row] for row in rows[: ROWS_SEARCHED + (given_row or 0)]]
     if given_row:
         cells = rows[given_row - 1] if given_row <= len(rows) else []
@@ -49,6 +48,10 @@ def find_heading(rows: Rows, recognise: Recognise, given_row: int | None, name: 
             return Heading(full[0] + 1, full[0] + 1, unique_headers(first), 0)
     width = commonest([len(rows[place]) for place in full])
     return Heading(0, full[0] if full and given_row is None else 0, unique_headers([""] * width), 0)
+
+
+def adds_a_field(header: str, headers: Sequence[str], recognise: Recognise) -> bool:
+    return recognise([*headers, header]) > recognise(headers)
 
 
 def commonest(counts: Sequence[int]) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import datetime, time, timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.tables.source import File
+from planner.inputs.values.numbers import reads_two_ways
 from planner.inputs.values.text import Column, flags, trimmed
 from planner.model.arrays import Longs
 
@@ -108,3 +110,21 @@ def batch_of(headers: Sequence[str], cells: Sequence[Sequence[str]], rows: Seque
     """From rows of text that are at least as wide as the headers."""
     columns = {header: pa.array([row[place] for row in cells], pa.string()) for place, header in enumerate(headers)}
     return Batch(columns, np.array(rows, dtype=np.int64)).without_blank_rows()
+
+
+def cell_text(cell: object) -> str:
+    """A typed cell of a workbook or a shapefile."""
+    if cell is None or cell != cell:
+        return ""
+    if isinstance(cell, float):
+        text = f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e15 else repr(cell)
+        # A number cell is never in doubt, whatever decimal mark the text cells around it use.
+        return f"{text}0" if text[-4:-3] == "." and reads_two_ways(text) else text
+    if isinstance(cell, time):
+        cell = datetime.combine(datetime.min, cell) - datetime.min
+    if isinstance(cell, timedelta):
+        minutes, seconds = divmod(round(cell.total_seconds()), 60)
+        return f"{minutes // 60:02d}:{minutes % 60:02d}:{seconds:02d}"
+    if isinstance(cell, datetime) and cell.year < 9999:
+        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
+    return str(cell)

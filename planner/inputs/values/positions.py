@@ -10,15 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.values.numbers import number
+from planner.inputs.values.shapes import geoarrow_points, text_centres, wkb_centres
 from planner.inputs.values.text import (
     Column,
     each_distinct,
-    flags,
     floats,
     is_number,
     is_opaque,
     matching,
-    stored,
     trimmed,
 )
 from planner.model.arrays import Bools, Floats, Longs
@@ -26,12 +25,16 @@ from planner.model.arrays import Bools, Floats, Longs
 _PLAIN = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _X_FIRST = r"(?i)^(?:srid=\d+;)?\s*point|^[\[{]"
 _PAIR = rf"(?P<a>{_PLAIN})(?:\s*[,;|]\s*|\s+)(?P<b>{_PLAIN})(?:[\s,]+{_PLAIN})?"  # a third number is the height
-POINT = rf"(?i)^(?:srid=\d+;)?[a-z\s\":,{{]*[(\[]?\s*{_PAIR}\s*[)\]]?[a-z\s\":,}}]*$"
+_ONE_POINT = rf"(?i)^(?:srid=\d+;)?[a-z\s\":,{{]*[(\[]?\s*{_PAIR}\s*[)\]]?[a-z\s\":,}}]*$"
+# What a GIS or a database writes for anything but a plain point in degrees: WKT, or WKB in hexadecimal.
+_WKT = r"srid=\d+;\s*(multi)?po|(multipoint|(multi)?polygon|geometrycollection|point ?zm)[ zm]*\("
+_HEX_WKB = r"0[01]([0-9a-f]{2}){20,}$"
+SHAPE = f"(?i)^({_WKT}|{_HEX_WKB})"
+POINT = f"{_ONE_POINT}|^({_WKT}|{_HEX_WKB})"
 LINE = r"(?i)^(\[\s*[\[(]|(srid=\d+;)?\s*(multi)?linestring)"
 _SEXAGESIMAL = re.compile(
     r"(-?)(\d{1,3})[°º:d ] *([0-5]?\d(?:\.\d+)?)(?:['\u2032’:m ] *(?:([0-5]?\d(?:\.\d+)?)[\"'\u2032”s]*)?)?"
 )
-_WKB_POINT = np.dtype([("start", "S5"), ("x", "<f8"), ("y", "<f8")])
 
 
 def degrees(column: Column) -> Floats:
@@ -65,24 +68,18 @@ def _angle(text: str) -> float:
 def points(column: Column, header: str) -> tuple[Floats, Floats]:
     """Latitudes and longitudes. WKT, WKB and JSON put longitude first; a plain pair only if its header does."""
     if is_opaque(column.type) and not pa.types.is_nested(column.type):
-        return _binary_points(column)
+        return wkb_centres(column)[::-1]
+    if pa.types.is_struct(column.type) and {"x", "y"} <= set(column.type.names):
+        return geoarrow_points(column)[::-1]
     texts = trimmed(column)
-    first, second = _pairs(texts, POINT)
+    first, second = _pairs(texts, _ONE_POINT)
     x_first = matching(texts, _X_FIRST) | pa.types.is_nested(column.type)
     if order := re.search("lat.*(lon|lng)|(lon|lng).*lat", header.lower()):
         x_first = matching(texts, "(?i)point") | (not order[0].startswith("lat"))
-    return np.where(x_first, second, first), np.where(x_first, first, second)
-
-
-def _binary_points(column: Column) -> tuple[Floats, Floats]:
-    column = stored(column).cast(pa.binary())
-    is_point = pc.and_(pc.equal(pc.binary_length(column), 21), pc.starts_with(column, b"\1\1\0\0\0"))
-    known = flags(pc.fill_null(is_point, False))
-    lat, lon = np.full((2, len(column)), np.nan)
-    if known.any():
-        packed = column.filter(known).cast(pa.binary(21))
-        found = np.frombuffer(packed.buffers()[1], _WKB_POINT, len(packed))
-        lat[known], lon[known] = found["y"], found["x"]
+    lat, lon = np.where(x_first, second, first), np.where(x_first, first, second)
+    unread = np.flatnonzero(~(np.abs(lat) <= 90))
+    if len(shaped := unread[matching(texts.take(unread), SHAPE)]):
+        lon[shaped], lat[shaped] = text_centres(texts.take(shaped))
     return lat, lon
 
 
