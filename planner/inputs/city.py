@@ -13,6 +13,7 @@ from planner.inputs.movement.trajectories import gather
 from planner.inputs.options_by_kind import Files, options_by_kind
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Report
+from planner.inputs.tables.limits import within_memory
 from planner.inputs.tables.source import Source, as_sources
 from planner.model.city import City
 from planner.model.errors import InputError
@@ -46,6 +47,7 @@ class Opened:
         return (*reports, self.roster.report) if self.roster else tuple(reports)
 
 
+@within_memory()
 def read_city(
     trajectories: Source | Sequence[Source],
     billboards: Source | Sequence[Source] = (),

@@ -12,9 +12,11 @@ from planner.inputs.movement.people import read_people
 from planner.inputs.movement.trajectories import gather
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Report
+from planner.inputs.tables.limits import within_memory
 from planner.inputs.tables.source import Source
 
 
+@within_memory()
 def inspect(sources: Source | Sequence[Source], kind: Kind, options: ReadOptions = NO_OPTIONS) -> Report:
     """Read files of one kind, alone, and say how."""
     if kind == "trajectories":

@@ -8,7 +8,7 @@ import numpy as np
 from planner.inputs.values import sizes, statuses
 from planner.inputs.values.numbers import number
 from planner.inputs.values.periods import period_days, period_in
-from planner.inputs.values.positions import LINE, POINT, degrees
+from planner.inputs.values.positions import LINE, POINT, SHAPE, degrees
 from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, some_texts
 
 AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
@@ -35,7 +35,9 @@ def fits(field: str, header: str, cells: Column, loosely: bool) -> bool:
 
 
 def is_point(cells: Column) -> bool:
-    return is_opaque(cells.type) or (mostly(cells, POINT) and mostly(cells, r"(?i)point|\d\.\d"))
+    if is_opaque(cells.type) or mostly(cells, SHAPE):
+        return True
+    return mostly(cells, POINT) and mostly(cells, r"(?i)point|\d\.\d")
 
 
 def _is_period(header: str, cells: Column) -> bool:

@@ -32,6 +32,7 @@ from planner.inputs.values.dates import numeric_dates, settle_order
 from planner.inputs.values.text import is_number, trimmed
 from planner.model.errors import listed
 from planner.model.panels import Panels
+from planner.model.words import counted
 
 PART_BYTES = 1 << 27
 _PLACES_A_FILE = 500
@@ -74,8 +75,10 @@ class Feed:
         columns = {field: header for layout in reversed(self.layouts) for field, header in layout.columns.items()}
         facts = {"people": people, "timezone": self.timezone, "date_order": self.date_order, "decimal": first.decimal}
         report = report_of("trajectories", tables, columns, total, **facts)
-        if len(tables) > 1 and any(layout.named_by_file for layout in self.layouts):  # their names are people's ids
-            return replace(report, files=(f"{len(tables):,} files",), sheets=report.sheets if report.sheet else ())
+        by_file = len(tables) > 1 and any(layout.named_by_file for layout in self.layouts)
+        by_folder = any(f"/{columns.get('user_id')}=" in f"/{table.file.path}" for table in tables)
+        if by_file or by_folder:  # their names are people's ids
+            return replace(report, files=(counted(len(tables), "file"),), sheets=report.sheets if report.sheet else ())
         return report
 
 
