@@ -18,6 +18,7 @@ from planner.inputs.description import doubts
 from planner.inputs.options_by_kind import Files
 from planner.model.errors import InputError
 from planner.model.words import counted
+from planner.outputs.destination import refuse_inputs
 from planner.prepare.destination import check_destination
 from planner.prepare.run import Order, prepare_city
 from planner.prepare.workers import start_workers
@@ -41,6 +42,7 @@ def prepare(
     own = read_products(products, Brief(data, Model()).side_options())[0] if products else order.products
     order = replace(order, radius_m=radius, paths=paths, products=own, facts={**order.facts, **given})
     check_destination(out)
+    refuse_inputs(out / "products.csv", [products] if products else [])
     with working("Starting the workers") as progress, start_workers(dask, workers) as pool:
         prepared = prepare_city(order, out, pool, progress)
     for report in prepared.reports:

@@ -91,3 +91,9 @@ def test_an_earlier_plan_in_a_city_folder_is_replaced():
         main(["solve", "--city", ".", "--solver", "topk", "--out", "plan.csv"])
     assert "Tea" in Path("plan.csv").read_text(encoding="utf-8")
     assert not list(Path().glob(".*"))
+
+
+def test_preparing_again_keeps_a_products_file_that_it_reads(refusal):
+    with pytest.raises(SystemExit, match="0"):
+        main(f"prepare {LOOSE} --products products.csv --out ready".split())
+    assert "would replace the input" in refusal(f"prepare {LOOSE} --products ready/products.csv --out ready")
