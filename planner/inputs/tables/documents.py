@@ -18,6 +18,7 @@ from planner.inputs.tables.source import File
 from planner.inputs.tables.table import HeldTable
 from planner.inputs.tables.timeline import timeline_features
 from planner.inputs.values.projection import System, named_system
+from planner.inputs.values.shapes import from_geojson
 from planner.model.errors import InputError
 
 _TIME_LISTS = ("coordTimes", "times", "timestamps")
@@ -125,37 +126,13 @@ def _features(item: dict[str, Any], row: int, file: File) -> list[Feature]:
     times = next((properties.pop(key) for key in _TIME_LISTS if isinstance(properties.get(key), list)), None)
     record = _flat({"id": item["id"]} if "id" in item else {}) | _flat(properties)
     if not times or geometry.get("type") not in ("LineString", "MultiLineString"):
-        return [Feature(row, record, _shape(geometry))]
+        return [Feature(row, record, from_geojson(geometry))]
     places = geometry["coordinates"]
     if geometry["type"] == "MultiLineString":
         places, times = [place for line in places for place in line], [time for line in times for time in line]
     limits.check_values(file.name, len(record) * len(places), file.stored)
-    points = [_shape({"type": "Point", "coordinates": place}) for place in places]
+    points = [from_geojson({"type": "Point", "coordinates": place}) for place in places]
     return track_features(row, record, points, list(map(str, times)), file)
-
-
-def _shape(geometry: dict[str, Any]) -> Any:
-    """None for one that is missing or faulty, whose row is then dropped and counted."""
-    import shapely
-
-    try:
-        if geometry["type"] == "GeometryCollection":
-            return shapely.GeometryCollection([part for part in map(_shape, geometry["geometries"]) if part])
-        places = _numbers(geometry["coordinates"])
-        if geometry["type"] == "Point":
-            return shapely.points(places[0], places[1])
-        if geometry["type"] == "LineString" and len(places) == 1:
-            return shapely.points(places[0])
-        return shapely.geometry.shape({"type": geometry["type"], "coordinates": places})
-    except (shapely.errors.ShapelyError, TypeError, ValueError, LookupError):
-        return None
-
-
-def _numbers(places: list[Any]) -> list[Any]:
-    """Heights are left off."""
-    if places and isinstance(places[0], list):
-        return [_numbers(inner) for inner in places]
-    return [math.nan if value is None else float(value) for value in places[:2]]
 
 
 def _flat(item: dict[str, Any], prefix: str = "") -> Record:

@@ -55,7 +55,8 @@ def _code_page(head: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes  # slow to import, and seldom needed
 
-    cells = [cell for cell in re.split(rb"[,;\t\r\n]", head)[:-1] if not cell.isascii()]
+    *whole, last = re.split(rb"[,;\t\r\n]", head)  # the last may stop in the middle of a letter
+    cells = [cell for cell in whole if not cell.isascii()] or [last]
     best = from_bytes(b" ".join(cells[:2000]), cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
 

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from planner.inputs.values.projection import System, in_degrees, named_system
 from planner.inputs.values.shapes import (
+    GEOARROW_DEPTHS,
     are_lines,
     centres,
     from_geoarrow,
@@ -22,7 +23,7 @@ from planner.inputs.values.shapes import (
 from planner.inputs.values.text import Column
 
 _ROWS_SEEN = 8
-_ENCODINGS = ("wkb", "point", "linestring", "polygon", "multipoint", "multilinestring", "multipolygon")
+_ENCODINGS = ("wkb", "point", *GEOARROW_DEPTHS)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,8 @@
 """What Parquet columns take once decoded. The file's own figures count a repeated text once, so they cannot say."""
 
+import io
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import pyarrow as pa
@@ -25,6 +27,7 @@ def check_column(file: File, name: str, size: int) -> None:
 
 def widest_row(file: File, content: Any, parquet: Any, group: int, names: Sequence[str]) -> int:
     """The bytes to allow for one row of these columns of a row group, found without decoding them."""
+    _check_footer(parquet, group, names)
     chunks, total = parquet.metadata.row_group(group), 0
     inside = tuple(f"{name}." for name in names)
     for place in range(chunks.num_columns):
@@ -42,6 +45,28 @@ def widest_row(file: File, content: Any, parquet: Any, group: int, names: Sequen
             check_column(file, leaf.path, texts + chunk.num_values * leaf.length)
         total += width * chunk.num_values // max(chunks.num_rows, 1)
     return max(total, 1)
+
+
+class _Reached(Exception):
+    """The reader has accepted the footer, and asks for the data."""
+
+
+class _Shut(io.BytesIO):
+    def tell(self) -> int:
+        return 1 << 60  # its length
+
+    def read(self, size: int | None = -1) -> bytes:
+        raise _Reached
+
+
+def _check_footer(parquet: Any, group: int, names: Sequence[str]) -> None:
+    """Asked about a damaged chunk, pyarrow aborts the process. Its reader raises an error instead, so it looks first.
+
+    The reader is given a file that cannot be read, since even one row may be too large.
+    """
+    shut = pq.ParquetFile(_Shut(), metadata=parquet.metadata, buffer_size=1 << 10, pre_buffer=False)
+    with suppress(_Reached):
+        next(shut.iter_batches(1, [group], names, use_threads=False), None)
 
 
 def _longest_text(chunk: Any, coded: Iterator[Column]) -> int:

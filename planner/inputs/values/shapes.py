@@ -1,5 +1,6 @@
 """Geometries in any encoding, and the one position that stands for each. shapely is loaded on first use."""
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from planner.model.arrays import Bools, Floats
 
 Shapes = Any  # a numpy array of shapely geometries, with None where there is none
 
+GEOARROW_DEPTHS = {"linestring": 1, "multipoint": 1, "polygon": 2, "multilinestring": 2, "multipolygon": 3}
 _POINT, _COLLECTION = 0, 7
 _LINES = (1, 5)
 _PLAIN_POINT = np.dtype([("start", "S5"), ("x", "<f8"), ("y", "<f8")])
@@ -38,6 +40,7 @@ def wkb_centres(column: Column) -> tuple[Floats, Floats]:
     return x, y
 
 
+@np.errstate(all="ignore")
 def text_centres(texts: Column) -> tuple[Floats, Floats]:
     """Of WKT, with or without `SRID=2263;` before it, or of WKB in hexadecimal, as PostGIS exports them."""
     import shapely
@@ -61,19 +64,46 @@ def geoarrow_points(column: Column) -> tuple[Floats, Floats]:
 
 
 def from_geoarrow(column: Column, encoding: str) -> Shapes:
-    """Lines, polygons and their multiples, which are lists of lists of points."""
+    """Lines, polygons and their multiples, which are lists of lists of points.
+
+    They are built one by one, since shapely's `from_ragged_array` ends the process on a polygon with no rings.
+    """
+    column, levels = stored(column), []
+    for _ in range(GEOARROW_DEPTHS[encoding]):
+        lengths = pc.fill_null(pc.list_value_length(column), 0).to_numpy()
+        levels.append([0, *np.cumsum(lengths).tolist()])
+        column = column.flatten()
+    nested = np.column_stack(geoarrow_points(column)).tolist()
+    for offsets in reversed(levels):
+        nested = [nested[start:stop] for start, stop in pairwise(offsets)]
+    return np.fromiter((from_geojson({"type": encoding, "coordinates": each}) for each in nested), dtype=object)
+
+
+def from_geojson(geometry: dict[str, Any]) -> Any:
+    """None for one that is missing or faulty, whose row is then dropped and counted."""
     import shapely
 
-    depth = {"linestring": 1, "multipoint": 1, "polygon": 2, "multilinestring": 2, "multipolygon": 3}[encoding]
-    column, offsets = stored(column), []
-    for _ in range(depth):
-        lengths = pc.fill_null(pc.list_value_length(column), 0).to_numpy()
-        offsets.append(np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)]))
-        column = column.flatten()
-    coordinates = np.column_stack(geoarrow_points(column))
-    return shapely.from_ragged_array(shapely.GeometryType[encoding.upper()], coordinates, tuple(reversed(offsets)))
+    try:
+        if geometry["type"] == "GeometryCollection":
+            return shapely.GeometryCollection([part for part in map(from_geojson, geometry["geometries"]) if part])
+        places = _numbers(geometry["coordinates"])
+        if geometry["type"] == "Point":
+            return shapely.points(places[0], places[1])
+        if geometry["type"] == "LineString" and len(places) == 1:
+            return shapely.points(places[0])
+        return shapely.geometry.shape({"type": geometry["type"], "coordinates": places})
+    except (shapely.errors.ShapelyError, TypeError, ValueError, LookupError):
+        return None
 
 
+def _numbers(places: list[Any]) -> list[Any]:
+    """Heights are left off."""
+    if places and isinstance(places[0], list):
+        return [_numbers(inner) for inner in places]
+    return [np.nan if value is None else float(value) for value in places[:2]]
+
+
+@np.errstate(all="ignore")
 def centres(shapes: Shapes) -> tuple[Floats, Floats]:
     """Each shape's centroid, NaN where it has none. One that carries the code of its system comes in degrees."""
     import shapely

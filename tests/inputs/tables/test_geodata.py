@@ -153,6 +153,12 @@ def test_a_faulty_shape_is_dropped_and_counted():
     assert vendor(file).report.dropped == {"position is missing or unreadable": (2, 3)}
 
 
+@pytest.mark.parametrize("faulty", [None, [], [[]], [[[]]], [[[{"x": 1.0, "y": 2.0}]]]])
+def test_a_faulty_geoarrow_shape_is_dropped_and_counted(faulty):
+    file = geoparquet([[[corners(SQUARES[0])]], faulty], "multipolygon")
+    assert vendor(file).report.dropped == {"position is missing or unreadable": (2,)}
+
+
 def test_tracks_and_lines_are_movement():
     times = "<when>2025-03-14T12:00:00Z</when><when>2025-03-14T12:00:15Z</when>"
     places = "".join(f"<gx:coord>{x} {y} 0</gx:coord>" for x, y in PLACES)

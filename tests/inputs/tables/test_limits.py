@@ -51,3 +51,10 @@ def test_running_out_of_memory_is_a_message(monkeypatch, error):
     for read in (planner.read_city, lambda file: inspect(file, "trajectories")):
         with pytest.raises(InputError, match="not enough free memory"):
             read(upload(CLEAN))
+
+
+def test_a_damaged_footer_does_not_end_the_process():
+    content = pings(2, {"segments": [["bar"], []]}, store_schema=False).content
+    at = content.index(b"\x25\x02\x18\x07user_id")  # the schema says that the column is optional
+    with pytest.raises(InputError, match="damaged"):
+        movement(upload(content[: at + 1] + b"\0" + content[at + 2 :]))

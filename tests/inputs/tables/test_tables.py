@@ -79,6 +79,11 @@ def test_code_pages_are_guessed_aloud_and_can_be_set(name, encoding):
     assert "--encoding" not in " ".join(told.report.warnings)
 
 
+def test_a_code_page_is_guessed_from_the_last_cell_alone():
+    file = upload("billboard_id,lat,lon,name\nB1,40.7,-73.9,Москва и Санкт-Петербург", encoding="cp1251")
+    assert vendor(file).panels.detail("name")[0] == "Москва и Санкт-Петербург"
+
+
 def test_dropped_rows_have_a_spreadsheets_numbers_across_blocks(monkeypatch):
     monkeypatch.setattr(delimited, "BLOCK_BYTES", 50)
     good = 'a,40.7,-73.9,2025-03-03 08:00,"two\nlines, ""quoted"" é"\n'
