@@ -12,8 +12,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from planner.exposure.grid import METRES_PER_DEGREE
 from planner.model.arrays import Floats
+from planner.model.places import METRES_PER_DEGREE
 
 DAYS, DAYS_SEEN, PINGS_A_DAY, PANELS, PRODUCTS = 30, 10, 10, 10_000, 20
 _LAT, _LON, _FIRST_S = 41.85, -87.85, 1_748_754_000  # Chicago, at its midnight on 1 June 2025

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from planner.exposure.density import CELL_M
-from planner.exposure.grid import EARTH_RADIUS_M, METRES_PER_DEGREE
+from planner.model.places import EARTH_RADIUS_M, METRES_PER_DEGREE
 
 _OFFSET_S = -5 * 3600
 

@@ -13,7 +13,7 @@ VIEWS = {"Solvers": solvers, "Saved plans": saved_plans, "Score a proposal": pro
 workspace = enter()
 work = workspace.work
 work.collect()
-heading("Compare", work.setup.market(work.market.city))
+heading("Compare", work.caveats)
 messages()
 for tab, view in zip(st.tabs(list(VIEWS), key="compare-view", on_change="rerun"), VIEWS.values(), strict=True):
     if tab.open:

@@ -7,7 +7,7 @@ from planner.ui.navigation import enter
 from planner.ui.widgets import heading, messages
 
 work = enter().work
-heading("Experiments", work.setup.market(work.market.city))
+heading("Experiments", work.caveats)
 st.markdown(
     "The paper's experiments, on the city in use. Products, demands and budgets are generated as it describes, so your "
     "own are not touched. **α** is total demand over supply, **β** is one product's part of it, and **ε** is the step "

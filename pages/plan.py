@@ -18,8 +18,10 @@ with st.container():
 shown = work.shown
 
 with st.container(horizontal=True, vertical_alignment="center"):
-    city = shown.analysis.plan.problem.city if shown else work.market.city
-    heading(shown.analysis.title if shown else f"Plan: {city.name}", city)
+    if shown:
+        heading(shown.analysis.title, (f"{shown.analysis.period}.", *shown.analysis.caveats))
+    else:
+        heading(f"Plan: {work.market.city.name}", work.caveats)
     handover(workspace)
 messages()
 status(work, fault)
@@ -41,3 +43,4 @@ if shown:
         if tab.open:
             with tab:
                 view(shown.analysis, colours)
+    st.caption("Next: press **Download**, at the top, for each vendor's order and a report for the client.")

@@ -2,15 +2,16 @@
 
 import streamlit as st
 
-from planner.ui.navigation import enter, page_file
+from planner.ui.navigation import enter, next_page
 from planner.ui.products.builder import add_product, builder
 from planner.ui.products.editor import product_table
 from planner.ui.products.files import export_products, import_products
+from planner.ui.products.places import places
 from planner.ui.widgets import heading, messages
 
 work = enter().work
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading("Products", work.setup.market(work.market.city))
+    heading("Products", work.caveats)
     export_products(work)
     add_product(work)
 messages()
@@ -18,5 +19,7 @@ st.caption("Double-click a cell to edit it, or paste cells from a spreadsheet. P
 product_table(work)
 with st.container(border=True):
     builder(work)
-st.page_link(page_file("plan"), label="See the plan", icon=":material/arrow_forward:")
+next_page("plan", "see the plan")
+places(work)
+st.subheader("Products from a file", anchor=False)
 import_products(work)

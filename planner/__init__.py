@@ -16,6 +16,7 @@ from planner.api import (
 )
 from planner.model.city import City
 from planner.model.errors import InputError
+from planner.model.places import Place
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.model.product import Product
@@ -26,6 +27,7 @@ __all__ = [
     "Exclusions",
     "InputError",
     "Lock",
+    "Place",
     "Plan",
     "Problem",
     "Product",

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +15,16 @@ from planner.exposure.build import build_exposure
 from planner.inputs import city as city_files
 from planner.inputs.brief import plans
 from planner.inputs.brief import products as product_files
+from planner.inputs.brief.places import read_places
 from planner.inputs.description import doubts
 from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
 from planner.inputs.tables.source import as_sources
 from planner.model.city import City
 from planner.model.clock import Cycle
+from planner.model.places import Place
 from planner.model.plan import Plan
-from planner.model.problem import Problem, Sharing
+from planner.model.problem import Aim, Problem, Sharing
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
@@ -29,6 +32,7 @@ from planner.outputs.buy_tables import slot_table
 from planner.outputs.formats import write_export
 from planner.outputs.json_summary import plan_json
 from planner.planning.pipeline import assess, make_plan
+from planner.planning.ready_products import ready_products
 from planner.solvers.contract import Options
 from planner.solvers.registry import DEFAULT_SOLVER
 from planner.storage import city_folder
@@ -77,22 +81,37 @@ def build_problem(
     radius_m: float = 100,
     slot_minutes: int = 60,
     cycle: Cycle = "day",
-    chances: Chances = "slot",
+    chances: Chances | None = None,
     paths: bool = False,
     population: float | None = None,
     sharing: Sharing = "disjoint",
     budget: float | None = None,
     locks: Iterable[Lock] = (),
     exclusions: Exclusions | None = None,
+    weeks: int | None = None,
+    start: str | date | None = None,
+    prices: Mapping[str, str | float] | None = None,
+    aim: Aim = "cheapest",
+    places: File | Iterable[Place] = (),
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
     `population` scales the sample to a market of that many people. `budget` caps the whole plan.
+
+    With no `weeks` this is the paper's model. `weeks` makes a campaign that can be booked, and `start` gives it dates.
+    `prices` are for panels that have none, as in `{"bulletin": 4000, "": "8 CPM"}`. `chances` defaults to `slot` in
+    the paper's model and to `pass` in a campaign. The `aim` `balanced` shares out a budget. `places` is a file of
+    places, or the places themselves, for the products' rules.
     """
     market = city if population is None else city.with_population(population)
-    exposure = build_exposure(market, ExposureSettings(radius_m, slot_minutes, cycle, chances, paths))
-    wanted = city.products if products is None else tuple(products)
-    return Problem(exposure, wanted, sharing, budget, tuple(locks), exclusions or Exclusions())
+    slots = {"radius_m": radius_m, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths}
+    settings = ExposureSettings.of(chances, **slots, weeks=weeks, start=start, prices=prices or ())
+    if isinstance(places, str | os.PathLike):
+        places, report = read_places(places)
+        _warn_of([report])
+    exposure = build_exposure(market, settings)
+    wanted = ready_products(exposure) if products is None else tuple(products)
+    return Problem(exposure, wanted, sharing, budget, tuple(locks), exclusions or Exclusions(), aim, tuple(places))
 
 
 def solve(
@@ -124,13 +143,16 @@ def plan_table(plan: Plan) -> pd.DataFrame:
     return slot_table(plan)
 
 
-def plan_summary(plan: Plan) -> dict[str, Any]:
-    """What `planner solve --json` prints: figures, planners' measures, shortfalls and warnings."""
-    return plan_json(plan)
+def plan_summary(plan: Plan, by: str | None = None) -> dict[str, Any]:
+    """What `planner solve --json` prints: figures, planners' measures, shortfalls and warnings.
+
+    `by` names an attribute of the people, and adds each product's reach in its groups.
+    """
+    return plan_json(plan, by=by)
 
 
 def write_plan(plan: Plan, file: File) -> None:
-    """The extension picks the format: `.csv`, `.xlsx`, `.html`, `.geojson`, or `.json` for a scenario."""
+    """The extension picks the format: `.csv`, `.xlsx`, `.html`, `.geojson`, `.zip` (orders) or `.json` (scenario)."""
     write_export(PlanAnalysis(plan), Path(file))
 
 

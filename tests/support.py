@@ -6,12 +6,12 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from planner.exposure.build import build_exposure
-from planner.exposure.grid import METRES_PER_DEGREE
 from planner.model.city import City
 from planner.model.exposure import Exposure
 from planner.model.inventory import Inventory
 from planner.model.panels import Panels
 from planner.model.people import People
+from planner.model.places import METRES_PER_DEGREE
 from planner.model.problem import Problem
 from planner.model.product import Product
 from planner.model.records import Records

@@ -9,7 +9,7 @@ from planner.home import HOME
 def test_the_public_names_are_these():
     """Programs rely on each name of a release, so one is added here on purpose and never removed."""
     assert set(planner.__all__) == {
-        *("City", "Exclusions", "InputError", "Lock", "Plan", "Problem", "Product"),
+        *("City", "Exclusions", "InputError", "Lock", "Place", "Plan", "Problem", "Product"),
         *("build_problem", "evaluate", "load_city", "plan_summary", "plan_table", "read_city", "read_products"),
         *("solve", "write_plan"),
     }

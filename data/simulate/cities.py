@@ -49,6 +49,7 @@ class CitySettings:
     pings_per_root_minute: float
     formats: dict[Format, float]
     products: tuple[tuple[str, str, str, int], ...]
+    weeks: int = 1
 
 
 SIMULATED = "People, movements, panels and prices are simulated; roads and neighbourhood profiles are approximate."

@@ -47,8 +47,9 @@ def simulate_city(settings: CitySettings) -> SimulatedCity:
     # Four decimals is about ten metres, finer than the GPS error, and keeps the file small.
     lon_lat = geography.projection.to_degrees(records[:, :2]).round(4)
     xy = geography.projection.to_metres(lon_lat)
-    kept = geography.on_ground(xy) & (records[:, 2] < WEEK_MINUTES)
-    minutes = np.minimum(records[kept, 2:], WEEK_MINUTES - 1).astype(int).astype("timedelta64[m]")
+    length = settings.weeks * WEEK_MINUTES
+    kept = geography.on_ground(xy) & (records[:, 2] < length)
+    minutes = np.minimum(records[kept, 2:], length - 1).astype(int).astype("timedelta64[m]")
     start, end = np.datetime_as_string(MONDAY + minutes, unit="s").T
     trajectories = pd.DataFrame(
         {"user_id": user_ids[kept], "lat": lon_lat[kept, 1], "lon": lon_lat[kept, 0], "start": start, "end": end}
@@ -83,7 +84,7 @@ def _live_weeks(
         trace = Trace(places.at(draw_home(centre, spread_m, geography, network, rng)), network, settings, rng)
         # Someone who never leaves home would be a row of people.csv that no record mentions.
         while not trace.records:
-            Diary(trace, age, set(interests.split("|")), places, rng).live_week()
+            Diary(trace, age, set(interests.split("|")), places, rng).live(settings.weeks)
         weeks.append(np.array(trace.records))
     return weeks
 

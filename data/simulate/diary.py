@@ -30,7 +30,7 @@ HABIT = 0.55
 
 
 class Diary:
-    """Plays out one person's week on their trace."""
+    """Plays out one person's weeks on their trace."""
 
     def __init__(self, trace: Trace, age: int, interests: set[str], places: Places, rng: np.random.Generator) -> None:
         self._trace = trace
@@ -45,16 +45,16 @@ class Diary:
         self._start_hour = rng.normal(hour, spread)
         self._days_off = set(rng.choice(7, 2, replace=False).tolist()) if self._happens(0.17) else {5, 6}
 
-    def live_week(self) -> None:
-        """Monday to Sunday."""
-        for day in range(7):
+    def live(self, weeks: int) -> None:
+        """From a Monday, keeping the same habits."""
+        for day in range(7 * weeks):
             # Some working days are spent at home or on leave.
-            if self._employed and day not in self._days_off and self._happens(0.86):
+            if self._employed and day % 7 not in self._days_off and self._happens(0.86):
                 self._working_day(day)
             else:
                 self._free_day(day)
             late_chance = 0.45 if self._interests & {"nightlife", "live_music"} else 0.06
-            if self._happens(late_chance * self._liveliness * (1 if day in (FRIDAY, SATURDAY) else 0.12)):
+            if self._happens(late_chance * self._liveliness * (1 if day % 7 in (FRIDAY, SATURDAY) else 0.12)):
                 self._round_trip(day, self._rng.normal(21.7, 0.9), ["bar"])
 
     def _working_day(self, day: int) -> None:
@@ -71,16 +71,18 @@ class Diary:
             self._visit("lunch", near=work)
             trace.travel(work)
         trace.stay(max(finish - trace.minute, 30))
-        if trace.minute < day * 1_440 + 20 * 60 and self._happens(self._liveliness * (0.55 if day == FRIDAY else 0.36)):
+        if trace.minute < day * 1_440 + 20 * 60 and self._happens(
+            self._liveliness * (0.55 if day % 7 == FRIDAY else 0.36)
+        ):
             self._visit(self._pick(EVENING), near=work if self._happens(0.5) else self._home)
         trace.travel(self._home)
 
     def _free_day(self, day: int) -> None:
-        weekend = day >= SATURDAY
+        weekend = day % 7 >= SATURDAY
         if self._happens(0.8 if weekend else 0.68):
             stops = [self._pick(DAYTIME) for _ in range(self._rng.integers(1, 3))]
             self._round_trip(day, self._rng.triangular(6.5, 11 if weekend else 8.5, 17), stops)
-        if self._happens(self._liveliness * (0.42 if day in (FRIDAY, SATURDAY) else 0.24)):
+        if self._happens(self._liveliness * (0.42 if day % 7 in (FRIDAY, SATURDAY) else 0.24)):
             self._round_trip(day, self._rng.normal(18.4, 1.0), [self._pick(EVENING)])
 
     def _round_trip(self, day: int, hour: float, purposes: list[str]) -> None:

@@ -42,7 +42,7 @@ class Trace:
         """Take the quickest route, recording pings at some of the outdoor spots along it."""
         path, minutes = self._network.route(self.place.spot, place.spot)
         hour = self.minute / 60 % 24
-        rush = self.minute < 5 * 1_440 and (7 <= hour < 9.5 or 16 <= hour < 19)
+        rush = self.minute % (7 * 1_440) < 5 * 1_440 and (7 <= hour < 9.5 or 16 <= hour < 19)
         passing = self.minute + self._access_minutes(self.place) + minutes * (self._settings.rush_delay if rush else 1)
 
         kinds = self._network.kinds[path]

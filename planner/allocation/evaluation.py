@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.model.arrays import Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.booking import broken_terms
 from planner.model.plan import Plan, ProductResult
 from planner.model.problem import Problem
 from planner.model.product import ALL_PRODUCTS
-from planner.model.ranking import met
+from planner.model.ranking import covered
 from planner.model.rules import Lock
 
 
@@ -18,29 +19,42 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
     """Score distinct slots, each bought for one owner."""
     order = np.lexsort((keys, owner))
     keys, owner = keys[order], owner[order]
-    exposure, weights = problem.exposure, problem.city.people.weights
-    rows, cost = exposure.rows(keys), exposure.cost_of(keys)
-
-    influence = np.zeros(len(problem.products))
-    for each in np.unique(owner).tolist():
-        reached = exposure.reach(rows[(owner == each) & (rows >= 0)]) * weights
-        for product in range(len(influence)) if problem.sharing == "common" else [each]:
-            influence[product] = reached[problem.audiences[product]].sum()
-
-    satisfied, sharers = met(influence, problem.demands), len(problem.products) // len(problem.owners)
+    cost, owners = problem.exposure.cost_of(keys), len(problem.owners)
+    reach, impressions = figures = problem.in_flight(figures_of(problem, keys, owner))
+    satisfied, sharers = products_met(problem, figures), len(problem.products) // owners
+    spent = [float(part.sum()) for part in np.split(cost, np.searchsorted(owner, np.arange(1, owners)))]
+    slots = np.bincount(owner, minlength=owners)
     results = tuple(
         ProductResult(
             product=product.name,
             audience_size=float(problem.audience_sizes[number]),
             demand=float(problem.demands[number]),
-            influence=float(influence[number]),
-            cost=float(cost[owner == problem.owner_of(number)].sum()) / sharers,
-            slots=int((owner == problem.owner_of(number)).sum()),
+            influence=float(reach[number]),
+            cost=spent[problem.owner_of(number)] / sharers,
+            slots=int(slots[problem.owner_of(number)]),
             satisfied=bool(satisfied[number]),
+            impressions=float(impressions[number]),
         )
         for number, product in enumerate(problem.products)
     )
     return Plan(problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner))
+
+
+def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:
+    """The products' influence as solvers count it, and then their impressions."""
+    figures = np.zeros((2, len(problem.products)))
+    for each in np.unique(owner).tolist():
+        reached, seen = problem.exposure.delivery(keys[owner == each])
+        for product in range(len(problem.products)) if problem.sharing == "common" else [each]:
+            audience = problem.audiences[product]
+            figures[:, product] = reached[audience].sum(), seen[audience].sum()
+    return figures
+
+
+def products_met(problem: Problem, figures: Floats) -> Bools:
+    """Whether these figures for the flight meet all of each product's goals."""
+    goals = problem.goals
+    return np.asarray(covered(goals.pick(figures), goals.wanted, goals.product) == 1)
 
 
 def evaluate_lines(problem: Problem, lines: Sequence[Lock]) -> Plan:
@@ -51,12 +65,14 @@ def evaluate_lines(problem: Problem, lines: Sequence[Lock]) -> Plan:
     started = time.perf_counter()
     if lines and problem.sharing != "common" and all(line.product in ("", ALL_PRODUCTS) for line in lines):
         problem = replace(problem, sharing="common")
-    plan = evaluate(problem, *problem.resolve(lines))
-    return replace(plan, seconds={"solve": time.perf_counter() - started})
+    keys, owner, widened = problem.resolve(lines)
+    plan = evaluate(problem, keys, owner)
+    return replace(plan, violations=(*widened, *plan.violations), seconds={"solve": time.perf_counter() - started})
 
 
 def _violations(problem: Problem, keys: Longs, owner: Ints) -> tuple[str, ...]:
-    faults = problem.broken_limits(keys, owner)
+    faults = problem.broken_limits(keys, owner) + problem.broken_rules(keys, owner)
+    faults += broken_terms(problem.exposure.inventory, problem.flight, keys, owner, problem.owners)
     locked_keys, locked_owner = problem.locked
     owners = len(problem.owners)
     if missing := np.count_nonzero(~np.isin(locked_keys * owners + locked_owner, keys * owners + owner)):

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from planner.allocation.evaluation import products_met
 from planner.analysis.reach_warnings import FEW_PEOPLE
 from planner.model.audience import Clause, as_numbers
 from planner.model.exposure import Exposure
 from planner.model.people import People
+from planner.model.places import Place
 from planner.model.problem import Problem
 from planner.model.product import Product
-from planner.model.ranking import MET
 from planner.model.rules import Exclusions
 
 _MOST_VALUES = 200
@@ -27,23 +28,32 @@ class Attainable:
     sampled: int
     demand: float
     attainable: float
+    possible: bool
 
     @property
     def doubt(self) -> str:
         if not self.sampled:
             return "Nobody fits this audience"
-        if self.attainable < self.demand * MET:
+        if not self.possible:
             return "Demand is above what all panels reach"
         return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE else ""
 
 
-def attainable_reach(exposure: Exposure, products: Sequence[Product], exclusions: Exclusions) -> list[Attainable]:
+def attainable_reach(
+    exposure: Exposure, products: Sequence[Product], exclusions: Exclusions, places: Sequence[Place] = ()
+) -> list[Attainable]:
     """Names may repeat, as they do while a table is being edited."""
     if not products:
         return []
     numbered = tuple(replace(product, name=str(number)) for number, product in enumerate(products))
-    problem = Problem(exposure, numbered, exclusions=exclusions)
-    columns = problem.audience_sizes, problem.audiences.sum(axis=1), problem.demands, problem.attainable
+    problem = Problem(exposure, numbered, exclusions=exclusions, places=tuple(places))
+    columns = (
+        problem.audience_sizes,
+        problem.audiences.sum(axis=1),
+        problem.demands,
+        problem.attainable,
+        products_met(problem, problem.ceilings),
+    )
     return [Attainable(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 
 

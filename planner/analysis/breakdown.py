@@ -1,12 +1,13 @@
-"""A plan by panel, by daypart and by format."""
+"""A plan by panel, by daypart, by format and by vendor."""
 
 import numpy as np
 import pandas as pd
 
-from planner.model.arrays import Floats, Longs
+from planner.model.arrays import Floats, Longs, Texts
 from planner.model.clock import DAY_MINUTES
 from planner.model.plan import Plan
 
+NOT_STATED = "Not stated"
 DAYPARTS = {"Night": (0, 6), "Morning": (6, 10), "Midday": (10, 15), "Afternoon": (15, 19), "Evening": (19, 24)}
 
 
@@ -59,9 +60,28 @@ def spend_by_daypart(plan: Plan) -> pd.DataFrame:
 
 def spend_by_format(plan: Plan) -> pd.DataFrame:
     """Formats × owners, the largest spend first."""
-    slots, formats = bought(plan), plan.problem.city.panels.detail("format")
-    slots["format"] = [name or "Not stated" for name in formats[slots["panel"]]]
-    spend = slots.pivot_table("cost", "format", "owner", "sum", fill_value=0.0)
+    return _spend_by(plan, plan.problem.city.panels.detail("format"))
+
+
+def spend_by_vendor(plan: Plan) -> pd.DataFrame:
+    return _spend_by(plan, plan.problem.city.panels.terms.vendor)
+
+
+def cost_by_vendor(plan: Plan) -> pd.DataFrame:
+    """`vendor`, `faces`, the parts of the `cost`, and `impressions` among all people. The largest spend is first."""
+    exposure, panel = plan.problem.exposure, plan.problem.exposure.inventory.panel(plan.keys)
+    slots = pd.DataFrame(exposure.cost_parts(plan.keys)._asdict())
+    slots = slots.assign(cost=slots.sum(axis=1), impressions=exposure.of_rows(exposure.impressions, plan.keys))
+    vendor = pd.Series([name or NOT_STATED for name in exposure.city.panels.terms.vendor[panel]], dtype="str")
+    table = slots.groupby(vendor).sum()
+    table.insert(0, "faces", pd.Series(panel).groupby(vendor).nunique())
+    return table.sort_values("cost", ascending=False).reset_index(names="vendor")
+
+
+def _spend_by(plan: Plan, names: Texts) -> pd.DataFrame:
+    slots = bought(plan)
+    slots["name"] = [name or NOT_STATED for name in names[slots["panel"]]]
+    spend = slots.pivot_table("cost", "name", "owner", "sum", fill_value=0.0)
     spend = spend.reindex(columns=range(len(plan.problem.owners)), fill_value=0.0)
     return spend.loc[spend.sum(axis=1).sort_values(ascending=False).index]
 
@@ -75,7 +95,7 @@ def panel_slots(plan: Plan, panel: int) -> pd.DataFrame:
     problem, exposure = plan.problem, plan.problem.exposure
     mine = exposure.inventory.panel(plan.keys) == panel
     passed = exposure.keys[exposure.inventory.panel(exposure.keys) == panel]
-    keys = np.concatenate([plan.keys[mine], np.setdiff1d(passed, plan.keys[mine])])
+    keys = np.concatenate([plan.keys[mine], np.setdiff1d(passed, exposure.inventory.first_spot(plan.keys[mine]))])
     rows, owner = exposure.rows(keys), np.append(plan.owner[mine], np.full(len(keys) - mine.sum(), -1))
     contribution = np.where(owner >= 0, 0.0, np.nan)
     for each in np.unique(plan.owner[mine]).tolist():
@@ -84,7 +104,9 @@ def panel_slots(plan: Plan, panel: int) -> pd.DataFrame:
     return exposure.inventory.labels(keys).assign(
         product=[problem.owners[each] if each >= 0 else "" for each in owner],
         cost=exposure.cost_of(keys),
-        influence=np.where(rows >= 0, exposure.own_influence[rows], 0.0),
+        influence=exposure.growth.reach(
+            exposure.of_rows(exposure.own_influence, keys), problem.city.people.weights.sum()
+        ),
         contribution=contribution,
     )
 
@@ -92,15 +114,18 @@ def panel_slots(plan: Plan, panel: int) -> pd.DataFrame:
 def _loss_without(plan: Plan, owner: int, rows: Longs) -> Floats:
     problem, exposure = plan.problem, plan.problem.exposure
     audience = np.asarray(problem.audiences.any(axis=0) if problem.sharing == "common" else problem.audiences[owner])
-    held, asked = exposure.matrix[plan.rows_of(owner)], exposure.matrix[rows]
+    held, asked = exposure.column_matrix[plan.rows_of(owner)], exposure.column_matrix[rows]
+    worth = exposure.column_weights * exposure.by_column(audience)
     # A factor of 0 cannot be divided back out, so sure chances are counted apart from the product of the others.
-    sure = np.bincount(held.indices, held.data == 1, len(audience))
-    missed = np.ones(len(audience))
+    sure = np.bincount(held.indices, held.data == 1, len(worth))
+    missed = np.ones(len(worth))
     np.multiply.at(missed, held.indices, np.where(held.data == 1, 1, 1 - held.data))
     person, certain = asked.indices, asked.data == 1
     otherwise_missed = (sure[person] == certain) * missed[person] / np.where(certain, 1, 1 - asked.data)
-    lost = otherwise_missed * asked.data * (problem.city.people.weights * audience)[person]
-    return np.bincount(np.repeat(np.arange(len(rows)), np.diff(asked.indptr)), lost, len(rows)).astype(np.float64)
+    by_entry = otherwise_missed * asked.data * worth[person]
+    lost = np.bincount(np.repeat(np.arange(len(rows)), np.diff(asked.indptr)), by_entry, len(rows))
+    influence, size = worth @ (1 - missed * (sure == 0)), worth.sum()
+    return exposure.growth.reach(influence, size) - exposure.growth.reach(influence - lost, size)
 
 
 def panel_changes(before: Plan, after: Plan) -> pd.DataFrame:

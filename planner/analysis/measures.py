@@ -1,12 +1,13 @@
-"""A plan in the trade's measures. All are weighted, and all are measured on the sample."""
+"""A plan in the trade's measures. All are weighted, and in a campaign all are for the flight."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.kernel import kernel
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.analysis.view_counts import ViewCounts
+from planner.model.arrays import Floats
 from planner.model.plan import Plan
 
 
@@ -44,16 +45,11 @@ GLOSSARY: dict[str, tuple[str, str]] = {
 
 def product_measures(plan: Plan) -> tuple[Measures, ...]:
     """Each product's slots, among its audience. With common sharing a product bears an equal part of the cost."""
-    problem, tally, measures = plan.problem, _Tally(plan), []
-    for number, result in enumerate(plan.products):
-        if number == 0 or problem.sharing == "disjoint":
-            tally.clear()
-            all_impressions = tally.add(plan.rows_of(number), tally.everyone)
-        impressions, _, three_plus = tally.among(problem.audiences[number])
-        untargeted = all_impressions * result.audience_size / tally.population
-        measures.append(
-            _measures(impressions, result.influence, three_plus, result.audience_size, result.cost, untargeted)
-        )
+    measures = []
+    for number, (result, counts) in enumerate(zip(plan.products, product_views(plan, 3), strict=True)):
+        untargeted = _untargeted(plan, plan.problem.owner_of(number), result.audience_size)
+        figures = result.impressions, result.influence, float(counts[3])
+        measures.append(_measures(*figures, result.audience_size, result.cost, untargeted))
     return tuple(measures)
 
 
@@ -63,21 +59,59 @@ def total_measures(plan: Plan) -> Measures:
     A chance counts if the slot advertises a product to that person's audience, and it counts once even where the
     slot is shared. So reach is the people who see at least one ad meant for them, with nobody counted twice.
     """
-    problem, tally = plan.problem, _Tally(plan)
+    problem, size = plan.problem, total_audience(plan)
+    sizes = [size] if problem.sharing == "common" else problem.audience_sizes.tolist()
+    untargeted = sum(_untargeted(plan, owner, each) for owner, each in enumerate(sizes))
+    impressions, reach, _, three_plus = total_views(plan, 3).tolist()
+    return _measures(impressions, reach, three_plus, size, plan.cost, untargeted)
+
+
+def expected_measures(sample: Measures, reach: float, impressions: float, size: float, cost: float) -> Measures:
+    """The same measures from the expected reach and impressions. Reach 3+ moves with reach, and the index stays."""
+    three_plus = sample.reach_3_plus * (_ratio(reach, sample.reach) or 0.0)
+    return replace(_measures(impressions, reach, three_plus, size, cost, 0), audience_index=sample.audience_index)
+
+
+def product_views(plan: Plan, most: int) -> Iterator[Floats]:
+    """For each product: its impressions, then the people who see it at least 1, 2, ... `most` times."""
+    problem, counts = plan.problem, ViewCounts(plan.problem.exposure, most)
+    if problem.sharing == "common":
+        counts.add(plan.rows_of(0), np.asarray(problem.audiences.any(axis=0)))
+    for number, (audience, size) in enumerate(zip(problem.audiences, problem.audience_sizes, strict=True)):
+        if problem.sharing == "disjoint":
+            counts.clear()
+            counts.add(plan.rows_of(number), audience)
+        yield counts.among(audience, size)
+
+
+def total_views(plan: Plan, most: int) -> Floats:
+    """The same for the whole plan."""
+    problem, counts = plan.problem, ViewCounts(plan.problem.exposure, most)
     anyone = np.asarray(problem.audiences.any(axis=0))
-    size = float(tally.weights[anyone].sum())
-    common = problem.sharing == "common"
-    targets = [(anyone, size)] if common else zip(problem.audiences, problem.audience_sizes, strict=True)
-    untargeted = 0.0
-    for owner, (audience, audience_size) in enumerate(targets):
-        untargeted += tally.add(plan.rows_of(owner), audience) * audience_size / tally.population
-    return _measures(*tally.among(anyone), size, plan.cost, untargeted)
+    for owner, audience in enumerate([anyone] if problem.sharing == "common" else problem.audiences):
+        counts.add(plan.rows_of(owner), audience)
+    views = counts.among(anyone, total_audience(plan))
+    if problem.exposure.growth.projects:
+        # Each audience is projected by itself, and the whole must not be at odds with its parts.
+        reach = np.clip(views[1], plan.figures[0].max(), plan.figures[0].sum())
+        views[1:] *= _ratio(reach, views[1]) or 0.0
+    return views
+
+
+def total_audience(plan: Plan) -> float:
+    """The people who are in any product's audience."""
+    return float(plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum())
+
+
+def _untargeted(plan: Plan, owner: int, audience_size: float) -> float:
+    """The impressions that an audience would get if it passed the owner's slots as often as anyone."""
+    exposure = plan.problem.exposure
+    return float(exposure.impressions[plan.rows_of(owner)].sum() * audience_size / exposure.city.people.weights.sum())
 
 
 def _measures(
     impressions: float, reach: float, three_plus: float, audience_size: float, cost: float, untargeted: float
 ) -> Measures:
-    """`untargeted` is the impressions that the audience would get if it passed the slots as often as anyone."""
     trp = _ratio(100 * impressions, audience_size)
     return Measures(
         impressions=impressions,
@@ -95,73 +129,3 @@ def _measures(
 def _ratio(top: float, bottom: float) -> float | None:
     ratio = float(top) / float(bottom) if bottom > 0 else math.nan
     return ratio if math.isfinite(ratio) else None
-
-
-class _Tally:
-    """Each person's views so far. It lists the people touched, so a product costs its entries and not the city."""
-
-    def __init__(self, plan: Plan) -> None:
-        self.exposure, self.weights = plan.problem.exposure, plan.problem.city.people.weights
-        self.population = float(self.weights.sum())
-        self.everyone = np.ones(len(self.weights), dtype=bool)
-        # Expected views, then the probabilities of at least 1, 2 and 3.
-        self.views = np.zeros((len(self.weights), 4))
-        self.touched, self.count = np.empty(len(self.weights), dtype=np.int32), 0
-
-    def add(self, rows: Longs, audience: Bools) -> float:
-        """Count the audience's chances at these rows. Returns the rows' impressions among everyone."""
-        exposure = self.exposure
-        entries = exposure.offsets, exposure.person, exposure.chances, exposure.chance_probability
-        impressions, self.count = _add(rows, *entries, self.weights, audience, self.views, self.touched, self.count)
-        return impressions
-
-    def among(self, audience: Bools) -> tuple[float, float, float]:
-        """Impressions, reach and reach 3+."""
-        return _among(self.touched[: self.count], self.weights, audience, self.views)
-
-    def clear(self) -> None:
-        self.views[self.touched[: self.count]] = 0
-        self.count = 0
-
-
-@kernel
-def _add(
-    rows: Longs,
-    offsets: Longs,
-    person: Ints,
-    chances: Ints,
-    chance_probability: Floats,
-    weights: Floats,
-    audience: Bools,
-    views: Floats,
-    touched: Ints,
-    count: int,
-) -> tuple[float, int]:
-    impressions = 0.0
-    for row in rows:
-        p = chance_probability[row]
-        for entry in range(offsets[row], offsets[row + 1]):
-            who = person[entry]
-            impressions += weights[who] * chances[entry] * p
-            if not audience[who] or chances[entry] * p == 0:
-                continue
-            if views[who, 0] == 0:
-                touched[count] = who
-                count += 1
-            views[who, 0] += chances[entry] * p
-            for _ in range(chances[entry]):
-                views[who, 3] += (views[who, 2] - views[who, 3]) * p
-                views[who, 2] += (views[who, 1] - views[who, 2]) * p
-                views[who, 1] += (1 - views[who, 1]) * p
-    return impressions, count
-
-
-@kernel
-def _among(touched: Ints, weights: Floats, audience: Bools, views: Floats) -> tuple[float, float, float]:
-    impressions = reach = three_plus = 0.0
-    for who in touched:
-        weight = weights[who] * audience[who]
-        impressions += weight * views[who, 0]
-        reach += weight * views[who, 1]
-        three_plus += weight * views[who, 3]
-    return impressions, reach, three_plus

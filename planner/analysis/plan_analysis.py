@@ -3,12 +3,18 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from planner.analysis.measures import Measures, product_measures, total_measures
+import numpy as np
+import pandas as pd
+
+from planner.analysis.budget_curve import budget_curve
+from planner.analysis.build_up import frequency_distribution, weekly_reach
+from planner.analysis.measures import Measures, expected_measures, product_measures, total_audience, total_measures
+from planner.analysis.period import flight_basis, period_label, period_warnings
 from planner.analysis.proof import proof_sentence
 from planner.analysis.reach_warnings import reach_warnings
 from planner.analysis.shortfalls import Shortfall, shortfalls
+from planner.forecast.folds import ratio
 from planner.model.plan import Plan
-from planner.planning.pipeline import is_validated
 from planner.solvers.contract import Options
 
 NOT_VALIDATED = "Reach is measured on the sample that the plan was fitted to, and is usually lower on other people."
@@ -31,16 +37,71 @@ class PlanAnalysis:
         return total_measures(self.plan)
 
     @cached_property
+    def expected(self) -> tuple[Measures, ...] | None:
+        """`measures` on people outside the sample, if reach and impressions were both estimated."""
+        if np.isnan(self.plan.expected_figures).any():
+            return None
+        rows = zip(self.measures, *self.plan.expected_figures.tolist(), self.plan.products, strict=True)
+        return tuple(
+            expected_measures(sample, reach, views, each.audience_size, each.cost)
+            for sample, reach, views, each in rows
+        )
+
+    @cached_property
+    def expected_total(self) -> Measures | None:
+        """The whole plan keeps the same share of its figures as its products do together."""
+        if self.expected is None:
+            return None
+        plan, total = self.plan, self.total
+        holds = ratio(plan.expected_figures.sum(axis=1), plan.figures.sum(axis=1)).tolist()
+        reach = float(np.clip(total.reach * holds[0], plan.expected_figures[0].max(), total.reach))
+        return expected_measures(total, reach, total.impressions * holds[1], total_audience(plan), plan.cost)
+
+    @property
+    def expected_interval(self) -> tuple[float, float] | None:
+        """Of the whole plan's reach. The products' errors are taken to go together, as those of the days do."""
+        if self.expected_total is None:
+            return None
+        ends = np.sum([each.expected_interval or (0, 0) for each in self.plan.products], axis=0)
+        low, high = self.expected_total.reach * ratio(ends, self.plan.expected_figures[0].sum(keepdims=True).repeat(2))
+        return float(low), min(float(high), total_audience(self.plan))
+
+    @property
+    def quoted(self) -> Measures:
+        """The whole plan's expected measures, or else the sample's."""
+        return self.expected_total or self.total
+
+    @cached_property
+    def weekly_reach(self) -> pd.DataFrame:
+        return weekly_reach(self.plan)
+
+    @cached_property
+    def frequency_distribution(self) -> pd.DataFrame:
+        return frequency_distribution(self.plan)
+
+    @cached_property
+    def budget_curve(self) -> pd.DataFrame:
+        return budget_curve(self.plan, self.quoted.reach)
+
+    @cached_property
     def shortfalls(self) -> tuple[Shortfall, ...]:
         return shortfalls(self.plan)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(reach_warnings(self.plan))
+        return (*reach_warnings(self.plan), *period_warnings(self.plan.problem.exposure))
 
     @property
     def proof(self) -> str:
         return proof_sentence(self.plan)
+
+    @property
+    def period(self) -> str:
+        return period_label(self.plan.problem.exposure)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return self.plan.problem.exposure.caveats
 
     @property
     def title(self) -> str:
@@ -50,7 +111,7 @@ class PlanAnalysis:
     def expected_share(self) -> float | None:
         """Expected reach as a share of demand, over all products. One product's surplus makes up for no other."""
         results, demand = self.plan.products, float(self.plan.problem.demands.sum())
-        if not is_validated(self.plan) or demand == 0:
+        if not self.plan.validated or demand == 0:
             return None
         return sum(min(result.expected_influence or 0.0, result.demand) for result in results) / demand
 
@@ -59,6 +120,7 @@ class PlanAnalysis:
         """Everything that a reader of the figures must know, the gravest first."""
         plan = self.plan
         unmet = (f"{shortfall.product}: {shortfall.message}" for shortfall in self.shortfalls)
-        unchecked = "" if is_validated(plan) or plan.solver == "given" else NOT_VALIDATED
-        said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, *plan.notes, *plan.problem.city.caveats
+        unchecked = "" if plan.validated or plan.solver == "given" else NOT_VALIDATED
+        basis = flight_basis(plan.problem.exposure)
+        said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, basis, *plan.notes, *self.caveats
         return tuple(filter(None, said))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.product_alone import ProductAlone
+from planner.model.goals import Goal
 from planner.model.plan import Plan
 
 STEPS = 40
@@ -17,14 +18,14 @@ def reach_curve(plan: Plan, product: int) -> pd.DataFrame:
     Slots are taken greedily, with no budget or cap, from those that the plan's other products do not hold. Reach is
     on the sample. The solver `best` usually gets a given reach for a few per cent less.
     """
-    alone, result = ProductAlone.of(plan, product), plan.products[product]
+    alone, result = ProductAlone.of(plan, product, Goal(100, "%")), plan.products[product]
     barred = alone.others | alone.excluded
-    most = float(alone.start(~barred, barred).influence[0])
+    most = alone.figure(alone.start(~barred, barred))
     coverage = alone.start(alone.own & alone.locked, barred)
     points = []
     for people in np.linspace(0, min(most, max(most * _SHARE_OF_MOST, result.demand)), STEPS + 1):
         alone.grow(coverage, people)
-        points.append((coverage.influence[0], coverage.spent[0], int(coverage.bought[0])))
+        points.append((alone.figure(coverage), coverage.spent[0], int(coverage.bought[0])))
     curve = pd.DataFrame(points, columns=["reach", "cost", "slots"]).drop_duplicates("slots", ignore_index=True)
     curve.insert(1, "reach_percent", 100 * curve["reach"] / (result.audience_size or 1))
     curve["cost_of_next_point"] = curve["cost"].diff(-1) / curve["reach_percent"].diff(-1)

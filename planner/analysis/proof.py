@@ -17,6 +17,8 @@ def gap(plan: Plan) -> float | None:
 
 def proof_sentence(plan: Plan) -> str:
     """Empty if no bound was computed."""
+    if plan.share is not None and plan.share_ceiling is not None:
+        return _balance_sentence(plan, plan.share, plan.share_ceiling)
     if plan.lower_bound is None:
         return ""
     aim = plan.bound_refers_to or "every demand"
@@ -29,3 +31,11 @@ def proof_sentence(plan: Plan) -> str:
     if above == 0:
         return f"No plan can {claim} for less: this one is proven to be the cheapest."
     return f"No plan can {claim} for less than {floor}; this one is within {math.ceil(above * 1000) / 10:g}%."
+
+
+def _balance_sentence(plan: Plan, share: float, ceiling: float) -> str:
+    got = f"Every product gets at least {math.floor(share * 1000 + 1e-6) / 10:g}% of its demand."
+    if math.isinf(ceiling):
+        return got
+    basis = plan.bound_refers_to.removeprefix("the demands")
+    return f"{got} No plan within the budget can give them all over {math.ceil(ceiling * 1000) / 10:g}%{basis}."

@@ -23,7 +23,7 @@ def _overstated(plan: Plan) -> str:
         for result in plan.products
         if result.expected_influence is not None and result.expected_influence < DIVERGES * result.influence
     ]
-    if not apart:
+    if not apart or (plan.robust and plan.problem.flight):  # a robust campaign shows its expected figures first
         return ""
     held, worst = min(apart, key=lambda pair: pair[0])
     shown = worst.influence / worst.audience_size

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from planner.allocation.evaluation import evaluate
-from planner.model.plan import Plan
+from planner.model.plan import Plan, ProductResult
+from planner.model.product import Product
 from planner.model.rules import Exclusions
 from planner.model.words import money
 from planner.planning.on_sample import solve
@@ -15,18 +16,28 @@ SAME_REACH = "best, for the reach of a given plan"
 def same_reach(given: Plan, options: Options) -> Plan:
     """`best`'s plan for the reach that `given` gets each product. If `given` breaks the limits, this may too."""
     problem = given.problem
-    products = [replace(each, demand=got.influence) for each, got in zip(problem.products, given.products, strict=True)]
+    products = [
+        replace(each, demand=_delivered(each, got)) for each, got in zip(problem.products, given.products, strict=True)
+    ]
+    problem = replace(problem, aim="cheapest")
     if given.violations:
-        products = [replace(each, budget=None, max_slots=None) for each in products]
+        products = [replace(each, budget=None, max_slots=None, near="", avoid="", formats="") for each in products]
         problem = replace(problem, budget=None, locks=(), exclusions=Exclusions())
     return solve(replace(problem, products=tuple(products)), "best", options)
+
+
+def _delivered(product: Product, result: ProductResult) -> float | str:
+    """Its reach, and its impressions too if it has a goal in them."""
+    if any(goal.counts_impressions for goal in product.goals):
+        return f"{result.influence!r} & {result.impressions!r} impressions"
+    return result.influence
 
 
 def in_place_of(given: Plan, matched: Plan) -> Plan:
     """`matched` against the demands and rules that `given` was scored on, keeping its expected reach."""
     plan = evaluate(given.problem, matched.keys, matched.owner)
     results = tuple(
-        replace(new, expected_influence=old.expected_influence, expected_interval=old.expected_interval)
+        replace(old, demand=new.demand, satisfied=new.satisfied)
         for new, old in zip(plan.products, matched.products, strict=True)
     )
     return replace(plan, products=results, solver=SAME_REACH)

@@ -2,30 +2,46 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from planner.analysis.product_alone import ProductAlone
 from planner.model.errors import listed
+from planner.model.goals import attainable_goal
 from planner.model.plan import Plan
 from planner.model.problem import BUDGET_SLACK
-from planner.model.ranking import MET
-from planner.model.words import amount, money
+from planner.model.ranking import MET, met
+from planner.model.words import amount, money, told_apart
 from planner.solvers.best.bound.prover import lower_bound
 from planner.solvers.contract import Options
 
-Cause = Literal["unattainable", "budget", "slot cap", "total budget", "competition", "stopped short", "expected reach"]
-
+Cause = Literal[
+    "unattainable",
+    "budget",
+    "slot cap",
+    "total budget",
+    "competition",
+    "stopped short",
+    "expected reach",
+    "not worth its price",
+    "not examined",
+]
 _PROOF_SECONDS = 0.3
 _MOST_PROOFS = 5
+# Each explanation plans a product again, so only this many are given.
+_MOST_EXAMINED = 100
 # Slots are lumpy, so a budget is rarely used to the last cent.
 _SPENT = 0.95
 
 
 @dataclass(frozen=True)
 class Shortfall:
-    """`extra` is about how much more money, or how many more slots, would do. `rivals` hold the slots it needs."""
+    """`extra` is about how much more money, or how many more slots, would do. `rivals` hold the slots it needs.
+
+    `goal` is the part of the demand that is unmet. Where more money is no answer, `attainable_demand` is a demand
+    that this plan meets.
+    """
 
     product: str
     cause: Cause
@@ -33,57 +49,108 @@ class Shortfall:
     message: str
     extra: float | None = None
     rivals: tuple[str, ...] = ()
+    goal: str = ""
+    attainable_demand: str | None = None
+
+
+class _Unmet(NamedTuple):
+    """One of the problem's goals, by its `number`."""
+
+    number: int
+    product: int
+    name: str
+    wanted: float
+    units: str
 
 
 def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
-    """One for each unmet product, in the products' order."""
-    unmet = [number for number, result in enumerate(plan.products) if not result.satisfied]
-    return tuple(_explain(plan, number, prove=place < _MOST_PROOFS) for place, number in enumerate(unmet))
+    """One for each unmet goal, in the products' order."""
+    goals, found = plan.problem.goals, []
+    most, sampled = goals.pick(plan.problem.ceilings), goals.pick(plan.figures)
+    for place, number in enumerate(np.flatnonzero(~met(plan.achieved, goals.wanted)).tolist()):
+        product, units = int(goals.product[number]), "impressions" if goals.additive[number] else "people"
+        goal = _Unmet(number, product, plan.products[product].product, float(goals.wanted[number]), units)
+        if most[number] < goal.wanted * MET:
+            shortfall = _unattainable(plan, goal, float(most[number]))
+        elif number in plan.stopped:
+            shortfall = _with_offer(plan, goal, Shortfall(goal.name, "not worth its price", False, ""))
+        elif sampled[number] >= goal.wanted * MET:
+            shortfall = _on_other_people(plan, goal)
+        else:
+            shortfall = _examined(plan, goal, place)
+        written = str(goals.each[number])
+        which = f"For {written}: " if len(plan.problem.products[product].goals) > 1 else ""
+        found.append(replace(shortfall, goal=written, message=which + shortfall.message))
+    return tuple(found)
 
 
-def _explain(plan: Plan, product: int, prove: bool) -> Shortfall:
-    problem, result = plan.problem, plan.products[product]
-    if (most := problem.attainable[product]) < result.demand * MET:
-        which = "all the slots that are not excluded" if problem.exclusions else "all panels together"
-        share = f" ({most / result.audience_size:.1%} of its audience)" if result.audience_size else ""
-        message = (
-            f"Impossible: its demand of {amount(result.demand)} people is above the {amount(most)}{share} "
-            f"that {which} can reach. Lower the demand, or add panels."
-        )
-        return Shortfall(result.product, "unattainable", True, message)
-
-    if result.influence >= result.demand * MET:
-        return _on_other_people(plan, product)
-    alone = ProductAlone.of(plan, product)
-    found = _limit(plan, product, alone, prove) or _competition(plan, product, alone)
+def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
+    if place >= _MOST_EXAMINED:
+        got = f"It gets {' of '.join(told_apart(plan.achieved[goal.number], goal.wanted))} {goal.units}."
+        return Shortfall(goal.name, "not examined", False, f"{got} Only the first {_MOST_EXAMINED} are explained.")
+    alone = ProductAlone.of(plan, goal.product, plan.problem.goals.each[goal.number])
+    found = _limit(plan, goal, alone, prove=place < _MOST_PROOFS) or _competition(plan, goal, alone)
     if plan.robust and found.cause != "competition":
         return replace(found, message=f"{found.message} That is for the sample; on other people it takes more.")
     return found
 
 
-def _on_other_people(plan: Plan, product: int) -> Shortfall:
-    """A robust plan's product that the sample shows as met."""
-    problem, result = plan.problem, plan.products[product]
-    owner, currency = problem.owner_of(product), problem.city.currency
+def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
+    problem, size = plan.problem, plan.products[goal.product].audience_size
+    which = "all the slots that are not excluded" if problem.exclusions else "all panels together"
+    which = "all the panels that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
+    in_people = goal.units == "people"
+    share = f" ({most / size:.1%} of its audience)" if size and in_people else ""
+    wanted, ceiling = told_apart(goal.wanted, most)
+    message = (
+        f"Impossible: its demand of {wanted} {goal.units} is above the {ceiling}{share} "
+        f"that {which} can {'reach' if in_people else 'give'}. Lower the demand, or add panels."
+    )
+    shortfall = Shortfall(goal.name, "unattainable", True, message)
+    return _with_offer(plan, goal, shortfall)
+
+
+def _with_offer(plan: Plan, goal: _Unmet, shortfall: Shortfall) -> Shortfall:
+    """Say so if buying stopped for the price, and give the demand that the plan does meet."""
+    goals, got = plan.problem.goals, float(plan.achieved[goal.number])
+    if got <= 0 or goal.number not in plan.stopped:
+        return shortfall if shortfall.message else replace(shortfall, message="No slot left adds anything to it.")
+    offers = (
+        goals.each[number] if met(figure, wanted) else attainable_goal(goals.each[number], figure, size)
+        for number, (figure, wanted, size) in enumerate(
+            zip(plan.achieved, goals.wanted, goals.audience_size, strict=True)
+        )
+        if goals.product[number] == goal.product
+    )
+    offer = " & ".join(map(str, offers))
+    stop = f"Buying stopped at {amount(got)} {goal.units}, since more is plainly not worth its price."
+    message = f"{shortfall.message} {stop} A demand of {offer} can be met."
+    return replace(shortfall, message=message.strip(), attainable_demand=offer)
+
+
+def _on_other_people(plan: Plan, goal: _Unmet) -> Shortfall:
+    """A robust plan's goal that the sample shows as met."""
+    problem, result = plan.problem, plan.products[goal.product]
+    owner, currency = problem.owner_of(goal.product), problem.city.currency
     spent = problem.exposure.cost_of(plan.keys[plan.owner == owner]).sum()
-    budget, total = problem.owner_budgets[owner], math.inf if problem.budget is None else problem.budget
+    budget, total = problem.owner_budgets[owner], problem.total_budget
     spent_up = {
         f"Its budget of {money(budget, currency)} is spent.": spent >= _SPENT * budget,
         f"The total budget of {money(total, currency)} is spent.": plan.cost >= _SPENT * total,
         "Its slot cap is reached.": result.slots >= problem.owner_caps[owner],
     }
     why = " ".join(sentence for sentence, holds in spent_up.items() if holds)
-    message = (
-        f"The sample shows its demand as met, but of other people it is expected to reach only "
-        f"{amount(result.expected_influence or 0)} of {amount(result.demand)}. "
-    ) + (why or "The slots left to it add too few people outside the sample.")
-    return Shortfall(result.product, "expected reach", False, message)
+    got, wanted = told_apart(plan.achieved[goal.number], goal.wanted)
+    gets = f"reach only {got} of {wanted}" if goal.units == "people" else f"get only {got} of {wanted} impressions"
+    message = f"The sample shows its demand as met, but of other people it is expected to {gets}. "
+    why = why or "The slots left to it add too few people outside the sample."
+    return Shortfall(goal.name, "expected reach", False, message + why)
 
 
-def _limit(plan: Plan, product: int, alone: ProductAlone, prove: bool) -> Shortfall | None:
+def _limit(plan: Plan, goal: _Unmet, alone: ProductAlone, prove: bool) -> Shortfall | None:
     """The limit that stands in the way; None if the unsold slots would not do even without limits."""
-    problem, result, currency = plan.problem, plan.products[product], plan.problem.city.currency
-    owner = problem.owner_of(product)
+    problem, result, currency = plan.problem, plan.products[goal.product], plan.problem.city.currency
+    owner = problem.owner_of(goal.product)
     budget, cap = float(problem.owner_budgets[owner]), float(problem.owner_caps[owner])
     spent, slots = problem.exposure.cost_of(plan.keys[plan.owner == owner]).sum(), result.slots
 
@@ -92,12 +159,12 @@ def _limit(plan: Plan, product: int, alone: ProductAlone, prove: bool) -> Shortf
     for held in (alone.own,) if problem.sharing == "common" else (alone.own, alone.own & alone.locked):
         for by_count in (False, True) if math.isfinite(cap) else (False,):
             coverage = alone.start(held, alone.others | alone.excluded)
-            if not alone.grow(coverage, result.demand, by_count):
+            if not alone.grow(coverage, goal.wanted, by_count):
                 return None
             ways.append((spent + coverage.spent[0] - start.spent[0], slots + coverage.bought[0] - start.bought[0]))
     cost, count = min(ways, key=lambda way: (max(way[1] - cap, 0), way[0]))
 
-    total = math.inf if problem.budget is None else problem.budget
+    total = problem.total_budget
     whose = "The shared" if problem.sharing == "common" else "Its"
     blocks: list[tuple[Cause, float, str]] = []
     if count > cap:
@@ -122,19 +189,17 @@ def _limit(plan: Plan, product: int, alone: ProductAlone, prove: bool) -> Shortf
     return Shortfall(result.product, blocks[0][0], impossible, message, float(blocks[0][1]))
 
 
-def _competition(plan: Plan, product: int, alone: ProductAlone) -> Shortfall:
+def _competition(plan: Plan, goal: _Unmet, alone: ProductAlone) -> Shortfall:
     """Take every unsold slot, then see whose slots would close the gap."""
-    problem, result = plan.problem, plan.products[product]
+    owners = plan.problem.owners
     coverage = alone.start(~alone.others & ~alone.excluded | alone.own, alone.excluded)
-    without = float(coverage.influence[0])
-    alone.grow(coverage, result.demand, by_count=True)
-    wanted = np.isin(plan.keys, problem.exposure.keys[(coverage.owner == 0) & alone.others])
-    counts = np.bincount(plan.owner[wanted], minlength=len(problem.owners))
+    without, wanted = told_apart(alone.figure(coverage), goal.wanted)
+    alone.grow(coverage, goal.wanted, by_count=True)
+    counts = np.bincount(alone.holder[(coverage.owner == 0) & alone.others], minlength=len(owners))
     rivals = [int(owner) for owner in np.argsort(-counts, kind="stable") if counts[owner]]
-    holders = listed((f"{problem.owners[owner]} ({counts[owner]:,})" for owner in rivals), most=4)
+    holders = listed((f"{owners[owner]} ({counts[owner]:,})" for owner in rivals), most=4)
     message = (
-        f"Other products took its slots: all that are left reach only {amount(without)} of the "
-        f"{amount(result.demand)} people it needs. The slots that would close the gap are held by {holders}."
+        f"Other products took its slots: all that are left {'reach' if goal.units == 'people' else 'give'} only "
+        f"{without} of the {wanted} {goal.units} it needs. The slots that would close the gap are held by {holders}."
     )
-    names = tuple(problem.owners[owner] for owner in rivals)
-    return Shortfall(result.product, "competition", False, message, float(counts.sum()), names)
+    return Shortfall(goal.name, "competition", False, message, float(counts.sum()), tuple(owners[n] for n in rivals))

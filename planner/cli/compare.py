@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from planner.analysis.period import period_label
 from planner.cli.options import Brief, Json, Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
 from planner.experiments import comparison
@@ -43,7 +44,9 @@ def compare(brief: Brief, search: Search, solver: Solvers = None, out: TableOut 
         if plans:
             _show(plans, seconds, json)
         if plans and out:
-            table = comparison.comparison_table(plans).assign(caveats=" ".join(problem.city.caveats))
+            table = comparison.comparison_table(plans).assign(
+                caveats=" ".join(problem.exposure.caveats), period=period_label(problem.exposure)
+            )
             write_file(out, table_csv(table))
 
 
@@ -68,10 +71,12 @@ def _show(plans: Mapping[str, Plan], seconds: Mapping[str, float], as_json: bool
     if as_json:
         print_json([plan_json(plans[row["plan"]], seconds) | {"verdict": row["verdict"]} for row in rows])
         return
-    city = next(iter(plans.values())).problem.city
+    exposure = next(iter(plans.values())).problem.exposure
+    city = exposure.city
+    say(f"Period: {period_label(exposure)}")
     print_table(["Solver", *FIGURE_HEADERS], [[row["plan"], *figure_cells(row, city.currency)] for row in rows])
     say("")
     for row in rows:
         say(" ".join((f"{row['plan']} - {row['verdict']}.", *plans[row["plan"]].notes)))
-    for sentence in city.caveats:
+    for sentence in exposure.caveats:
         say(sentence)

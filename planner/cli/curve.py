@@ -9,38 +9,42 @@ from planner.cli.options import Brief, Json, Search
 from planner.cli.solve import Solver, solved
 from planner.cli.terminal import print_json, print_table, say, working
 from planner.model.errors import InputError, suggestion
-from planner.outputs.results import Unit, written
+from planner.outputs.results import Column, written_rows
 
-_COLUMNS: dict[str, Unit] = {
-    "Reach": "people",
-    "Reach %": "percent",
-    "Cost": "money",
-    "Slots": "count",
-    "Next point": "money",
+_BY_REACH = {
+    "reach": Column("Reach", "people", ""),
+    "reach_percent": Column("Reach %", "percent", ""),
+    "cost": Column("Cost", "money", ""),
+    "slots": Column("Slots", "count", ""),
+    "cost_of_next_point": Column("Next point", "money", ""),
+}
+_BY_BUDGET = {
+    "budget": Column("Budget", "money", ""),
+    "reach": Column("Reach", "people", ""),
+    "share": Column("Lowest share of a demand", "percent", ""),
 }
 
 
 def curve(
     brief: Brief,
     search: Search,
-    product: Annotated[str, Option(metavar="NAME", help="The product whose reach is priced.")],
+    product: Annotated[str | None, Option(metavar="NAME", help="The product whose reach is priced.")] = None,
     solver: Solver = "celf",
     json: Json = False,
 ) -> None:
-    """Show what each further point of reach costs a product, while the others keep their slots."""
+    """Show what more or less money would buy or, for one product, what each further point of reach costs."""
     with working("Loading the city") as progress:
-        plan = solved(brief, search, solver, progress)[0].plan
+        analysis = solved(brief, search, solver, progress)[0]
+    plan = analysis.plan
     names, city = [each.product for each in plan.products], plan.problem.city
-    if product not in names:
+    if product is not None and product not in names:
         raise InputError(f"There is no product '{product}'. {suggestion(product, names)}")
-    table = reach_curve(plan, names.index(product))
+    table = analysis.budget_curve if product is None else reach_curve(plan, names.index(product))
     if json:
         print_json(table.astype(object).where(table.notna(), None).to_dict("records"))
         return
-    rows = table.to_numpy().tolist()
-    print_table(
-        list(_COLUMNS),
-        ([written(*cell, city.currency) for cell in zip(row, _COLUMNS.values(), strict=True)] for row in rows),
-    )
-    for caveat in city.caveats:
+    say(f"Reach on the sample ({analysis.period})")
+    shown = table.assign(share=100 * table["share"]) if product is None else table
+    print_table(*written_rows(shown, _BY_BUDGET if product is None else _BY_REACH, city.currency))
+    for caveat in analysis.caveats:
         say(caveat)

@@ -10,10 +10,9 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import same_reach, saving, saving_sentence
 from planner.cli.options import Brief, Json
 from planner.cli.show import show_plan
-from planner.cli.solve import Bound, Out, Validate
+from planner.cli.solve import Bound, By, Out, Validate
 from planner.cli.terminal import say, working
-from planner.outputs.destination import check_destination
-from planner.outputs.formats import FORMATS, write_export
+from planner.outputs.formats import check_export, write_export
 from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
 
@@ -21,16 +20,18 @@ from planner.solvers.contract import Options
 def evaluate(
     brief: Brief,
     plan: Annotated[Path, Option(metavar="FILE", help="One of our plan files, or a vendor's proposal.")],
+    plan_sheet: Annotated[str | None, Option(metavar="NAME", help="Score one sheet, such as a vendor's.")] = None,
     savings: Annotated[bool, Option("--savings", help="Find what the same reach could be had for.")] = False,
     validate: Validate = False,
     bound: Bound = False,
+    by: By = None,
     out: Out = None,
     json: Json = False,
 ) -> None:
     """Score an existing plan."""
     if out:
-        check_destination(out, FORMATS)
-    lines = brief.plan_lines(plan)
+        check_export(out, brief.campaign.weeks is not None)
+    lines = brief.plan_lines(plan, plan_sheet)
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()
         options = Options(progress=progress)
@@ -38,6 +39,6 @@ def evaluate(
         matched = same_reach(scored, options) if savings else None
     if out:
         write_export(PlanAnalysis(scored), out)
-    show_plan(PlanAnalysis(scored), seconds, json, **({"saving": saving(scored, matched)} if matched else {}))
+    show_plan(PlanAnalysis(scored), seconds, json, by, **({"saving": saving(scored, matched)} if matched else {}))
     if matched and not json:
         say(saving_sentence(scored, matched))

@@ -2,14 +2,16 @@
 
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from typer import Option
 
+from planner.analysis.period import NOT_BOOKABLE
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
+from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city
@@ -19,9 +21,11 @@ from planner.inputs.report import Report
 from planner.model.city import City
 from planner.model.clock import Cycle
 from planner.model.errors import InputError
-from planner.model.problem import Problem, Sharing
+from planner.model.places import Place
+from planner.model.problem import Aim, Problem, Sharing
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
+from planner.planning.ready_products import ready_products
 from planner.solvers.contract import Options, Progress
 from planner.storage.city_folder import load_city
 
@@ -82,11 +86,30 @@ class Model:
     radius: Annotated[float, Option(help="How near a person must come to a panel, in metres.")] = 100
     slot_minutes: Annotated[int, Option(help="The length of a slot. It must divide the cycle.")] = 60
     cycle: Annotated[Cycle, Option(help="Fold all days onto one day or one week, or keep the dates.")] = "day"
-    chances: Annotated[Chances, Option(help="One chance to see a slot, or one at each pass.")] = "slot"
+    chances: Annotated[Chances | None, Option(help="One a slot, or one at each pass (the default in a campaign).")] = (
+        None
+    )
     paths: Annotated[bool, Option("--paths", help="Follow the line between pings, and heed facing.")] = False
 
-    def settings(self) -> ExposureSettings:
-        return ExposureSettings(self.radius, self.slot_minutes, self.cycle, self.chances, self.paths)
+    def settings(self, **campaign: Any) -> ExposureSettings:
+        slots = {"radius_m": self.radius, "slot_minutes": self.slot_minutes, "cycle": self.cycle, "paths": self.paths}
+        return ExposureSettings.of(self.chances, **slots, **campaign)
+
+
+@dataclass(frozen=True)
+class Campaign:
+    weeks: Annotated[int | None, Option(help="Plan a campaign of this length, on the vendors' terms.")] = None
+    start: Annotated[str | None, Option(metavar="DATE", help="The campaign's first day, as in 2027-03-01.")] = None
+    price: Annotated[
+        list[str] | None,
+        Option(metavar="[FORMAT=]PRICE", help="For panels with no prices: 8cpm, or 1200 a face for four weeks."),
+    ] = None
+
+    def settings(self, model: Model) -> ExposureSettings:
+        prices = tuple(text.rpartition("=")[::2] for text in self.price or ())
+        if self.weeks is None and (self.start or prices):
+            raise InputError("--start and --price belong to a campaign. Give its length too, as in --weeks 4.")
+        return model.settings(weeks=self.weeks, start=self.start, prices=prices)
 
 
 @dataclass(frozen=True)
@@ -95,42 +118,60 @@ class Brief:
 
     data: Data
     model: Model
+    campaign: Campaign = Campaign()
     products: Annotated[Path | None, Option(metavar="FILE", help="Default: the city's own products.")] = None
     sharing: Annotated[
         Sharing | None, Option(help="A slot serves one product (disjoint, the default), or all (common).")
     ] = None
     budget: Annotated[float | None, Option(help="The most that the whole plan may cost.")] = None
+    aim: Annotated[Aim, Option(help="Meet demands for the least money, or share a budget out in balance.")] = "cheapest"
+    places: Annotated[Path | None, Option(metavar="FILE", help="Sets of places, for near, avoid and visits.")] = None
     locks: Annotated[Path | None, Option(metavar="FILE", help="Slots that must be bought, as a plan file.")] = None
     exclude_panel: Annotated[list[str] | None, Option(metavar="ID", help="Do not buy this panel.")] = None
     exclude_format: Annotated[list[str] | None, Option(metavar="NAME", help="Do not buy this format.")] = None
+    exclude_vendor: Annotated[list[str] | None, Option(metavar="NAME", help="Do not buy from this vendor.")] = None
     exclude_hours: Annotated[list[str] | None, Option(metavar="22-6", help="Do not buy from 22:00 to 06:00.")] = None
 
     def problem(self, sharing: Sharing = "disjoint") -> tuple[Problem, dict[str, float]]:
         """The problem, and the seconds spent on `load` and `exposure`. `sharing` applies if the flag was not given."""
-        started, settings = time.perf_counter(), self.model.settings()
+        started, settings = time.perf_counter(), self.campaign.settings(self.model)
         hours = tuple(hour for text in self.exclude_hours or () for hour in _hours(text))
-        exclusions = Exclusions(tuple(self.exclude_panel or ()), tuple(self.exclude_format or ()), hours)
+        panels, formats, vendors = (
+            tuple(each or ()) for each in (self.exclude_panel, self.exclude_format, self.exclude_vendor)
+        )
+        exclusions = Exclusions(panels, formats, hours, vendors)
         products = None
         if self.products:
             products, report = read_products(self.products, self.side_options())
             warn_of(report)
         locks = self.plan_lines(self.locks) if self.locks else ()
+        places = self.own_places()
         city = self.data.load()
         loaded = time.perf_counter()
         exposure = build_exposure(city, settings)
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
-        problem = Problem(exposure, products or city.products, self.sharing or sharing, self.budget, locks, exclusions)
+        rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
+        problem = Problem(exposure, products or ready_products(exposure), *rules)
+        if problem.flight is None:
+            warn(NOT_BOOKABLE)
         return problem, seconds
 
-    def plan_lines(self, file: Path) -> tuple[Lock, ...]:
-        lines, report = read_plan_files(file, self.side_options())
+    def own_places(self) -> tuple[Place, ...]:
+        if self.places is None:
+            return ()
+        places, report = read_places(self.places, self.side_options())
+        warn_of(report)
+        return places
+
+    def plan_lines(self, file: Path, sheet: str | None = None) -> tuple[Lock, ...]:
+        lines, report = read_plan_files(file, replace(self.side_options(), sheet=sheet))
         warn_of(report)
         return lines
 
     def side_options(self) -> ReadOptions:
         """For product and plan files. Settings that suit the city's files rarely suit these, so few carry over."""
         options = self.data.reading.options()
-        columns = tuple(pair for pair in options.columns if pair[0].startswith(("products.", "plan.")))
+        columns = tuple(pair for pair in options.columns if pair[0].startswith(("products.", "plan.", "places.")))
         return ReadOptions(date_order=options.date_order, columns=columns, decimal=options.decimal)
 
 

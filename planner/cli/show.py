@@ -3,26 +3,47 @@
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
+from planner.analysis.breakdown import cost_by_vendor
+from planner.analysis.groups import reach_by_group
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import print_json, print_table, say
 from planner.outputs.json_summary import plan_json
-from planner.outputs.results import COLUMNS, written_table
-
-_TABLES = (
-    ("product", "met", "cost", "slots", "audience_size", "demand", "reach", "reach_percent", "expected"),
-    ("product", "impressions", "frequency", "reach_3_plus", "trp", "cpm", "cpp", "audience_index"),
+from planner.outputs.results import (
+    GOAL_COLUMNS,
+    GROUP_COLUMNS,
+    VENDOR_COLUMNS,
+    Column,
+    goals_table,
+    result_tables,
+    results_table,
+    written_rows,
 )
 
 
-def show_plan(analysis: PlanAnalysis, seconds: Mapping[str, float], as_json: bool, **more: Any) -> None:
-    """`more` is added to the JSON."""
+def show_plan(
+    analysis: PlanAnalysis, seconds: Mapping[str, float], as_json: bool, by: str | None = None, **more: Any
+) -> None:
+    """`by` is an attribute to break reach down by. `more` is added to the JSON."""
+    plan, period = analysis.plan, analysis.period
     if as_json:
-        print_json(plan_json(analysis.plan, seconds) | more)
+        print_json(plan_json(plan, seconds, by) | more)
         return
-    table = written_table(analysis)
-    for wanted in _TABLES:
-        names = [name for name in wanted if name in table]
-        print_table([COLUMNS[name].label for name in names], table[names].to_numpy(object))
+
+    def show(title: str, table: pd.DataFrame, columns: Mapping[str, Column]) -> None:
+        say(title)
+        print_table(*written_rows(table, columns, plan.problem.city.currency))
         say("")
+
+    results = results_table(analysis)
+    for title, columns in result_tables(analysis).items():
+        show(title, results, columns)
+    if not plan.problem.goals.plain:
+        show(f"Goals ({period})", goals_table(plan), GOAL_COLUMNS)
+    if plan.problem.flight:
+        show(f"Cost by vendor ({period})", cost_by_vendor(plan), VENDOR_COLUMNS)
+    for number, result in enumerate(plan.products if by else ()):
+        show(f"{result.product} by {by} ({period})", reach_by_group(plan, number, by or ""), GROUP_COLUMNS)
     for remark in analysis.remarks:
         say(remark)

@@ -63,6 +63,9 @@ def _verdict(plan: Plan, best: Plan) -> str:
         return f"Breaks a limit or a rule; {outcome}"
     if not _same_brief(plan.problem, best.problem):
         return f"Made for other data, demands or sharing; {outcome}"
+    if plan.problem.aim == "balanced":
+        lowest = f"every product gets {plan.share or 0:.1%} of its demand or more"
+        return f"Best: {lowest}" if plan.rank == best.rank else lowest.capitalize()
     if plan.rank == best.rank:
         return f"Best: {outcome} at the lowest cost" if plan.complete else f"Closest, but {outcome}"
     if not plan.complete:
@@ -77,7 +80,9 @@ def _same_brief(one: Problem, other: Problem) -> bool:
     """Whether costs and demands met mean the same in both. Budgets, locks and exclusions are a planner's choices."""
 
     def brief(problem: Problem) -> tuple[object, ...]:
-        wanted = sorted(zip((each.audience for each in problem.products), problem.demands.tolist(), strict=True))
-        return problem.city.digest, problem.exposure.settings, problem.sharing, wanted
+        goals = problem.goals
+        audiences = (problem.products[product].audience for product in goals.product)
+        wanted = sorted(zip(audiences, goals.additive.tolist(), goals.wanted.tolist(), strict=True))
+        return problem.city.digest, problem.exposure.settings, problem.sharing, problem.aim, wanted
 
     return one is other or brief(one) == brief(other)

@@ -12,6 +12,7 @@ from planner.model.exposure import Exposure
 from planner.model.people import People
 from planner.model.problem import Problem
 from planner.model.product import Product
+from planner.model.rate_card import rate_card
 from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 
@@ -68,7 +69,8 @@ def with_paper_costs(exposure: Exposure) -> Exposure:
     """The same slots, each at `δ · own influence ÷ 10`. For figures only: the lengths of a vendor's avails are lost."""
     panels = replace(exposure.city.panels, rate=None, avails=None)
     city = replace(exposure.city, panels=panels, currency="")
-    return replace(exposure, city=city, inventory=replace(exposure.inventory, panels=panels))
+    inventory = replace(exposure.inventory, panels=panels, card=rate_card(city, exposure.settings))
+    return replace(exposure, city=city, inventory=inventory)
 
 
 def _interests(people: People) -> list[str]:

@@ -1,5 +1,6 @@
 """A city to its exposure matrix."""
 
+import math
 import os
 from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
@@ -8,33 +9,52 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 
-from planner.exposure.contacts import TooManyContactsError, find_contacts
+from planner.exposure.contacts import Contacts, TooManyContactsError, find_contacts
 from planner.exposure.grid import panel_grid
-from planner.exposure.windows import spans, tally, timetable
-from planner.model.arrays import Ints, Longs
+from planner.exposure.growth_fit import fit_growth
+from planner.exposure.stretches import Stretches, stretches_of
+from planner.exposure.windows import Passes, spans, tally, timetable
+from planner.model.arrays import Floats, Ints, Longs
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
+from planner.model.growth import Growth
 from planner.model.inventory import Inventory
+from planner.model.rate_card import paper_city
 from planner.model.records import Records
 from planner.model.settings import ExposureSettings
 
 MOST_SLOTS_A_STAY = 100_000
 MOST_SIGHTINGS = 250_000_000
 _PART_RECORDS = 100_000
+_MOST_FITTED_PARTS = 5
 _MOST_CONTACTS_A_PART = 40_000_000
 
 
-def build_exposure(city: City, settings: ExposureSettings) -> Exposure:
-    """Time and memory grow with the number of sightings: a record near a panel, once for each slot that it spans."""
+def build_exposure(city: City, settings: ExposureSettings, growth: Growth | None = None) -> Exposure:
+    """Time and memory grow with the number of sightings: a record near a panel, once for each slot that it spans.
+
+    `growth` is that of a longer flight on the same data, to be used in place of a fit.
+    """
     _check_thinning(city, settings)
+    flight = settings.flight
+    city = city if flight else paper_city(city)
     inventory = Inventory.of(city, settings)
     grid, table = panel_grid(city.panels, settings.radius_m), timetable(inventory)
+    stretches, ratio = None, 1.0
+    if flight:
+        stretches, ratio = stretches_of(city.days, flight, len(city.people), inventory.cycle == "week")
+    stretch_count = len(stretches.weight) if stretches else 1
     sightings: list[int] = []
 
-    def entries(part: slice) -> tuple[Ints, Longs, Ints]:
+    def contacts_of(part: slice) -> tuple[Contacts, Ints]:
         facing_deg = city.panels.facing_deg
         contacts = find_contacts(city.records, part, grid, facing_deg, settings.paths, _MOST_CONTACTS_A_PART)
+        return contacts, city.records.person[part][contacts.step // 2]
+
+    def entries(part: slice) -> tuple[Ints, Longs, Passes]:
+        contacts, person = contacts_of(part)
+        contacts, column, weight = _by_stretch(contacts, person, stretches)
         first, count = spans(contacts, table)
         if count.max(initial=0) > MOST_SLOTS_A_STAY:
             raise InputError(
@@ -44,13 +64,13 @@ def build_exposure(city: City, settings: ExposureSettings) -> Exposure:
         sightings.append(int(count.sum()))
         if sum(sightings) > MOST_SIGHTINGS:
             raise TooManyContactsError
-        person = city.records.person[part][contacts.step // 2]
-        most_each = np.bincount(person - person[:1].sum(), count).max(initial=0)
-        return tally(contacts, person, first, count, table, int(most_each))
+        most_each = np.bincount(column - column[:1].sum(), count).max(initial=0)
+        return tally(contacts, column, weight, first, count, table, int(most_each))
 
+    parts = whole_traces(city.records)
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
         try:
-            person, keys, passes = map(np.concatenate, zip(*pool.map(entries, whole_traces(city.records)), strict=True))
+            column, keys, passes = map(np.concatenate, zip(*pool.map(entries, parts), strict=True))
         except TooManyContactsError:
             raise InputError(
                 f"A radius of {settings.radius_m:g} m with {settings.slot_minutes:,}-minute slots gives more "
@@ -63,11 +83,34 @@ def build_exposure(city: City, settings: ExposureSettings) -> Exposure:
             "Use a larger radius, or check that the panels and the trajectories cover the same streets."
         )
 
+    if growth:
+        growth = growth.at(ratio)
+    elif stretches and ratio > 1:
+        some = parts[:: math.ceil(len(parts) / _MOST_FITTED_PARTS)]
+        share = sum(part.stop - part.start for part in some) / len(city.records)
+        growth = fit_growth(city, inventory.card, map(contacts_of, some), share, stretches, ratio)
+
     row, keys = pd.factorize(keys, sort=True)
-    by_person = np.searchsorted(person, np.arange(len(city.people) + 1, dtype=np.int32)).astype(np.int32)
-    matrix = csc_array((passes, row.astype(np.int32), by_person), shape=(len(keys), len(city.people))).tocsr()
-    chances = matrix.data if settings.chances == "pass" else np.ones_like(matrix.data)
-    return Exposure(city, settings, inventory, keys, matrix.indptr.astype(np.int64), matrix.indices, chances)
+    columns = len(city.people) * stretch_count
+    by_column = np.searchsorted(column, np.arange(columns + 1, dtype=np.int32)).astype(np.int32)
+    matrix = csc_array((passes, row.astype(np.int32), by_column), shape=(len(keys), columns)).tocsr()
+    chances = matrix.data if settings.chances == "pass" else np.full_like(matrix.data, ratio)
+    arrays = keys, matrix.indptr.astype(np.int64), matrix.indices, chances
+    return Exposure(city, settings, inventory, *arrays, stretch_count, growth or Growth())
+
+
+def _by_stretch(contacts: Contacts, person: Ints, stretches: Stretches | None) -> tuple[Contacts, Ints, Floats]:
+    """Each contact once for every stretch that has its day, with its column, ascending, and the day's weight."""
+    if stretches is None:
+        return contacts, person, np.ones(len(person))
+    count = len(stretches.weight)
+    weights = [stretches.at(stretch, contacts.enter_s) for stretch in range(count)]
+    kept = [np.flatnonzero(weight) for weight in weights]
+    column = np.concatenate([person[each] * count + stretch for stretch, each in enumerate(kept)])
+    weight = np.concatenate([weight[each] for weight, each in zip(weights, kept, strict=True)])
+    order = np.argsort(column, kind="stable")
+    source = np.concatenate(kept)[order]
+    return Contacts._make(field[source] for field in contacts), column[order], weight[order]
 
 
 def whole_traces(records: Records) -> list[slice]:

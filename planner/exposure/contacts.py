@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.exposure.grid import EARTH_RADIUS_M, METRES_PER_DEGREE, PanelGrid
+from planner.exposure.grid import PanelGrid
 from planner.kernel import kernel
 from planner.model.arrays import Bools, Floats, Longs
+from planner.model.places import EARTH_RADIUS_M, METRES_PER_DEGREE
 from planner.model.records import Records
 
 PASS_SILENCE_S = 1800.0

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from planner.exposure.grid import METRES_PER_DEGREE
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.city import City, Footprint
 from planner.model.panels import Panels
+from planner.model.places import METRES_PER_DEGREE
 
 CELL_M = 400.0
 FEWEST_PEOPLE = 10

@@ -6,9 +6,8 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.panels import Panels
+from planner.model.places import METRES_PER_DEGREE
 
-EARTH_RADIUS_M = 6_371_008.8
-METRES_PER_DEGREE = EARTH_RADIUS_M * np.pi / 180
 _MOST_CELLS = 4_000_000
 
 

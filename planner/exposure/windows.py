@@ -4,11 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.exposure.contacts import Contacts
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.inventory import Inventory
+
+Passes = NDArray[np.float32]
 
 
 class Timetable(NamedTuple):
@@ -16,7 +19,7 @@ class Timetable(NamedTuple):
 
     origin_s: float
     cycle_minutes: int
-    slot_minutes: int
+    slot_minutes: Longs
     repeats: bool
     offsets: Longs
     keys: Longs
@@ -30,7 +33,7 @@ def timetable(inventory: Inventory) -> Timetable:
     return Timetable(
         inventory.first_day * 86400.0,
         inventory.cycle_minutes,
-        inventory.slot_minutes,
+        inventory.window_minutes,
         inventory.cycle != "calendar",
         np.searchsorted(inventory.panel(keys), np.arange(len(inventory.panels) + 1)),
         keys,
@@ -43,14 +46,15 @@ def timetable(inventory: Inventory) -> Timetable:
 def spans(contacts: Contacts, table: Timetable) -> tuple[Longs, Longs]:
     """For each contact, the first of its panel's slots that it touches and how many, counting on round the cycle."""
     first, count = np.zeros(len(contacts.panel), np.int64), np.zeros(len(contacts.panel), np.int64)
-    cycle_s, slot_s = table.cycle_minutes * 60.0, table.slot_minutes * 60.0
+    cycle_s, slot_minutes = table.cycle_minutes * 60.0, table.slot_minutes
     for at in range(len(first)):
         enter_s, leave_s = contacts.enter_s[at] - table.origin_s, contacts.leave_s[at] - table.origin_s
         if table.repeats:
             laps_s = math.floor(enter_s / cycle_s) * cycle_s
             enter_s, leave_s = enter_s - laps_s, leave_s - laps_s
         if not len(table.keys):
-            slots = table.cycle_minutes // table.slot_minutes
+            minutes = slot_minutes[contacts.panel[at]]
+            slots, slot_s = table.cycle_minutes // minutes, minutes * 60.0
             first[at] = math.floor(enter_s / slot_s)
             touched = max(math.ceil(leave_s / slot_s) - first[at], 1)
             count[at] = min(touched, slots if table.repeats else slots - first[at])
@@ -72,11 +76,12 @@ def spans(contacts: Contacts, table: Timetable) -> tuple[Longs, Longs]:
 
 @kernel
 def tally(
-    contacts: Contacts, person: Ints, first: Longs, count: Longs, table: Timetable, most_each: int
-) -> tuple[Ints, Longs, Ints]:
-    """Each distinct (person, slot key) with its number of passes. `person` gives each contact's, ascending."""
+    contacts: Contacts, person: Ints, weight: Floats, first: Longs, count: Longs, table: Timetable, most_each: int
+) -> tuple[Ints, Longs, Passes]:
+    """Each distinct (person, slot key) with its passes. Each contact has a `person`, ascending, and a `weight`."""
+    slot_minutes = table.slot_minutes
     total = count.sum()
-    who, keys, passes = np.empty(total, np.int32), np.empty(total, np.int64), np.empty(total, np.int32)
+    who, keys, passes = np.empty(total, np.int32), np.empty(total, np.int64), np.empty(total, np.float32)
     last_pass = np.empty(total, np.int64)
     # An open hash table of output positions. Positions before `own` are earlier people's, so it needs no clearing.
     size = 1 << (int(math.log2(most_each + 1)) + 2)
@@ -91,7 +96,7 @@ def tally(
                 low = table.offsets[panel]
                 key = table.keys[low + slot % (table.offsets[panel + 1] - low)]
             else:
-                key = panel * table.cycle_minutes + slot * table.slot_minutes % table.cycle_minutes
+                key = panel * table.cycle_minutes + slot * slot_minutes[panel] % table.cycle_minutes
             place = (key * 0x2545F4914F6CDD1D >> 24) & (size - 1)
             while positions[place] >= own and keys[positions[place]] != key:
                 place = (place + 1) & (size - 1)
@@ -101,5 +106,5 @@ def tally(
                 filled += 1
             if last_pass[positions[place]] != contacts.pass_id[at]:
                 last_pass[positions[place]] = contacts.pass_id[at]
-                passes[positions[place]] += 1
+                passes[positions[place]] += weight[at]
     return who[:filled].copy(), keys[:filled].copy(), passes[:filled].copy()

@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.allocation.reduction import Reduction
-from planner.model.arrays import Bools, Floats, Longs
+from planner.allocation.reduction import Reduction, View
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.exposure import Exposure
+from planner.model.problem import Problem
 from planner.solvers.contract import Instance, Options
-from planner.solvers.coverage import coverage_of
 from planner.solvers.registry import SOLVERS
 
 # The problem as it looks to a planner who has only these people.
-View = Callable[[Bools], Instance]
+Judge = Callable[[Bools], View]
 
 _FEWEST_FOLDS, _MOST_FOLDS = 3, 20
 # Folds are added until one pass over the matrix in each would come to this many multiplications.
@@ -23,7 +24,7 @@ _QUICK = ("pdg", "celf", "ra", "topk", "random")
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """What the folds found for each product, in people.
+    """What the folds found for each product, in people or in impressions.
 
     `predicted` is the reach that was foretold for a fold's slots without the people left out, and `delivered` is the
     reach of those slots among them. Neither counts what locked slots give. `variance` is the sampling variance of
@@ -35,57 +36,86 @@ class Trial:
     variance: Floats
 
 
-def cross_validate(
-    reduction: Reduction, judge: View, demand: Floats, solver: str, options: Options, robust: bool
-) -> Trial:
-    """Each person is left out once, and is scored by the plan for `demand` that was made without them.
+def forecast_count(problem: Problem) -> int:
+    """How many figures are foretold: reach, and then impressions where the plan is quoted or judged by them."""
+    return 2 if problem.flight or problem.goals.additive.any() else 1
 
-    `judge` foretells each fold's reach. A `robust` plan is made on its view too, and any other on the plain sample.
+
+def cross_validate(
+    reduction: Reduction, judge: Judge, demand: Floats, solver: str, options: Options, robust: bool
+) -> list[Trial]:
+    """A trial of each figure. Each person is left out once, and scored by the plan for `demand` made without them.
+
+    `judge` foretells each fold's figures. A `robust` plan is made on its view too, and any other on the plain sample.
     """
-    problem, instance = reduction.problem, reduction.instance
-    weights = problem.city.people.weights
-    fold = deal(len(weights), max(affordable_folds(instance, _MOST_FOLDS), _FEWEST_FOLDS), options.seed)
-    folds = int(fold.max()) + 1
+    problem, sample = reduction.problem, reduction.sample
+    weights, count = problem.city.people.weights, forecast_count(problem)
+    fold = deal(len(weights), max(affordable_folds(sample.instance, _MOST_FOLDS), _FEWEST_FOLDS), options.seed)
+    folds, given = int(fold.max()) + 1, reduction.given[:count]
     method = SOLVERS[solver if solver in _QUICK else "pdg"]
     quick = replace(options, samples=1, doubling=False, time_limit_s=None)
+    predicted, total, squares, crossed = np.zeros((4, *given.shape))
+    trained, weight_squares = np.zeros((2, len(problem.products)))
 
-    predicted, trained, total, squares, crossed, weight_squares = np.zeros((6, instance.products))
     for each in range(folds):
         step = stage(quick, each / folds, (each + 1) / folds, "Checking reach on other people")
         out = fold == each
-        seen = judge(~out) if robust else with_people(reduction, instance, ~out)
-        owner = method.run(seen._replace(demand=demand), step).owner
+        seen = judge(~out) if robust else with_people(reduction, sample, ~out)
+        owner = method.run(reduction.asking(seen, demand), step).owner
         seen = seen if robust else judge(~out)
-        predicted += coverage_of(seen, owner).influence - seen.given
-        trained += seen.value.any(axis=0)
+        predicted += reduction.figures(seen, owner, count) - given
+        trained += seen.instance.value.any(axis=0)
         del seen
-        worth = problem.audiences[:, out].T * weights[out, None]
-        reached = worth - coverage_of(instance, owner).left[out]
-        total += reached.sum(axis=0)
-        squares += (reached**2).sum(axis=0)
+        reached = _delivered(reduction, owner, out)[:count]
+        total += reached.sum(axis=1)
+        squares += (reached**2).sum(axis=1)
         crossed += weights[out] @ reached
-        weight_squares += weights[out] @ worth
+        weight_squares += weights[out] ** 2 @ problem.audiences[:, out].T
 
-    share = ratio(total, problem.audience_sizes)
+    share = ratio(total, np.broadcast_to(problem.audience_sizes, total.shape))
     variance = np.maximum(squares - 2 * share * crossed + share**2 * weight_squares, 0)
-    return Trial(ratio(predicted, trained), np.maximum(total - instance.given, 0), variance)
+    predicted = ratio(predicted, np.broadcast_to(trained, predicted.shape))
+    return [Trial(*figure) for figure in zip(predicted, np.maximum(total - given, 0), variance, strict=True)]
 
 
-def with_people(reduction: Reduction, instance: Instance, kept: Bools) -> Instance:
-    """`instance` for these people alone, weighted up to the whole of each audience so that demands keep their sense."""
+def _delivered(reduction: Reduction, owner: Ints, out: Bools) -> Floats:
+    """Figures × the people left out × products: what a plan gives each of them, weighted, locks included."""
+    problem, (keys, owners) = reduction.problem, reduction.buy(owner)
+    delivered = np.zeros((2, np.count_nonzero(out), len(problem.owners)))
+    for each in np.unique(owners):
+        delivered[:, :, each] = problem.exposure.delivery(keys[owners == each])[:, out]
+    return np.asarray(delivered * problem.audiences[:, out].T)
+
+
+def with_people(reduction: Reduction, view: View, kept: Bools) -> View:
+    """The view of these people alone, weighted up to the whole of each audience so that demands keep their sense."""
     if kept.all():
-        return instance
-    problem = reduction.problem
-    weights = problem.city.people.weights
-    left = weights * kept
-    value = instance.value * ratio(problem.audience_sizes, np.array([left[mask].sum() for mask in problem.audiences]))
-    value[~kept] = 0
-    if problem.city.panels.priced:
-        return instance._replace(value=value)
-    # Modelled prices count the sample's people. Left as they are, they would steer a fold away from those left out.
-    matrix = reduction.instance.matrix()
-    repriced = instance.cost * ratio((matrix @ left) * weights.sum(), (matrix @ weights) * left.sum())
-    return instance._replace(value=value, cost=repriced)
+        return view
+    problem, exposure, instance = reduction.problem, reduction.problem.exposure, view.instance
+    left = problem.city.people.weights * kept
+    scale = ratio(problem.audience_sizes, np.array([left[mask].sum() for mask in problem.audiences]))
+
+    def of_kept(value: Floats) -> Floats:
+        value = value * scale
+        value[~exposure.by_column(kept)] = 0
+        return value
+
+    worth = of_kept(view.worth)
+    instance = instance._replace(value=worth if instance.value is view.worth else of_kept(instance.value))
+    if exposure.priced_by_sample.any():
+        # Left as they are, prices that count the sample's people would steer a fold away from those left out.
+        cost = instance.cost + reduction.total(prices_among(exposure, left) - exposure.cost)
+        instance = instance._replace(cost=np.maximum(cost, 0))
+    return View(instance, worth, view.traffic)
+
+
+def prices_among(exposure: Exposure, weights: Floats) -> Floats:
+    """What each row would cost, had the sample been of these people alone."""
+    if not exposure.priced_by_sample.any():
+        return exposure.cost
+    everyone, counted = exposure.city.people.weights, exposure.view_matrix if exposure.flight else exposure.matrix
+    change = ratio((counted @ weights) * everyone.sum(), (counted @ everyone) * weights.sum()) - 1
+    return np.asarray(exposure.cost + exposure.cost_parts(exposure.keys).media * change * exposure.priced_by_sample)
 
 
 def affordable_folds(instance: Instance, most: int) -> int:

@@ -1,4 +1,4 @@
-"""The sample with its luck taken out: an Instance whose influence estimates reach among other people.
+"""The sample with its luck taken out: a View whose influence estimates reach among other people.
 
 Traffic (see traffic.py) changes the probabilities and affinity (see affinity.py) the values. The matrix keeps its
 entries, so every solver takes the result, in the same time and memory.
@@ -10,12 +10,13 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.stats import rankdata
 
-from planner.allocation.reduction import Reduction
+from planner.allocation.reduction import Reduction, View, left_by_locks
 from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
-from planner.forecast.folds import affordable_folds, deal, ratio, stage, with_people
+from planner.forecast.folds import affordable_folds, deal, prices_among, ratio, stage, with_people
 from planner.forecast.traffic import Traffic, fit_traffic
 from planner.model.arrays import Bools, Floats, Longs
-from planner.solvers.contract import Instance, Options
+from planner.model.exposure import Exposure
+from planner.solvers.contract import Options
 
 # Each includes those before it. Plans use the last; the others are there to measure what each step is worth.
 Steps = Literal["inflate", "discount", "hours", "audience"]
@@ -49,43 +50,46 @@ class Smoothing:
         self.audiences = {each.audience: mask for each, mask in zip(problem.products, problem.audiences, strict=True)}
         self.affinities = self._fit_affinity(lessons, options) if lessons and steps == "audience" else {}
 
-    def whole(self) -> Instance:
+    def whole(self) -> View:
         return self.view(np.ones(len(self.weights), dtype=bool))
 
-    def view(self, kept: Bools) -> Instance:
-        reduction, instance = self.reduction, self.reduction.instance
+    def view(self, kept: Bools) -> View:
+        instance, worth, traffic = self.reduction.sample
         if self.coefficients is not None:
-            probability = np.repeat(
-                self.traffic.factor(self.coefficients, kept)[reduction.rows], np.diff(instance.offsets)
-            )
+            traffic = self._offer_factor(self.coefficients, kept)
+            probability = np.repeat(traffic, np.diff(instance.offsets))
             probability *= instance.probability
             instance = instance._replace(probability=np.minimum(probability, 1, out=probability))
         if self.affinities:
-            instance = instance._replace(value=self._value(kept))
-        return with_people(reduction, instance, kept)
+            worth = self._worth(kept)
+            instance = instance._replace(value=left_by_locks(self.reduction.problem, worth))
+        return with_people(self.reduction, View(instance, worth, traffic), kept)
 
-    def _value(self, kept: Bools) -> Floats:
+    def _offer_factor(self, coefficients: Floats, kept: Bools) -> Floats:
+        """A package has the mean of its faces' factors, by their traffic."""
+        factor = self.traffic.factor(coefficients, kept)
+        traffic = self.reduction.problem.exposure.matrix @ (self.weights * kept)
+        return ratio(self.reduction.total(factor * traffic), self.reduction.total(traffic))
+
+    def _worth(self, kept: Bools) -> Floats:
         problem, affinity = self.reduction.problem, Affinity(self.visits, self.weights * kept)
-        keys, owner = problem.locked
-        locked_rows, value = problem.exposure.rows(keys), np.empty_like(self.reduction.instance.value)
+        exposure, worth = problem.exposure, np.empty_like(self.reduction.sample.worth)
         for number, product in enumerate(problem.products):
-            worth = self.weights * affinity.membership(problem.audiences[number], self.affinities[product.audience])
-            rows = locked_rows[(owner == problem.owner_of(number)) & (locked_rows >= 0)]
-            value[:, number] = worth * (1 - problem.exposure.reach(rows)) if len(rows) else worth
-        return value
+            membership = affinity.membership(problem.audiences[number], self.affinities[product.audience])
+            worth[:, number] = exposure.column_weights * exposure.by_column(membership)
+        return worth
 
     def _lessons(self, options: Options) -> Iterator[_Lesson]:
         exposure, draw = self.reduction.problem.exposure, np.random.default_rng(options.seed)
         fold = deal(len(self.weights), _FOLDS, options.seed + 1)
-        for each in range(affordable_folds(self.reduction.instance, _FOLDS)):
+        for each in range(affordable_folds(self.reduction.sample.instance, _FOLDS)):
             options.report(0, "Weighing the evidence for each slot")
             kept, out = self.weights * (fold != each), self.weights * (fold == each)
             influence = exposure.matrix @ kept
             rows = np.flatnonzero(influence > 0)
             if not (len(rows) and out.any()):
                 continue
-            # A modelled price follows the slot's influence, the part left out included, so it cannot rank slots.
-            price = np.maximum(exposure.cost[rows], 1e-100) if exposure.city.panels.priced else 1
+            price = np.maximum(_ranking_price(exposure, kept)[rows], 1e-100)
             importance = (rankdata(influence[rows] / price) / len(rows)) ** _FOCUS
             # Light rows are thinned at random, and those that stay weigh more to make up for it.
             floor = max(importance.sum() / _MOST_ROWS_A_FOLD, 0.1)
@@ -113,3 +117,10 @@ class Smoothing:
                 terms = np.array([np.ones(len(rows)), *means, ratio(matrix @ (out * own), unseen)])
                 moments[rule] += (terms * importance * unseen) @ terms.T
         return {rule: fit_affinity(sums) for rule, sums in moments.items()}
+
+
+def _ranking_price(exposure: Exposure, kept: Floats) -> Floats:
+    """A price that owes nothing to the people left out. The paper's formula cannot rank slots, so it counts as 1."""
+    if exposure.flight is None and exposure.priced_by_sample.any():
+        return np.ones(len(exposure.keys))
+    return prices_among(exposure, kept)

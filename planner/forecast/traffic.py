@@ -34,9 +34,11 @@ class Traffic:
         self.hour = opens % DAY_MINUTES // 60
         self.hour_of_week = opens // 60 % (7 * 24)
         # A vendor's price says something of traffic: a cheap slot that looks busy is the likeliest to be a fluke.
-        # A modelled price only repeats the sample's count, people left out included.
-        price = ratio(exposure.cost, exposure.cost.mean(keepdims=True)) * inventory.panels.priced
-        self.log_price = np.log((price + _LEAST_PRICE) / (1 + _LEAST_PRICE)) * price.any()
+        # A price by CPM or by formula only repeats the sample's count, people left out included.
+        self.log_price = np.zeros(len(keys))
+        if (asked := exposure.cost[~exposure.priced_by_sample]).any():
+            price = asked / asked.mean()
+            self.log_price[~exposure.priced_by_sample] = np.log((price + _LEAST_PRICE) / (1 + _LEAST_PRICE))
         spans = [reach * np.maximum(self.minutes, 60) for reach in _REACHES]
         self.windows = [(self._place(opens - span), self._place(opens + span + 1)) for span in spans]
 
@@ -47,8 +49,9 @@ class Traffic:
 
     def support(self, weights: Floats) -> Floats:
         """The number of sampled people."""
-        present = (weights > 0)[self.exposure.person]
-        return np.add.reduceat(present, self.exposure.offsets[:-1], dtype=np.int32).astype(np.float64)
+        matrix = self.exposure.matrix
+        present = (weights > 0)[matrix.indices]
+        return np.add.reduceat(present, matrix.indptr[:-1], dtype=np.int32).astype(np.float64)
 
     def volume(self, weights: Floats) -> Floats:
         """Traffic, counted in sampled people of average weight who pass once."""

@@ -1,18 +1,20 @@
 """Reach on people outside the sample. docs/reach.md gives the method and its record."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from scipy.special import betaincinv
 
+from planner.allocation.evaluation import figures_of
 from planner.allocation.reduction import Reduction, reduce
-from planner.forecast.folds import Trial, cross_validate, ratio, stage
+from planner.forecast.folds import Trial, cross_validate, forecast_count, ratio, stage
+from planner.forecast.other_days import with_other_days
 from planner.forecast.smoothing import Smoothing
 from planner.model.arrays import Floats
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.solvers.contract import UNSOLD, Options
-from planner.solvers.coverage import coverage_of
+from planner.solvers.contract import Options
 
 CONFIDENCE = 0.95
 # Products are taken to differ by at least this much in how well their reach is foretold, so that a product with
@@ -27,20 +29,26 @@ def validate(plan: Plan, options: Options) -> Plan:
     how far such a forecast is out, and it is corrected by that. A plan from outside is taken not to have been fitted
     to this sample, so it gets its own figure, with an interval.
     """
-    problem, influence = plan.problem, np.array([result.influence for result in plan.products])
+    problem = plan.problem
     if plan.solver == "given":
-        return with_expected(plan, influence, _variance(plan))
-    if plan.robust and all(result.expected_influence is not None for result in plan.products):
+        return with_expected(
+            plan, figures_of(problem, plan.keys, plan.owner)[: forecast_count(problem)], _variance(plan)
+        )
+    if plan.robust and plan.validated:
         return plan
+
     reduction = reduce(problem)
     smoothing = Smoothing(reduction, stage(options, 0, 0.2))
-    owner = np.full(len(problem.exposure.keys), UNSOLD, dtype=np.int32)
-    for each in range(len(problem.owners)):
-        owner[plan.rows_of(each)] = each
-    predicted = coverage_of(smoothing.whole(), owner[reduction.rows]).influence
-    aims = predicted if plan.robust else np.minimum(problem.demands, influence)
-    trial = cross_validate(reduction, smoothing.view, aims, plan.solver, stage(options, 0.2, 1), plan.robust)
-    return with_expected(plan, expectation(reduction, predicted, calibration(problem, trial)), trial.variance)
+    predicted = reduction.figures(smoothing.whole(), reduction.owner_of(plan.keys, plan.owner), forecast_count(problem))
+    aims = problem.goals.pick(predicted if plan.robust else figures_of(problem, plan.keys, plan.owner))
+    if not plan.robust and problem.aim == "cheapest":
+        aims = np.minimum(reduction.demand, aims)
+    trials = cross_validate(reduction, smoothing.view, aims, plan.solver, stage(options, 0.2, 1), plan.robust)
+    return with_expected(plan, expectation(reduction, predicted, calibrations(problem, trials)), trials[0].variance)
+
+
+def calibrations(problem: Problem, trials: Sequence[Trial]) -> Floats:
+    return np.array([calibration(problem, trial) for trial in trials])
 
 
 def calibration(problem: Problem, trial: Trial) -> Floats:
@@ -64,27 +72,40 @@ def calibration(problem: Problem, trial: Trial) -> Floats:
 
 def expectation(reduction: Reduction, predicted: Floats, factor: Floats) -> Floats:
     """Locked slots were not chosen for these people, so what they give holds in full."""
-    given = reduction.instance.given
-    return given + np.maximum(predicted - given, 0) * factor
+    given = reduction.given[: len(predicted)]
+    return np.asarray(given + np.maximum(predicted - given, 0) * factor)
 
 
 def with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
-    """Fill in the expected influence, never above the sample's own, and a Jeffreys interval of the same variance."""
-    sizes, influence = plan.problem.audience_sizes, np.array([result.influence for result in plan.products])
-    expected = np.minimum(expected, influence)
+    """Fill in the expected figures, given as solvers count them, and never above the sample's own."""
+    problem, sizes = plan.problem, plan.problem.audience_sizes
+    influence = problem.exposure.growth.influence(plan.figures[0], sizes)
+    ends = _interval(problem, np.minimum(expected[0], influence), influence, variance)
+    reach, *impressions = np.minimum(problem.in_flight(expected), plan.figures[: len(expected)])
+    low, high = with_other_days(problem, reach, *problem.exposure.growth.reach(ends, sizes))
+    results = tuple(
+        replace(
+            result,
+            expected_influence=float(reach[number]),
+            expected_interval=(float(min(low[number], reach[number])), float(max(high[number], reach[number]))),
+            expected_impressions=float(impressions[0][number]) if impressions else None,
+        )
+        for number, result in enumerate(plan.products)
+    )
+    return replace(plan, products=results)
+
+
+def _interval(problem: Problem, expected: Floats, influence: Floats, variance: Floats) -> Floats:
+    """The two ends of a Jeffreys interval of the same variance."""
+    sizes = problem.audience_sizes
     # The folds' plans are made from each other's people. Where a plan is all luck, that doubles the variance.
     variance = variance * (2 - ratio(expected, influence))
-    share, people = np.minimum(ratio(expected, sizes), 1), effective_people(plan.problem)
+    share, people = np.minimum(ratio(expected, sizes), 1), effective_people(problem)
     # Where nobody or everybody is reached the variance is 0 by luck, so allow for one person who goes the other way.
     one = ratio(np.ones(len(people)), people)
     trials = ratio(share * (1 - share) + one, ratio(variance, sizes**2) + one**2)
     tails = np.array([[1 - CONFIDENCE], [1 + CONFIDENCE]]) / 2
-    low, high = betaincinv(share * trials + 0.5, (1 - share) * trials + 0.5, tails) * sizes
-    results = tuple(
-        replace(result, expected_influence=mean, expected_interval=(min(least, mean), max(most, mean)))
-        for result, mean, least, most in zip(plan.products, expected.tolist(), low.tolist(), high.tolist(), strict=True)
-    )
-    return replace(plan, products=results)
+    return np.asarray(betaincinv(share * trials + 0.5, (1 - share) * trials + 0.5, tails) * sizes)
 
 
 def effective_people(problem: Problem) -> Floats:
@@ -100,5 +121,6 @@ def _variance(plan: Plan) -> Floats:
         if number == 0 or problem.sharing == "disjoint":
             reach = problem.exposure.reach(plan.rows_of(number))
         if result.audience_size > 0:
-            variance[number] = (((reach - result.influence / result.audience_size) * weights)[audience] ** 2).sum()
+            mean = (reach * weights)[audience].sum() / result.audience_size
+            variance[number] = (((reach - mean) * weights)[audience] ** 2).sum()
     return variance

@@ -75,8 +75,8 @@ def read_city(
         check_together(Places(records.lat, records.lon), Places(vendor.panels.lat, vendor.panels.lon))
     reports = (movement.report, *opened.other_reports())
     panels = vendor.panels if vendor else candidate_sites(records)
-    products = tuple(products) or starter_products(movement.people, records, panels)
-    city = City(name, movement.timezone, movement.people, records, panels, products)
+    ready = tuple(products) or starter_products(movement.people, records, panels)
+    city = City(name, movement.timezone, movement.people, records, panels, ready, starters=not products)
     if vendor and vendor.currency:
         city = replace(city, currency=vendor.currency)
     return Loaded(city, reports)

@@ -181,8 +181,17 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         ),
         "budget": (f"(max|maximum|total|media)?(budget|spend)(cap|limit)?{_MONEY}|maxcost",),
         "max_slots": ("(max|maximum)(numberof)?slots?|slots?(cap|limit|max)", "slots"),
+        "near": ("nearto|nearplaces|closeto|proximity",),
+        "avoid": ("avoidplaces|awayfrom|notnear",),
+        "formats": ("(allowed|only|media)?formats?",),
     },
-    "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW},
+    "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW, "spots": ("spots(bought|booked|ordered)",)},
+    "places": {
+        "set": ("setname|placeset", "group|layer|category|kind|type"),
+        **_POSITION,
+        "point": _POINT[:1],
+        "name": ("(place|store|school|site|district|location)name|title|label",),
+    },
 }
 
 # Columns of a trajectories file that describe the person, even where each row is a person of its own.

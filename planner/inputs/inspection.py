@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
 from planner.inputs.inventory.billboards import read_billboards
@@ -25,6 +26,8 @@ def inspect(sources: Source | Sequence[Source], kind: Kind, options: ReadOptions
         return read_billboards(sources, options).report
     if kind == "people":
         return read_people(sources, options).report
+    if kind == "places":
+        return read_places(sources, options)[1]
     return (read_products if kind == "products" else read_plan_files)(sources, options)[1]
 
 

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from planner.model.errors import InputError, suggestion
 from planner.model.settings import check_choice
 
-Kind = Literal["trajectories", "billboards", "people", "products", "plan"]
+Kind = Literal["trajectories", "billboards", "people", "products", "plan", "places"]
 DateOrder = Literal["dmy", "mdy"]
 
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}

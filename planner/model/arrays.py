@@ -32,3 +32,10 @@ def digest(*parts: Any) -> str:
             total.update(np.ascontiguousarray(part).data)
         total.update(b"\x1e")
     return total.hexdigest()
+
+
+def ranges(starts: Longs, counts: Longs) -> Longs:
+    """The ranges `start, start + 1, ...`, one after another."""
+    places = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    places += np.arange(len(places))
+    return places

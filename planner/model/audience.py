@@ -1,7 +1,7 @@
 """Audience rules: clauses joined by `&`, each of them interests, attribute values or a range. Parsed, never run."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,8 @@ import pandas as pd
 from planner.model.arrays import Bools, Floats, Texts
 from planner.model.errors import InputError, listed, suggestion
 from planner.model.people import People
+
+VISITS = "visits"
 
 
 @dataclass(frozen=True)
@@ -26,11 +28,19 @@ class Clause:
         return f"{self.attribute}={wanted}" if self.attribute else wanted
 
 
-def audience_mask(people: People, rule: str) -> Bools:
-    """Who is in the audience. Case is ignored. A name or value that nobody has is an error, not an empty audience."""
+def audience_mask(people: People, rule: str, visitors: Callable[[str], Bools] | None = None) -> Bools:
+    """Who is in the audience. Case is ignored. A name or value that nobody has is an error, not an empty audience.
+
+    `visitors` answers a clause such as `visits=rivals:100`, given what follows the sign.
+    """
     mask = np.ones(len(people), dtype=bool)
     for clause in parse_audience(rule):
-        mask &= _with_attribute(people, clause) if clause.attribute else _with_interest(people, clause.values)
+        if visitors and _names_places(people, clause):
+            mask &= visitors("|".join(clause.values))
+        elif clause.attribute:
+            mask &= _with_attribute(people, clause)
+        else:
+            mask &= _with_interest(people, clause.values)
     return mask
 
 
@@ -62,6 +72,13 @@ def _parse_clause(text: str) -> Clause:
     if not between[0] <= between[1]:
         raise InputError(f"The audience range '{text}' must be two numbers, the lower first, as in age=18..34.")
     return Clause(attribute, between=between)
+
+
+def _names_places(people: People, clause: Clause) -> bool:
+    """People may have an attribute called visits, and then only a distance shows that places are meant."""
+    if clause.attribute.casefold() != VISITS or not clause.values:
+        return False
+    return ":" in clause.values[0] or VISITS not in map(str.casefold, people.attributes)
 
 
 def _with_interest(people: People, tags: tuple[str, ...]) -> Bools:

@@ -9,9 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs, conform, digest
+from planner.model.data_days import DAY_S, DataDays, data_days
 from planner.model.errors import InputError
 from planner.model.panels import Panels
 from planner.model.people import People
+from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.records import Records
 
@@ -49,11 +51,16 @@ class Thinning:
     footprint: Footprint
     records_by_day: Longs | None = None
     days_present: Floats | None = None
+    place_distances_m: Mapping[str, Floats] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class City:
-    """Get one from `planner.load_city` or `planner.read_city`. `outline` is GeoJSON, drawn under the map."""
+    """Get one from `planner.load_city` or `planner.read_city`. `outline` is GeoJSON, drawn under the map.
+
+    `campaign_products`, if it has any, take the place of its `products` in a campaign. `starters` says that
+    the products were made up, for want of any.
+    """
 
     name: str
     timezone: str
@@ -69,6 +76,9 @@ class City:
     outline: Mapping[str, Any] | None = field(default=None, repr=False)
     thinning: Thinning | None = field(default=None, repr=False)
     population: float | None = None
+    places: tuple[Place, ...] = field(default=(), repr=False)
+    campaign_products: tuple[Product, ...] = ()
+    starters: bool = False
 
     def __post_init__(self) -> None:
         if not len(self.records) and self.thinning is None:
@@ -85,13 +95,26 @@ class City:
     def record_count(self) -> int:
         return int(self.thinning.records_by_hour.sum()) if self.thinning else len(self.records)
 
+    @cached_property
+    def days(self) -> DataDays:
+        thinning, records = self.thinning, self.records
+        if thinning and thinning.records_by_day is not None:
+            return data_days(self.span_s, thinning.records_by_day, thinning.days_present)
+        first, last = (int(second // DAY_S) for second in self.span_s)
+        day = np.floor(records.start_s / DAY_S).astype(np.int64) - first
+        by_day = np.bincount(day, minlength=last - first + 1)
+        if thinning:  # an early prepared city knows its days only by the records that it kept
+            return data_days(self.span_s, by_day, None)
+        offsets = np.unique(records.offsets(len(self.people)))
+        return data_days(self.span_s, by_day, (day[offsets[1:] - 1] - day[offsets[:-1]] + 1).astype(np.float64))
+
     @property
     def made_up(self) -> tuple[str, ...]:
         """What is not real in this city, to be said wherever its panels or prices show."""
         said = {
             "People and movements are simulated.": self.simulated,
             "Panels are candidate sites at the busiest places, not real billboards.": self.panels.candidates,
-            "Prices are modelled, not a vendor's.": self.modelled_prices or not self.panels.priced,
+            "Prices are modelled, not a vendor's.": self.modelled_prices or not self.panels.priced_for_campaign,
         }
         return tuple(sentence for sentence, holds in said.items() if holds)
 

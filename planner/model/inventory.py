@@ -12,19 +12,21 @@ from planner.model.city import City
 from planner.model.clock import DAY_MINUTES, FIRST_MONDAY, Cycle, clock_label, day_label, parse_day, window_minutes
 from planner.model.errors import InputError, listed, suggestion
 from planner.model.panels import Panels
+from planner.model.rate_card import RateCard, rate_card
 from planner.model.settings import ExposureSettings
 
 
 @dataclass(frozen=True, eq=False)
 class Inventory:
-    """The slots on sale: every window of every panel, or else the vendor's avails.
+    """The slots on sale: every window of every panel, or else the vendor's avails. A whole face has one window.
 
     Slots are never listed in full, since there can be billions. A slot is known by its key,
-    `panel × cycle_minutes + the minute of the cycle at which it opens`. The cycle starts at midnight, `first_day`
-    days after 1970-01-01.
+    `panel × cycle_minutes + the minute of the cycle at which it opens`, and `spot_step` more for each further spot in
+    the panel's loop. The cycle starts at midnight, `first_day` days after 1970-01-01.
     """
 
     panels: Panels
+    card: RateCard
     cycle: Cycle
     first_day: int
     cycle_minutes: int
@@ -35,6 +37,11 @@ class Inventory:
         """Avails bring their own cycle and windows, which replace those of the settings."""
         avails = city.panels.avails
         cycle = avails.cycle if avails else settings.cycle
+        if settings.flight and cycle == "calendar":
+            raise InputError(
+                "These avails are for given dates, and a campaign repeats each day or each week. "
+                "List them as daily or by weekday, or use the paper's model."
+            )
         if cycle != "calendar":
             first, days = (FIRST_MONDAY, 7) if cycle == "week" else (0, 1)
         else:
@@ -50,10 +57,10 @@ class Inventory:
                 f"A slot length of {settings.slot_minutes:,} minutes does not divide the {cycle} cycle of "
                 f"{minutes:,} minutes. The nearest lengths that do: {listed(nearest)}."
             )
-        return cls(city.panels, cycle, first, minutes, settings.slot_minutes)
+        return cls(city.panels, rate_card(city, settings), cycle, first, minutes, settings.slot_minutes)
 
     def __len__(self) -> int:
-        return len(self.avail_keys) if self.panels.avails else len(self.panels) * self._windows
+        return len(self.avail_keys) if self.panels.avails else int((self.cycle_minutes // self.window_minutes).sum())
 
     @cached_property
     def avail_keys(self) -> Longs:
@@ -62,8 +69,21 @@ class Inventory:
             return np.empty(0, dtype=np.int64)
         return avails.panel.astype(np.int64) * self.cycle_minutes + avails.opens - self._day_zero * DAY_MINUTES
 
+    @cached_property
+    def window_minutes(self) -> Longs:
+        """The length of each panel's slots, where there are no avails."""
+        return np.where(self.card.whole, self.cycle_minutes, self.slot_minutes).astype(np.int64)
+
+    @property
+    def spot_step(self) -> int:
+        return len(self.panels) * self.cycle_minutes
+
+    def first_spot(self, keys: Longs) -> Longs:
+        """The keys of the same times on the first spot of each loop."""
+        return keys % self.spot_step
+
     def panel(self, keys: Longs) -> Longs:
-        return keys // self.cycle_minutes
+        return self.first_spot(keys) // self.cycle_minutes
 
     def opens(self, keys: Longs) -> Longs:
         """Minutes from the start of the cycle."""
@@ -71,22 +91,27 @@ class Inventory:
 
     def minutes(self, keys: Longs) -> Longs:
         if (avails := self.panels.avails) is None:
-            return np.full(len(keys), self.slot_minutes, dtype=np.int64)
-        return (avails.closes - avails.opens)[np.searchsorted(self.avail_keys, keys)]
+            return self.window_minutes[self.panel(keys)]
+        return (avails.closes - avails.opens)[self._avail(keys)]
 
-    def price(self, keys: Longs) -> Floats | None:
-        """The vendor's prices, or None where there are none."""
-        if self.panels.avails is not None:
-            return self.panels.avails.cost[np.searchsorted(self.avail_keys, keys)]
-        if self.panels.rate is not None:
-            return self.panels.rate[self.panel(keys)] * self.slot_minutes / self.cycle_minutes
-        return None
+    def price(self, keys: Longs) -> Floats:
+        """What the vendor asks for the time alone. NaN where that goes by impressions, or there are no prices."""
+        card, panel = self.card, self.panel(keys)
+        if (avails := self.panels.avails) is not None:
+            return np.where(np.isnan(card.cpm[panel]), avails.cost[self._avail(keys)] * card.periods[panel], np.nan)
+        return card.rate[panel] * card.periods[panel] * self.minutes(keys) / self.cycle_minutes
+
+    def opens_panel(self, keys: Longs) -> Bools:
+        """Which slots are their panel's first, and so bear what is charged once a face."""
+        if self.panels.avails is None:
+            return np.asarray(self.opens(keys) == 0)
+        return np.asarray(self._avail(keys) == np.searchsorted(self.avail_keys, self.panel(keys) * self.cycle_minutes))
 
     def of_panel(self, panel: int) -> Longs:
-        """The keys of all the panel's slots."""
+        """The keys of all the slots of the panel's first spot."""
         low = panel * self.cycle_minutes
         if self.panels.avails is None:
-            return low + np.arange(self._windows, dtype=np.int64) * self.slot_minutes
+            return low + np.arange(0, self.cycle_minutes, self.window_minutes[panel], dtype=np.int64)
         return self.avail_keys[slice(*np.searchsorted(self.avail_keys, [low, low + self.cycle_minutes]))]
 
     def minutes_in_hours(self, keys: Longs, start_hour: int, end_hour: int) -> Longs:
@@ -99,11 +124,11 @@ class Inventory:
         return elapsed(self.opens(keys) + self.minutes(keys)) - elapsed(self.opens(keys))
 
     def runs_in(self, keys: Longs, hours: tuple[int, ...]) -> Bools:
-        """Whether each slot runs during any of these hours of the day."""
+        """Whether each slot runs during any of these hours of the day. A whole face is not sold by the hour."""
         runs = np.zeros(len(keys), dtype=bool)
         for hour in hours:
             runs |= self.minutes_in_hours(keys, hour, hour + 1) > 0
-        return runs
+        return runs & ~self.card.whole[self.panel(keys)]
 
     def labels(self, keys: Longs, minutes: Longs | None = None) -> pd.DataFrame:
         """`billboard_id`, `day`, `start` and `end` as the plan file spells them, for slots or for longer runs.
@@ -113,9 +138,11 @@ class Inventory:
         day, start = np.divmod(self.opens(keys), DAY_MINUTES)
         end = start + (self.minutes(keys) if minutes is None else minutes)
         days = {number: day_label(self.cycle, number + self._day_zero) for number in set(day.tolist())}
+        whole = self.card.whole[self.panel(keys)]
+        end = np.where(whole, DAY_MINUTES, end)
         columns = {
             "billboard_id": self.panels.ids[self.panel(keys)],
-            "day": [days[number] for number in day.tolist()],
+            "day": np.where(whole, "daily", np.array([days[number] for number in day.tolist()], dtype=object)),
             "start": [clock_label(minute) for minute in start.tolist()],
             "end": [clock_label(minute) for minute in end.tolist()],
         }
@@ -131,32 +158,47 @@ class Inventory:
 
         With no day, the stretch repeats every day. With no times it is the whole day, and with neither the whole panel.
         """
-        keys = self.of_panel(self.panel_number(billboard_id))
-        cycle, number = parse_day(day)
-        timed = bool(start or end)
-        if cycle == "day" and not timed:
-            return keys
-        stretch = " ".join(filter(None, (billboard_id, day, f"{start}-{end}" if timed else "")))
-        if cycle not in ("day", self.cycle):
-            raise InputError(f"{stretch} belongs to a {cycle} cycle, not this {self.cycle} cycle. Change the cycle.")
-        days = range(self.cycle_minutes // DAY_MINUTES) if cycle == "day" else [number - self._day_zero]
-        found, minutes = np.zeros(len(keys), dtype=bool), self.minutes(keys)
-        for each in days:
-            opens, closes = window_minutes(each, start or "00:00", end or "24:00")
-            offset = self.opens(keys) - opens
-            offset = offset if self.cycle == "calendar" else offset % self.cycle_minutes
-            inside = (offset >= 0) & (offset + minutes <= closes - opens)
-            if not inside.any() or (timed and minutes[inside].sum() != closes - opens):
-                fix = "Check it against the avails" if self.panels.avails else "Check its day and the slot length"
-                raise InputError(f"{stretch} is not made of whole slots that are on sale. {fix}.")
-            found |= inside
-        return keys[found]
+        keys, exact = self.touched(billboard_id, day, start, end)
+        if not exact:
+            fix = "Check it against the avails" if self.panels.avails else "Check its day and the slot length"
+            stretch = stretch_label(billboard_id, day, start, end)
+            raise InputError(f"{stretch} is not made of whole slots that are on sale. {fix}.")
+        return keys
 
-    @property
-    def _windows(self) -> int:
-        return self.cycle_minutes // self.slot_minutes
+    def touched(self, billboard_id: str, day: str, start: str, end: str) -> tuple[Longs, bool]:
+        """The slots that make up a stretch, and True; or else the slots that it runs in, and False."""
+        panel = self.panel_number(billboard_id)
+        keys, (cycle, number), timed = self.of_panel(panel), parse_day(day), bool(start or end)
+        first, last = window_minutes(0, start or "00:00", end or "24:00")
+        if cycle == "day" and not timed:
+            return keys, True
+        if self.card.whole[panel]:
+            return keys, cycle == "day" and last - first == DAY_MINUTES
+        if cycle not in ("day", self.cycle):
+            stretch = stretch_label(billboard_id, day, start, end)
+            raise InputError(f"{stretch} belongs to a {cycle} cycle, not this {self.cycle} cycle. Change the cycle.")
+
+        # The stretch comes round once a lap, and `offset` is how long after it each slot opens.
+        lap_minutes = DAY_MINUTES if cycle == "day" else self.cycle_minutes
+        since = self.opens(keys) - first - (0 if cycle == "day" else (number - self._day_zero) * DAY_MINUTES)
+        laps = self.cycle_minutes // lap_minutes
+        lap, offset = np.divmod(since if self.cycle == "calendar" else since % self.cycle_minutes, lap_minutes)
+        minutes, in_cycle = self.minutes(keys), (lap >= 0) & (lap < laps)
+        inside = in_cycle & (offset + minutes <= last - first)
+        covered = np.bincount(lap[inside], minutes[inside], laps)
+        if (covered == last - first).all() if timed else covered.all():
+            return keys[inside], True
+        return keys[in_cycle & ((offset < last - first) | (offset + minutes > lap_minutes))], False
+
+    def _avail(self, keys: Longs) -> Longs:
+        return np.searchsorted(self.avail_keys, self.first_spot(keys))
 
     @property
     def _day_zero(self) -> int:
         """The number that `day_label` gives the cycle's first day."""
         return self.first_day if self.cycle == "calendar" else 0
+
+
+def stretch_label(billboard_id: str, day: str, start: str, end: str) -> str:
+    times = f"{start}-{end}" if start or end else ""
+    return " ".join(filter(None, (billboard_id, day, times)))

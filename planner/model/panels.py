@@ -1,8 +1,9 @@
 """The billboards on sale."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -109,6 +110,20 @@ class Panels:
     def priced(self) -> bool:
         return self.rate is not None or self.avails is not None
 
+    @property
+    def priced_for_campaign(self) -> bool:
+        return self.priced or not np.isnan(self.terms.cpm).all()
+
+    def take(self, rows: Longs) -> Self:
+        """Only these panels, given in ascending order."""
+        avails = self.avails
+        if avails is not None:
+            avails = _taken(avails, np.flatnonzero(np.isin(avails.panel, rows)))
+            avails = replace(avails, panel=np.searchsorted(rows, avails.panel).astype(np.int32))
+        terms = self.stated_terms and _taken(self.stated_terms, rows)
+        taken: Self = _taken(self, rows, avails=avails, stated_terms=terms)
+        return taken
+
     def detail(self, name: str) -> Texts:
         """A text column, empty where the file had none."""
         return self.details.get(name, np.full(len(self), "", dtype=object))
@@ -137,3 +152,15 @@ _RANGES = {
     "radius_m": (1e-3, MAX_RADIUS_M, True, f"above 0 and at most {MAX_RADIUS_M:,.0f}"),
     "loop_share": (0, 1, False, "from 0 to 1"),
 }
+
+
+def _taken(table: Any, rows: Longs, **others: object) -> Any:
+    """A dataclass with these rows of each of its arrays, those in mappings too."""
+    columns: dict[str, object] = {}
+    for name in (each.name for each in fields(table)):
+        value = getattr(table, name)
+        if isinstance(value, np.ndarray):
+            columns[name] = value[rows]
+        elif isinstance(value, Mapping):
+            columns[name] = {key: column[rows] for key, column in value.items()}
+    return replace(table, **columns, **others)

@@ -2,21 +2,23 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from planner.model.arrays import Ints, Longs
+from planner.model.arrays import Floats, Ints, Longs
 from planner.model.problem import Problem
-from planner.model.ranking import MET, rank
+from planner.model.ranking import lowest, rank
 
 
 @dataclass(frozen=True)
 class ProductResult:
-    """What one product gets, in people. With common sharing, `cost` is an equal part of the one set's cost.
+    """What one product gets in its audience. With common sharing, `cost` is an equal part of the one set's cost.
 
-    `expected_influence` is the estimate for people outside the sample, with its `expected_interval`; both are None
-    unless the plan was validated. `satisfied` says that `influence` meets the demand and, in a robust plan, that
-    `expected_influence` does too.
+    `demand` and `influence` are in people, and in a campaign are for the flight. `expected_influence` is the estimate
+    for people outside the sample, with its `expected_interval`; both are None unless the plan was validated, and
+    `expected_impressions` also unless it is a campaign or has a goal in impressions. `satisfied` says that every goal
+    is met: on the sample or, in a robust plan, by the expected figures.
     """
 
     product: str
@@ -28,11 +30,8 @@ class ProductResult:
     satisfied: bool
     expected_influence: float | None = None
     expected_interval: tuple[float, float] | None = None
-
-    @property
-    def expected_to_meet(self) -> bool:
-        """Whether the expected influence is known and meets the demand."""
-        return self.expected_influence is not None and self.expected_influence >= self.demand * MET
+    impressions: float = 0.0
+    expected_impressions: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +39,14 @@ class Plan:
     """Get one from `planner.solve` or `planner.evaluate`.
 
     Slot `keys[i]` (see Inventory) is bought for `problem.owners[owner[i]]`. `lower_bound`, where it was computed, is
-    a cost below which no plan meets every demand. `violations` lists the limits and rules that the plan breaks,
+    a cost below which no plan meets every demand. `violations` lists the limits, rules and terms that the plan breaks,
     which only a plan from outside can do. `notes` is what the solver has to say.
 
-    A `robust` plan was made so that its expected influence meets each demand. Its `lower_bound` is then a floor on
-    meeting not the plain demands but `bound_refers_to`, a noun phrase that is empty for every other plan.
+    A `robust` plan was made so that its expected figures meet each demand. `bound_refers_to` says what the bound is
+    a bound on, as a noun phrase; it is empty for the plain demands of the paper's model.
+
+    With the aim `balanced`, no plan within the budget has a `share` above `share_ceiling`. `stopped` numbers the
+    problem's goals for which nothing more was worth its price.
     """
 
     problem: Problem = field(repr=False)
@@ -59,6 +61,8 @@ class Plan:
     seconds: Mapping[str, float] = field(default_factory=dict)
     robust: bool = False
     bound_refers_to: str = ""
+    share_ceiling: float | None = None
+    stopped: tuple[int, ...] = ()
 
     @property
     def slots(self) -> int:
@@ -74,13 +78,46 @@ class Plan:
         return self.satisfied == len(self.products)
 
     @property
-    def rank(self) -> tuple[int, float, float]:
-        """Higher is better. A robust plan is judged by its expected influence, as its `satisfied` is."""
-        expected = (each.expected_influence if self.robust else None for each in self.products)
-        judged = [each.influence if mean is None else mean for each, mean in zip(self.products, expected, strict=True)]
-        return rank(np.array(judged), self.problem.demands, self.cost)
+    def validated(self) -> bool:
+        return any(result.expected_influence is not None for result in self.products)
+
+    @cached_property
+    def figures(self) -> Floats:
+        """The products' reach, and then their impressions, on the sample."""
+        return np.array([(each.influence, each.impressions) for each in self.products]).T
+
+    @cached_property
+    def expected_figures(self) -> Floats:
+        """The same on other people, and NaN where that was not estimated."""
+        return np.array([(each.expected_influence, each.expected_impressions) for each in self.products], dtype=float).T
+
+    @cached_property
+    def achieved(self) -> Floats:
+        """For each goal, the figure that it is judged by: the expected one in a robust plan."""
+        judged = np.fmin(self.figures, self.expected_figures) if self.robust else self.figures
+        return self.problem.goals.pick(judged)
+
+    @property
+    def shares(self) -> Floats:
+        """For each product, its lowest goal's share of what is wanted. Infinite if it wants nothing."""
+        goals = self.problem.goals
+        shares = np.divide(self.achieved, goals.wanted, out=np.full(len(goals), np.inf), where=goals.wanted > 0)
+        return lowest(shares, goals.product)
+
+    @property
+    def share(self) -> float | None:
+        """The lowest share of a demand that any product gets; None if none wants anything."""
+        share = float(self.shares.min())
+        return share if np.isfinite(share) else None
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """Higher is better, by the problem's aim."""
+        if self.problem.aim == "balanced":
+            return (*np.sort(self.shares).round(9).tolist(), -self.cost)
+        return rank(self.achieved, self.problem.goals.wanted, self.cost, self.problem.goals.product)
 
     def rows_of(self, owner: int) -> Longs:
-        """The exposure's rows that an owner bought. Slots that nobody passes have none."""
+        """The exposure's rows that an owner bought, once for each spot. Slots that nobody passes have none."""
         rows = self.problem.exposure.rows(self.keys[self.owner == owner])
         return rows[rows >= 0]

@@ -1,23 +1,30 @@
 """A planning problem: exposure, products, and the rules of the buy."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, get_args
 
 import numpy as np
 
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.audience import audience_mask
+from planner.model.booking import book, holdings_of, lockable, numbered, refuse_overbooking, unavailable
 from planner.model.city import City
-from planner.model.errors import InputError, suggestion
+from planner.model.errors import InputError, listed, suggestion
 from planner.model.exposure import Exposure
+from planner.model.flight import Flight
+from planner.model.goals import Goals
+from planner.model.placement import closed_panels, visitors, zones_of
+from planner.model.places import Place
 from planner.model.product import ALL_PRODUCTS, Product, check_products
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import check_choice
 
 Sharing = Literal["disjoint", "common"]
+Aim = Literal["cheapest", "balanced"]
 
 # Sums of prices carry rounding error, so a budget counts as kept up to this much money.
 BUDGET_SLACK = 1e-6
@@ -28,7 +35,8 @@ class Problem:
     """Get one from `planner.build_problem`. `dataclasses.replace` changes a field without rebuilding exposure.
 
     Slots are bought by *owners*: each product with disjoint sharing, and one owner for all with common sharing.
-    `budget` caps the whole plan.
+    `budget` caps the whole plan. The `aim` is the cheapest plan that meets the demands, or a `balanced` one that
+    raises the lowest share of a demand as far as the money goes. `places` are added to the city's own.
     """
 
     exposure: Exposure = field(repr=False)
@@ -37,15 +45,26 @@ class Problem:
     budget: float | None = None
     locks: tuple[Lock, ...] = ()
     exclusions: Exclusions = field(default_factory=Exclusions)
+    aim: Aim = "cheapest"
+    places: tuple[Place, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "products", tuple(self.products))
         object.__setattr__(self, "locks", tuple(self.locks))
+        object.__setattr__(self, "places", tuple(self.places))
         check_products(self.products)
+        check_choice("aim", self.aim, get_args(Aim))
         check_choice("sharing", self.sharing, get_args(Sharing))
         if self.budget is not None and not self.budget >= 0:
             raise InputError(f"The total budget is {self.budget:g}. Give 0 or more, or nothing for no limit.")
+        if self.aim == "balanced" and math.isinf(min(self.owner_budgets.sum(), self.total_budget)):
+            raise InputError(
+                "The aim balanced shares out a sum of money. Give a total budget, or one for each product."
+            )
         _ = self.audiences, self.excluded  # bad rules are refused here and not half-way through a solve
+        self._check_placement()
+        if faults := self.broken_rules(*self.locked):
+            raise InputError(f"A lock breaks a rule. {faults[0]} Change the rule, or remove the lock.")
         if faults := self.broken_limits(*self.locked):
             raise InputError(f"The locked slots alone break a limit. {faults[0]} Raise it, or remove a lock.")
 
@@ -53,16 +72,34 @@ class Problem:
     def city(self) -> City:
         return self.exposure.city
 
+    @property
+    def flight(self) -> Flight | None:
+        """None in the paper's model."""
+        return self.exposure.flight
+
+    @cached_property
+    def all_places(self) -> tuple[Place, ...]:
+        return places_in(self.city, self.places)
+
+    @property
+    def used_places(self) -> tuple[Place, ...]:
+        """The planner's own, and those of the city that a product's rules name."""
+        by_kind = (zones_of(product, self.all_places).values() for product in self.products)
+        named = (place for kinds in by_kind for zones in kinds for zone in zones for place in zone.places)
+        return tuple(dict.fromkeys((*self.places, *named)))
+
+    @property
+    def total_budget(self) -> float:
+        return math.inf if self.budget is None else self.budget
+
     @cached_property
     def audiences(self) -> Bools:
         """Products × people: who is in each audience."""
         masks: dict[str, Bools] = {}
         for product in self.products:
             if product.audience not in masks:
-                try:
-                    masks[product.audience] = audience_mask(self.city.people, product.audience)
-                except InputError as error:
-                    raise InputError(f"Product '{product.name}': {error}") from None
+                with _naming(product):
+                    masks[product.audience] = audience_in(self.city, self.places, product.audience)
         return np.array([masks[product.audience] for product in self.products])
 
     @cached_property
@@ -76,12 +113,37 @@ class Problem:
         return np.array([product.people_demanded(size) for product, size in zip(self.products, sizes, strict=True)])
 
     @cached_property
+    def goals(self) -> Goals:
+        each = tuple(goal for product in self.products for goal in product.goals)
+        counts = [len(product.goals) for product in self.products]
+        product = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
+        sizes, additive = self.audience_sizes[product], np.array([goal.counts_impressions for goal in each])
+        wanted = np.array([goal.wanted(size) for goal, size in zip(each, sizes.tolist(), strict=True)])
+        return Goals(each, product, additive, sizes, wanted, self.exposure.growth)
+
+    @cached_property
+    def ceilings(self) -> Floats:
+        """Each product's reach, and then its impressions, if it had all that is on sale and open to it."""
+        exposure, offers = self.exposure, self.exposure.offers
+        allowed, ceilings = ~self.excluded | offers.holding(self.locked[0]), np.empty((2, len(self.products)))
+        unruled = (
+            exposure.full_delivery if allowed.all() else exposure.delivery(offers.slots_of(np.flatnonzero(allowed)))
+        )
+        for number, audience in enumerate(self.audiences):
+            delivery = unruled
+            if (barred := self.barred.get(self.owner_of(number))) is not None:
+                delivery = exposure.delivery(offers.slots_of(np.flatnonzero(allowed & ~barred)))
+            ceilings[:, number] = delivery[:, audience].sum(axis=1)
+        return self.in_flight(ceilings)
+
+    @property
     def attainable(self) -> Floats:
-        """Each product's influence if it had every slot that is not excluded."""
-        allowed = ~self.excluded | np.isin(self.exposure.keys, self.locked[0])
-        reach = self.exposure.full_reach if allowed.all() else self.exposure.reach(np.flatnonzero(allowed))
-        reached = reach * self.city.people.weights
-        return np.array([reached[mask].sum() for mask in self.audiences])
+        """In people."""
+        return np.asarray(self.ceilings[0])
+
+    def in_flight(self, figures: Floats) -> Floats:
+        """The products' influence as solvers count it, and their impressions if given, as figures for the flight."""
+        return np.vstack([self.exposure.growth.reach(figures[0], self.audience_sizes), *figures[1:]])
 
     @property
     def owners(self) -> tuple[str, ...]:
@@ -114,27 +176,74 @@ class Problem:
 
     @cached_property
     def excluded(self) -> Bools:
-        """For each row of the exposure."""
-        return self.exclusions.cover(self.exposure.inventory, self.exposure.keys)
+        """For each of the exposure's offers: whether an exclusion bars it, or it is not on sale."""
+        inventory, offers = self.exposure.inventory, self.exposure.offers
+        unsold = ~inventory.card.on_sale[inventory.panel(offers.keys)]
+        return offers.any(unsold | self.exclusions.cover(inventory, offers.keys))
 
     @cached_property
     def locked(self) -> tuple[Longs, Ints]:
         """The keys of the locked slots, and their owners."""
-        return self.resolve(self.locks)
+        inventory = self.exposure.inventory
+        booking = book(inventory, self.flight, self._owned(self.locks))
+        keys, owner = numbered(inventory, lockable(inventory, booking.holdings))
+        refuse_overbooking(inventory, keys, owner, self.owners)
+        if faults := unavailable(inventory, self.flight, keys):
+            raise InputError(f"A locked panel is not on sale: {faults[0]} Remove its lock.")
+        return keys, owner
 
-    def resolve(self, lines: Sequence[Lock]) -> tuple[Longs, Ints]:
-        """Named stretches of time as slot keys and their owners. A slot named twice for one owner counts once."""
-        held: dict[int, int] = {}
-        for line in lines:
-            owner = self.owner_named(line.product)
-            for key in self.exposure.inventory.find(line.billboard_id, line.day, line.start, line.end).tolist():
-                if held.setdefault(key, owner) != owner:
-                    slot = " ".join(self.exposure.inventory.labels(np.array([key])).iloc[0, :3])
-                    raise InputError(
-                        f"The slot {slot} is given to both '{self.owners[held[key]]}' and '{line.product}'. "
-                        "With disjoint sharing a slot serves one product: remove one of the two."
-                    )
-        return np.array(list(held), dtype=np.int64), np.array(list(held.values()), dtype=np.int32)
+    def resolve(self, lines: Sequence[Lock]) -> tuple[Longs, Ints, list[str]]:
+        """A plan's rows as slot keys and their owners, with a sentence for each panel that is not sold so.
+
+        In the paper's model a slot that is named twice for one owner counts once, and for two owners is an error.
+        """
+        inventory = self.exposure.inventory
+        booking = book(inventory, self.flight, self._owned(lines))
+        keys, owner = numbered(inventory, booking.holdings, holdings_of(inventory, *self.locked))
+        if self.flight is None:
+            refuse_overbooking(inventory, keys, owner, self.owners)
+        return keys, owner, booking.widened
+
+    def _owned(self, lines: Sequence[Lock]) -> list[tuple[int, Lock]]:
+        return [(self.owner_named(line.product), line) for line in lines]
+
+    @cached_property
+    def closed(self) -> list[dict[str, Bools]]:
+        """For each product, the panels that each of its rules on places and formats closes to it."""
+        by_rules: dict[tuple[str, ...], dict[str, Bools]] = {}
+        for product in self.products:
+            if (rules := (product.near, product.avoid, product.formats)) not in by_rules:
+                with _naming(product):
+                    by_rules[rules] = closed_panels(product, self.city.panels, self.all_places)
+        return [by_rules[product.near, product.avoid, product.formats] for product in self.products]
+
+    @cached_property
+    def barred(self) -> dict[int, Bools]:
+        """For each owner that has rules, the offers that it may not buy. A common set keeps to every product's."""
+        offers, barred = self.exposure.offers, dict[int, Bools]()
+        for product, rules in enumerate(self.closed):
+            for closed in rules.values():
+                owner, panel = self.owner_of(product), self.exposure.inventory.panel(offers.keys)
+                barred[owner] = barred.get(owner, np.False_) | offers.any(closed[panel])
+        return barred
+
+    def _check_placement(self) -> None:
+        for product, rules in zip(self.products, self.closed, strict=True):
+            if rules and np.all(np.any(list(rules.values()), axis=0) | ~self.exposure.inventory.card.on_sale):
+                raise InputError(
+                    f"Product '{product.name}' has no panel left: none on sale keeps to {' and '.join(rules)}. "
+                    "Loosen a rule, or add panels."
+                )
+
+    def broken_rules(self, keys: Longs, owner: Ints) -> list[str]:
+        """A sentence for each rule on places or formats that this buy breaks."""
+        panel, faults = self.exposure.inventory.panel(keys), []
+        for number, (product, rules) in enumerate(zip(self.products, self.closed, strict=True)):
+            for rule, closed in rules.items():
+                if len(wrong := np.unique(panel[(owner == self.owner_of(number)) & closed[panel]])):
+                    ids = listed(self.city.panels.ids[wrong])
+                    faults.append(f"'{product.name}' may not use {ids}, by its rule {rule}.")
+        return faults
 
     def broken_limits(self, keys: Longs, owner: Ints) -> list[str]:
         """A sentence for each budget or slot cap that this buy breaks."""
@@ -150,3 +259,19 @@ class Problem:
         if self.budget is not None and spent.sum() > self.budget * (1 + 1e-12) + BUDGET_SLACK:
             faults.append(f"The plan costs {spent.sum():,.2f}, over the total budget of {self.budget:,.2f}.")
         return faults
+
+
+def places_in(city: City, added: Sequence[Place]) -> tuple[Place, ...]:
+    return tuple(dict.fromkeys((*city.places, *added)))
+
+
+def audience_in(city: City, added: Sequence[Place], rule: str) -> Bools:
+    return audience_mask(city.people, rule, partial(visitors, city, places_in(city, added)))
+
+
+@contextmanager
+def _naming(product: Product) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"Product '{product.name}': {error}") from None

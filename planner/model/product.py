@@ -4,18 +4,22 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from planner.model.errors import InputError, listed
+from planner.model.goals import Goal, split_goal
 
 ALL_PRODUCTS = "(all products)"
 
 
 @dataclass(frozen=True)
 class Product:
-    """`demand` is a number of people (`250`) or a share of the audience (`"40%"`).
+    """`demand` is a number of people (`250`), a share of the audience (`"40%"`), `"150 TRP"` or
+    `"2000000 impressions"`. Goals joined by `&` must all hold.
 
     `audience` is a rule such as `"bar|coffee_shop & age=18..34"`; empty means everyone. A `budget` or `max_slots`
-    of None means no limit.
+    of None means no limit. `near="stores:800"` keeps the product within 800 m of a set of places,
+    `avoid="schools:152"` keeps it away from one, and `formats="kiosk|shelter"` keeps it to those formats.
     """
 
     name: str
@@ -23,17 +27,21 @@ class Product:
     audience: str = ""
     budget: float | None = None
     max_slots: int | None = None
+    near: str = ""
+    avoid: str = ""
+    formats: str = ""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError("A product has no name. Name it, or remove its row.")
         if self.name == ALL_PRODUCTS:
             raise InputError(f"The name {ALL_PRODUCTS} is kept for slots that all products share. Choose another.")
-        share = isinstance(self.demand, str) and self.demand.strip().endswith("%")
-        amount = self._amount("demand", str(self.demand).strip().removesuffix("%"), "250 or 40%")
-        if share and amount > 100:
-            raise InputError(f"Product '{self.name}' demands {self.demand} of its audience. The most is 100%.")
-        object.__setattr__(self, "demand", f"{amount:.15g}%" if share else amount)
+        goals = self.goals
+        in_people = len(goals) == 1 and goals[0].unit == "people"
+        object.__setattr__(self, "demand", goals[0].amount if in_people else " & ".join(map(str, goals)))
+        for rule in ("near", "avoid", "formats"):
+            if not isinstance(getattr(self, rule), str):
+                raise InputError(f"Product '{self.name}' needs text for {rule}, or empty text for no rule.")
         if self.budget is not None:
             object.__setattr__(self, "budget", self._amount("budget", self.budget, "5000, or nothing for no limit"))
         if self.max_slots is not None:
@@ -54,8 +62,18 @@ class Product:
             )
         return amount
 
+    @cached_property
+    def goals(self) -> tuple[Goal, ...]:
+        goals = []
+        for number, unit in map(split_goal, str(self.demand).split("&")):
+            goals.append(Goal(self._amount("demand", number, "250, 40%, 150 TRP or 40% & 150 TRP"), unit))
+            if unit == "%" and goals[-1].amount > 100:
+                raise InputError(f"Product '{self.name}' demands {goals[-1]} of its audience. The most is 100%.")
+        return tuple(goals)
+
     def people_demanded(self, audience_size: float) -> float:
-        return float(self.demand[:-1]) / 100 * audience_size if isinstance(self.demand, str) else self.demand
+        """0 if all of its goals are in impressions."""
+        return max((goal.wanted(audience_size) for goal in self.goals if not goal.counts_impressions), default=0.0)
 
 
 def check_products(products: Sequence[Product]) -> None:

@@ -1,11 +1,11 @@
 """What a plan must buy, and what it must not."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from planner.model.arrays import Bools, Longs
+from planner.model.arrays import Bools, Longs, Texts
 from planner.model.errors import InputError, suggestion
 from planner.model.inventory import Inventory
 
@@ -14,7 +14,8 @@ from planner.model.inventory import Inventory
 class Lock:
     """Time on a panel that must be bought for a product, spelled as in the plan file.
 
-    With no day and no times it is the whole panel. With common sharing the product does not matter.
+    With no day and no times it is the whole panel. With common sharing the product does not matter. In a campaign it
+    takes one spot, and all that is sold with it: the whole face, and the rest of its package.
     """
 
     product: str
@@ -26,14 +27,18 @@ class Lock:
 
 @dataclass(frozen=True)
 class Exclusions:
-    """Panels (by id), formats and hours of the day (0 to 23) that must not be bought. A lock outranks them."""
+    """Panels (by id), formats, hours of the day (0 to 23) and vendors that must not be bought.
+
+    A lock outranks them. Hours do not bar a face that is sold whole, and a barred face bars its package.
+    """
 
     panels: tuple[str, ...] = ()
     formats: tuple[str, ...] = ()
     hours: tuple[int, ...] = ()
+    vendors: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("panels", "formats", "hours"):
+        for name in ("panels", "formats", "hours", "vendors"):
             given = getattr(self, name)
             several = isinstance(given, Iterable) and not isinstance(given, str)
             object.__setattr__(self, name, tuple(sorted(set(given))) if several else (given,))
@@ -41,14 +46,20 @@ class Exclusions:
             raise InputError(f"The excluded hour {wrong[0]} is not an hour of the day. Give hours from 0 to 23.")
 
     def __bool__(self) -> bool:
-        return bool(self.panels or self.formats or self.hours)
+        return bool(self.panels or self.formats or self.hours or self.vendors)
 
     def cover(self, inventory: Inventory, keys: Longs) -> Bools:
         """Which of these slots are excluded."""
-        formats = inventory.panels.detail("format")
-        known = sorted(set(formats) - {""})
-        if unknown := [name for name in self.formats if name not in known]:
-            raise InputError(f"No panel has the excluded format '{unknown[0]}'. {suggestion(unknown[0], known)}")
-        barred = np.isin(formats, self.formats)
+        panels = inventory.panels
+        barred = among(panels.detail("format"), self.formats, "excluded format")
+        barred |= among(panels.terms.vendor, self.vendors, "excluded vendor")
         barred[[inventory.panel_number(panel) for panel in self.panels]] = True
         return np.asarray(barred[inventory.panel(keys)] | inventory.runs_in(keys, self.hours))
+
+
+def among(column: Texts, names: Sequence[str], kind: str) -> Bools:
+    """Which panels have one of these names in a column. A name that none has is an error."""
+    known = sorted(set(column) - {""}) if names else []
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(f"No panel has the {kind} '{unknown[0]}'. {suggestion(unknown[0], known)}")
+    return np.isin(column, names)

@@ -1,21 +1,29 @@
 """The choices that turn movements and panels into slots and exposure."""
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any, Literal, Self, get_args
 
 from planner.model.clock import Cycle
 from planner.model.errors import InputError, listed
+from planner.model.flight import MOST_WEEKS, Flight
+from planner.model.format_prices import parse_price
 from planner.model.panels import MAX_RADIUS_M
 
 Chances = Literal["slot", "pass"]
+_YEARS = range(1970, 9000)
 
 
 @dataclass(frozen=True)
 class ExposureSettings:
-    """The defaults are the paper's model.
+    """The defaults are the paper's model, and `weeks` makes a campaign. Its `start` is an ISO date.
 
     `chances` is `slot` for one chance a person a slot, or `pass` for one at each separate pass. `paths` follows the
     line between a person's consecutive records, and makes a panel's facing count.
+
+    `prices` are for a campaign on panels that have none: a format (empty for all the others) with `8 CPM`, or with
+    `1200` for a face for four weeks.
     """
 
     radius_m: float = 100.0
@@ -23,6 +31,9 @@ class ExposureSettings:
     cycle: Cycle = "day"
     chances: Chances = "slot"
     paths: bool = False
+    weeks: int | None = None
+    start: str | None = None
+    prices: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m <= MAX_RADIUS_M:
@@ -31,10 +42,59 @@ class ExposureSettings:
             raise InputError(f"The slot length is {self.slot_minutes} minutes. Give a whole number, 1 or more.")
         check_choice("cycle", self.cycle, get_args(Cycle))
         check_choice("chances", self.chances, get_args(Chances))
-        object.__setattr__(self, "radius_m", float(self.radius_m))
-        object.__setattr__(self, "slot_minutes", int(self.slot_minutes))
+        self._set(radius_m=float(self.radius_m), slot_minutes=int(self.slot_minutes))
+        if self.weeks is not None:
+            self._check_campaign(self.weeks)
+        elif self.start is not None or self.prices:
+            raise InputError("A start date and prices by format belong to a campaign. Give its length in weeks too.")
+        else:
+            self._set(prices=())
+
+    @classmethod
+    def of(cls, chances: Chances | None = None, **others: Any) -> Self:
+        """With the `chances` that suit the model, unless they are given."""
+        usual: Chances = "slot" if others.get("weeks") is None else "pass"
+        return cls(chances=chances or usual, **others)
+
+    def for_flight(self, weeks: int | None, start: str | None = None) -> Self:
+        """These settings for a flight, or with no `weeks` for the paper's model. A new model brings its own chances."""
+        if (weeks is None) == (self.weeks is None):
+            return replace(self, weeks=weeks, start=start)
+        cycle = "day" if self.cycle == "calendar" else self.cycle
+        slots = {"radius_m": self.radius_m, "slot_minutes": self.slot_minutes, "cycle": cycle, "paths": self.paths}
+        return self.of(None, **slots, weeks=weeks, start=start)
+
+    @property
+    def flight(self) -> Flight | None:
+        if self.weeks is None:
+            return None
+        return Flight(self.weeks, date.fromisoformat(self.start) if self.start else None)
+
+    def _check_campaign(self, weeks: int) -> None:
+        if weeks not in range(1, MOST_WEEKS + 1):
+            raise InputError(f"The flight is {weeks} weeks long. Give a whole number from 1 to {MOST_WEEKS}.")
+        if self.cycle == "calendar":
+            raise InputError("A campaign repeats each day or each week. Choose the day or the week cycle.")
+        pairs = self.prices.items() if isinstance(self.prices, Mapping) else self.prices
+        prices = {str(name).strip(): str(parse_price(price)) for name, price in pairs}
+        start = None if self.start is None else _iso_date(self.start)
+        self._set(weeks=int(weeks), start=start, prices=tuple(sorted(prices.items())))
+
+    def _set(self, **fields: object) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
 
 
 def check_choice(setting: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
         raise InputError(f"'{value}' is not a choice for {setting}. Choose from: {listed(choices)}.")
+
+
+def _iso_date(start: object) -> str:
+    try:
+        day = start if isinstance(start, date) else date.fromisoformat(str(start).strip())
+    except ValueError:
+        day = date.min
+    if day.year not in _YEARS:
+        raise InputError(f"The start '{start}' is not a date. Write it as in 2027-03-01.")
+    return day.strftime("%Y-%m-%d")

@@ -6,6 +6,7 @@ import pandas as pd
 
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.cells import guard
+from planner.model.exposure import CostParts
 from planner.model.product import Product
 from planner.outputs.buy_tables import products_table, slot_table
 
@@ -13,7 +14,10 @@ from planner.outputs.buy_tables import products_table, slot_table
 def plan_csv(analysis: PlanAnalysis) -> bytes:
     table = slot_table(analysis.plan)
     # Cents where they say it all; more places where they would lose a one-minute slot's price.
-    table["cost"] = [float(f"{cost:.2f}") if cost >= 10 else round(cost, 4) for cost in table["cost"]]
+    for name in ("cost", *CostParts._fields) if analysis.plan.problem.flight else ("cost",):
+        table[name] = [float(f"{cost:.2f}") if cost >= 10 else round(cost, 4) for cost in table[name]]
+    if analysis.plan.problem.flight:
+        table = table.round({"impressions": 2})
     return table_csv(table)
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.model.errors import InputError
 from planner.outputs.csv_files import plan_csv
 from planner.outputs.destination import check_destination, write_file
 from planner.outputs.geojson import plan_geojson
 from planner.outputs.report import plan_report
-from planner.outputs.workbook import plan_workbook
+from planner.outputs.workbook import order_archive, plan_workbook
 from planner.storage.scenario import scenario_json
 
 
@@ -20,16 +21,28 @@ class Format(NamedTuple):
     content: Callable[[PlanAnalysis], bytes]
 
 
-_EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FORMATS = {
-    ".csv": Format("CSV", "A row for each slot, to send to a vendor.", "text/csv", plan_csv),
-    ".xlsx": Format("Excel workbook", "Summary, buy list and assumptions.", _EXCEL, plan_workbook),
+    ".csv": Format("CSV", "A row for each slot, for another program.", "text/csv", plan_csv),
+    ".xlsx": Format("Excel workbook", "The summary, the buy list and every vendor's order.", EXCEL, plan_workbook),
+    ".zip": Format("All orders", "A workbook for each vendor, in one archive.", "application/zip", order_archive),
     ".html": Format("Report", "One page for a client, with a map. It opens offline.", "text/html", plan_report),
     ".geojson": Format("GeoJSON", "The buy list as points, for a GIS.", "application/geo+json", plan_geojson),
     ".json": Format("Scenario", "Products, settings and plan, to reopen.", "application/json", scenario_json),
 }
 
 
-def write_export(analysis: PlanAnalysis, path: Path) -> None:
+def formats_for(campaign: bool) -> dict[str, Format]:
+    return {extension: each for extension, each in FORMATS.items() if campaign or each.content is not order_archive}
+
+
+def check_export(path: Path, campaign: bool) -> None:
+    """Call this before long work, so that the work is not lost to a slip in the name."""
     check_destination(path, FORMATS)
+    if path.suffix.lower() not in formats_for(campaign):
+        raise InputError("Only a campaign can be ordered from vendors. Give its length in weeks, or another format.")
+
+
+def write_export(analysis: PlanAnalysis, path: Path) -> None:
+    check_export(path, analysis.plan.problem.flight is not None)
     write_file(path, FORMATS[path.suffix.lower()].content(analysis))

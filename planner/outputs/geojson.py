@@ -7,9 +7,10 @@ from planner.outputs.buy_tables import buy_list
 
 
 def plan_geojson(analysis: PlanAnalysis) -> bytes:
+    table = buy_list(analysis.plan)
     features = [
         {"type": "Feature", "geometry": {"type": "Point", "coordinates": [row["lon"], row["lat"]]}, "properties": row}
-        for row in buy_list(analysis.plan).to_dict("records")
+        for row in table.astype(object).where(table.notna(), None).to_dict("records")
     ]
     collection = {"type": "FeatureCollection", "name": analysis.title, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False).encode()

@@ -5,36 +5,98 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from planner.analysis.breakdown import cost_by_vendor
+from planner.analysis.groups import reach_by_group
+from planner.analysis.period import NOT_BOOKABLE
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.proof import gap
 from planner.model.plan import Plan
+from planner.model.ranking import met
 
 
-def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None) -> dict[str, Any]:
-    """`seconds` holds the times for `load` and `exposure`, which a plan does not know."""
+def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | None = None) -> dict[str, Any]:
+    """`seconds` holds the times for `load` and `exposure`, which a plan does not know. `by` is an attribute."""
     analysis = PlanAnalysis(plan)
     # JSON has no infinity, so a proof that no plan exists has a field of its own.
     impossible = plan.lower_bound == math.inf
-    why = {each.product: asdict(each) for each in analysis.shortfalls}
     return {
         "solver": plan.solver,
         "sharing": plan.problem.sharing,
+        "aim": plan.problem.aim,
         "cost": plan.cost,
         "slots": plan.slots,
         "satisfied": plan.satisfied,
-        "lower_bound": None if impossible else plan.lower_bound,
+        "lower_bound": _finite(plan.lower_bound),
         "bound_refers_to": plan.bound_refers_to or None,
         "gap": gap(plan),
         "proven_impossible": impossible,
+        "share": plan.share,
+        "share_ceiling": _finite(plan.share_ceiling),
         "robust": plan.robust,
         "seconds": {**(seconds or {}), **plan.seconds},
-        "products": [
-            asdict(result) | {"measures": asdict(measures), "shortfall": why.get(result.product)}
-            for result, measures in zip(plan.products, analysis.measures, strict=True)
-        ],
+        "period": analysis.period,
+        "flight": _flight(plan),
+        "products": _products(analysis, by),
         "measures": asdict(analysis.total),
+        "expected_measures": analysis.expected_total and asdict(analysis.expected_total),
+        "expected_interval": analysis.expected_interval,
+        "vendors": cost_by_vendor(plan).to_dict("records") if plan.problem.flight else None,
         "violations": list(plan.violations),
         "warnings": list(analysis.warnings),
         "notes": list(plan.notes),
-        "caveats": list(plan.problem.city.caveats),
+        "caveats": list(analysis.caveats),
+        "advice": None if plan.problem.flight else NOT_BOOKABLE,
     }
+
+
+def _flight(plan: Plan) -> dict[str, Any] | None:
+    flight, growth = plan.problem.flight, plan.problem.exposure.growth
+    if flight is None:
+        return None
+    return {
+        "weeks": flight.weeks,
+        "start": flight.start and str(flight.start),
+        "end": flight.end and str(flight.end),
+        "data_days": len(plan.problem.city.days),
+        "projected": growth.projects,
+        "growth_fitted": growth.fitted if growth.projects else None,
+    }
+
+
+def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
+    plan, goals, products = analysis.plan, _goals(analysis), []
+    for number, (result, measures) in enumerate(zip(plan.products, analysis.measures, strict=True)):
+        shortfall = next((goal["shortfall"] for goal in goals[number] if goal["shortfall"]), None)
+        product = asdict(result) | {"measures": asdict(measures), "shortfall": shortfall, "goals": goals[number]}
+        product["expected_measures"] = analysis.expected and asdict(analysis.expected[number])
+        if plan.problem.flight:
+            product["weekly_reach"] = analysis.weekly_reach[number].tolist()
+            product["frequency_distribution"] = analysis.frequency_distribution[number].to_dict()
+        if by is not None:
+            product["groups"] = reach_by_group(plan, number, by).to_dict("records")
+        products.append(product)
+    return products
+
+
+def _goals(analysis: PlanAnalysis) -> list[list[dict[str, Any]]]:
+    """Each product's."""
+    plan, goals, shortfalls = analysis.plan, analysis.plan.problem.goals, iter(analysis.shortfalls)
+    sampled, expected = goals.pick(plan.figures).tolist(), goals.pick(plan.expected_figures).tolist()
+    by_product: list[list[dict[str, Any]]] = [[] for _ in plan.products]
+    for number, satisfied in enumerate(met(plan.achieved, goals.wanted).tolist()):
+        by_product[goals.product[number]].append(
+            {
+                "goal": str(goals.each[number]),
+                "measure": "impressions" if goals.additive[number] else "reach",
+                "wanted": float(goals.wanted[number]),
+                "achieved": sampled[number],
+                "expected": _finite(expected[number]),
+                "satisfied": satisfied,
+                "shortfall": None if satisfied else asdict(next(shortfalls)),
+            }
+        )
+    return by_product
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

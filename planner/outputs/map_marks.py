@@ -9,11 +9,16 @@ import pandas as pd
 from planner.analysis.breakdown import bought
 from planner.model.arrays import Longs
 from planner.model.city import City
+from planner.model.placement import zones_of
+from planner.model.places import METRES_PER_DEGREE, Place
 from planner.model.plan import Plan
+from planner.model.problem import Problem
 from planner.model.words import counted, money
 from planner.outputs.palette import GREY
 
 _SMALLEST_PX, _LARGEST_PX, _THINNEST_RING_PX = 3.2, 8.0, 1.5
+_MOST_ZONES = 2000
+ZONE_COLOURS = {"near": "#009E73", "avoid": "#D62828"}
 
 
 def plan_marks(
@@ -59,14 +64,34 @@ def outline_rings(geometry: Any) -> Iterator[list[list[float]]]:
                 yield from outline_rings(part)
 
 
-def frame(city: City) -> tuple[float, float, float, float]:
-    """West, south, east and north of the view: the panels, less a few strays, and a margin."""
-    stray = 0.015 if len(city.panels) > 200 else 0.0
-    (west, east), (south, north) = (
-        np.quantile(axis, [stray, 1 - stray]) for axis in (city.panels.lon, city.panels.lat)
-    )
-    across, up = max((east - west) * 0.07, 0.004), max((north - south) * 0.07, 0.003)
-    return float(west - across), float(south - up), float(east + across), float(north + up)
+def frame(city: City, panels: Longs | None = None) -> tuple[float, float, float, float]:
+    """West, south, east and north of a view of these panels, or of all of them, with a margin."""
+    shown = slice(None) if panels is None or not len(panels) else panels
+    lon, lat = city.panels.lon[shown], city.panels.lat[shown]
+    across, up = max(np.ptp(lon) * 0.08, 0.008), max(np.ptp(lat) * 0.08, 0.006)
+    return float(lon.min() - across), float(lat.min() - up), float(lon.max() + across), float(lat.max() + up)
+
+
+def zone_rings(problem: Problem) -> list[tuple[str, str, list[list[float]]]]:
+    """The outline of each zone that a product must keep `near` or `avoid`: that word, the rule, and a ring."""
+    by_kind = (zones_of(product, problem.all_places).items() for product in problem.products)
+    zones = dict.fromkeys((kind, zone) for items in by_kind for kind, each in items for zone in each)
+    return [
+        (kind, f"{kind.capitalize()} {zone.name}: {zone.metres:,.0f} m", ring)
+        for kind, zone in zones
+        for place in zone.places[:_MOST_ZONES]
+        for ring in place_rings(place, zone.metres)
+    ]
+
+
+def place_rings(place: Place, metres: float) -> list[list[list[float]]]:
+    import shapely  # slow to import, and most plans have no places
+
+    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(place.lat)), 1])
+    shape = place.shape() if place.outline else shapely.Point(place.lon, place.lat)
+    around = shapely.transform(shape, lambda points: points * scale).buffer(metres, quad_segs=8)
+    rings = shapely.get_exterior_ring(shapely.get_parts(around))
+    return [(shapely.get_coordinates(ring) / scale).round(5).tolist() for ring in rings]
 
 
 def _tips(plan: Plan, slots: pd.DataFrame) -> Iterator[tuple[int, str]]:

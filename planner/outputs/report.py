@@ -1,34 +1,57 @@
 """A plan as one HTML file that opens with no network."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from importlib.resources import files
 from itertools import count
 from string import Template
 from typing import Any
 
+import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
+from planner.analysis.breakdown import (
+    cost_by_vendor,
+    panels_by_spend,
+    spend_by_daypart,
+    spend_by_format,
+    spend_by_vendor,
+)
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.words import money
+from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list
+from planner.outputs.charts.flight import budget_chart, frequency_chart, weekly_chart
 from planner.outputs.charts.products import cost_chart, reach_chart, satisfaction_chart
 from planner.outputs.charts.schedule import schedule_chart, spend_chart
 from planner.outputs.charts.site_map import site_map
 from planner.outputs.charts.style import CONFIG
-from planner.outputs.palette import colours, legend_html, owner_colours
-from planner.outputs.results import COLUMNS, assumptions, headlines, written_table
+from planner.outputs.headlines import Headline, headlines
+from planner.outputs.palette import COLOURS, colours, legend_html, owner_colours
+from planner.outputs.results import (
+    BUY_COLUMNS,
+    COLUMNS,
+    EXPECTED,
+    GOAL_COLUMNS,
+    SAMPLE,
+    TOTAL,
+    VENDOR_COLUMNS,
+    Column,
+    goals_table,
+    result_tables,
+    results_table,
+    written_rows,
+)
 
 _SCHEDULED_PANELS = 40
 _MOST_BUY_ROWS = 3000
-_DELIVERY = ("met", "cost", "slots", "audience_size", "demand", "reach", "expected", "expected_low", "expected_high")
+_DEFINED = ("cost", "audience_size", "demand", *EXPECTED[:3], *SAMPLE)
 
 
 def plan_report(analysis: PlanAnalysis) -> bytes:
     plan, numbers = analysis.plan, count()
     by_product = colours([each.product for each in plan.products])
-    by_owner, panels, results = owner_colours(plan, by_product), panels_by_spend(plan), written_table(analysis)
+    by_owner, panels = owner_colours(plan, by_product), panels_by_spend(plan)
+    results, currency, campaign = results_table(analysis), plan.problem.city.currency, plan.problem.flight is not None
 
     def drawn(*figures: Any) -> str:
         style = {"full_html": False, "include_plotlyjs": False, "config": CONFIG}
@@ -37,49 +60,63 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
             for each in figures
         )
 
-    def figures(names: Iterable[str]) -> str:
-        names = ["product", *names]
-        return _table([COLUMNS[name].label for name in names], results[names].to_numpy(object), "figures")
+    def figures(title: str, table: pd.DataFrame, columns: Mapping[str, Column], style: str = "figures totalled") -> str:
+        return f"<h3>{escape(title)}</h3>" + _table(*written_rows(table, columns, currency), style)
+
+    tables = [figures(title, results, columns) for title, columns in result_tables(analysis).items()]
+    if not plan.problem.goals.plain:
+        tables.append(figures(f"Goals ({analysis.period})", goals_table(plan), GOAL_COLUMNS, "figures"))
+    spend = {"Spend by daypart": spend_by_daypart(plan), "Spend by format": spend_by_format(plan)}
+    trends, vendors = [], ""
+    if campaign:
+        spend = {"Spend by vendor": spend_by_vendor(plan), "Spend by format": spend_by_format(plan)}
+        trends += [weekly_chart(analysis, by_product), frequency_chart(analysis, None, COLOURS[0])]
+        vendors = figures(
+            f"Cost by vendor and by part ({analysis.period})", _with_total(cost_by_vendor(plan)), VENDOR_COLUMNS
+        )
+    if plan.problem.aim == "balanced":
+        trends.append(budget_chart(analysis))
+    cut = len(panels) > _SCHEDULED_PANELS
 
     page = Template(files("planner.outputs").joinpath("report.html").read_text("utf-8"))
     return page.substitute(
         title=escape(analysis.title),
-        caveats=escape(" ".join(plan.problem.city.caveats)),
-        headlines="".join(
-            f'<div title="{escape(meaning)}"><span>{label}</span><b>{escape(figure)}</b></div>'
-            for label, figure, meaning in headlines(analysis)
-        ),
-        remarks="".join(
-            f"<li>{escape(each)}</li>" for each in analysis.remarks if each not in plan.problem.city.caveats
-        ),
+        period=escape(analysis.period),
+        caveats=escape(" ".join(analysis.caveats)),
+        headlines="".join(map(_headline, headlines(analysis))),
+        remarks="".join(f"<li>{escape(each)}</li>" for each in analysis.remarks if each not in analysis.caveats),
         map=drawn(site_map(plan, by_owner)),
         legend=legend_html(plan.problem.owners, by_owner),
         charts=drawn(*(chart(plan, by_product) for chart in (reach_chart, satisfaction_chart, cost_chart))),
-        delivery=figures(name for name in results if name in _DELIVERY),
-        measures=figures(name for name in results.columns[1:] if name not in _DELIVERY),
-        scheduled=f"The {_SCHEDULED_PANELS} panels with the most spend, of {len(panels):,}."
-        * (len(panels) > _SCHEDULED_PANELS),
+        tables="".join(tables),
+        trends=drawn(*trends),
+        vendors=vendors,
+        spend=drawn(*(spend_chart(table, plan, by_owner, title) for title, table in spend.items())),
+        scheduled=f"The {_SCHEDULED_PANELS} panels with the most spend, of {len(panels):,}." if cut else "",
         schedule=drawn(schedule_chart(plan, by_owner, panels[:_SCHEDULED_PANELS])),
-        spend=drawn(
-            spend_chart(spend_by_daypart(plan), plan, by_owner, "Spend by daypart"),
-            spend_chart(spend_by_format(plan), plan, by_owner, "Spend by format"),
-        ),
         buy_list=_buy_list(analysis),
         assumptions=_table([], assumptions(analysis)),
-        glossary=_table([], [(each.label, each.meaning) for each in COLUMNS.values() if each.unit != "text"]),
+        glossary=_table([], [(each.label, each.meaning) for name, each in COLUMNS.items() if name in _DEFINED]),
         plotly=get_plotlyjs(),
     ).encode()
 
 
+def _headline(each: Headline) -> str:
+    label, figure, meaning, note = map(escape, each[:4])
+    return f'<div title="{meaning}"><span>{label}</span><b>{figure}</b><span>{note}</span></div>'
+
+
+def _with_total(vendors: pd.DataFrame) -> pd.DataFrame:
+    total = vendors.drop(columns="vendor").sum().to_dict() | {"vendor": TOTAL}
+    return pd.concat([vendors, pd.DataFrame([total])])
+
+
 def _buy_list(analysis: PlanAnalysis) -> str:
-    table = buy_list(analysis.plan)
-    table["cost"] = [money(cost, analysis.plan.problem.city.currency) for cost in table["cost"]]
-    names = [
-        name for name in ("product", "billboard_id", "name", "format", "day", "start", "end", "cost") if name in table
-    ]
-    headers = [name.replace("billboard_id", "panel").capitalize() for name in names]
-    cut = f"<p>The first {_MOST_BUY_ROWS:,} of {len(table):,} rows. The workbook has them all.</p>"
-    return cut * (len(table) > _MOST_BUY_ROWS) + _table(headers, table[names].head(_MOST_BUY_ROWS).to_numpy(object))
+    table, currency = buy_list(analysis.plan), analysis.plan.problem.city.currency
+    rows = _table(*written_rows(table.head(_MOST_BUY_ROWS), BUY_COLUMNS, currency))
+    if len(table) <= _MOST_BUY_ROWS:
+        return rows
+    return f"<p>The first {_MOST_BUY_ROWS:,} of {len(table):,} rows. The workbook has them all.</p>{rows}"
 
 
 def _table(headers: Sequence[str], rows: Iterable[Sequence[str]], style: str = "") -> str:

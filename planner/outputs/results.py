@@ -1,18 +1,17 @@
-"""A plan's results and assumptions under the headings that planners use. Every view of a plan shows these."""
+"""A plan's results under the headings that planners use. Every view of a plan shows these."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Literal, NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from planner.analysis.measures import GLOSSARY
+from planner.analysis.measures import GLOSSARY, Measures, total_audience
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.city import City
-from planner.model.errors import listed
-from planner.model.words import amount, counted, money
-from planner.planning.pipeline import is_validated
+from planner.model.plan import Plan
+from planner.model.ranking import MET
+from planner.model.words import amount, money
 
 TOTAL = "Whole plan"
 Unit = Literal["text", "people", "count", "money", "percent", "ratio"]
@@ -28,10 +27,59 @@ _MEASURE_UNITS: dict[str, Unit] = {
 }
 
 
+_EXPECTED = {
+    "reach_percent": "reach %",
+    "impressions": "impressions",
+    "frequency": "frequency",
+    "trp": "TRP",
+    "cpm": "CPM",
+}
+
+
 class Column(NamedTuple):
     label: str
     unit: Unit
     meaning: str
+
+
+GOAL_COLUMNS = {
+    "product": Column("Product", "text", ""),
+    "goal": Column("Goal", "text", "One part of the product's demand."),
+    "achieved": Column("Gets", "text", "Expected in a robust plan, and otherwise on the sample."),
+    "share": Column("Share of goal", "percent", ""),
+    "met": Column("Met", "text", ""),
+}
+VENDOR_COLUMNS = {
+    "vendor": Column("Vendor", "text", ""),
+    "faces": Column("Faces", "count", ""),
+    "media": Column("Media", "money", ""),
+    "production": Column("Production", "money", ""),
+    "installation": Column("Installation", "money", ""),
+    "cost": Column("Total", "money", ""),
+    "impressions": Column("Impressions", "people", "Among all people, whatever their audience."),
+}
+BUY_COLUMNS = {
+    "product": Column("Product", "text", ""),
+    "billboard_id": Column("Panel", "text", ""),
+    "name": Column("Name", "text", ""),
+    "format": Column("Format", "text", ""),
+    "vendor": Column("Vendor", "text", ""),
+    "package": Column("Package", "text", ""),
+    "day": Column("Day", "text", ""),
+    "start": Column("From", "text", ""),
+    "end": Column("To", "text", ""),
+    "cost": Column("Cost", "money", "All-in. Adjoining slots are merged into one row, and each spot has its own."),
+    "nearest_place": Column("Nearest place", "text", ""),
+    "place_distance_m": Column("Metres", "count", "From the nearest place."),
+}
+GROUP_COLUMNS = {
+    "group": Column("Group", "text", ""),
+    "audience_size": Column("Audience", "people", ""),
+    "reach": Column("Reach", "people", "Expected, where the plan was checked on other people."),
+    "reach_percent": Column("Reach %", "percent", ""),
+    "impressions": Column("Impressions", "people", ""),
+    "sampled": Column("Sampled", "count", "A group of under 50 sampled people gives only a rough guess."),
+}
 
 
 def _measure(name: str) -> Column:
@@ -44,27 +92,77 @@ COLUMNS: dict[str, Column] = {
     "cost": Column("Cost", "money", "The price of its slots. Products that share slots bear equal parts."),
     "slots": Column("Slots", "count", "How many slots show the product."),
     "audience_size": Column("Audience", "people", "The number of people that the product is for."),
+    "goal": Column("Demand", "text", "All that the product must get in its audience."),
     "demand": Column("Demand", "people", "How many of its audience the product must reach."),
     "reach": _measure("reach"),
     "reach_percent": _measure("reach_percent"),
     "expected": Column("Expected reach", "people", "Reach estimated on people outside the sample: the one to quote."),
     "expected_low": Column("Expected, low", "people", "The low end of the 95% interval of the expected reach."),
     "expected_high": Column("Expected, high", "people", "The high end of the 95% interval of the expected reach."),
+    **{
+        f"expected_{name}": Column(
+            f"Expected {label}", _measure(name).unit, f"{meaning} On other people than the sample."
+        )
+        for name, label, meaning in ((name, label, GLOSSARY[name][1]) for name, label in _EXPECTED.items())
+    },
 } | {name: _measure(name) for name in GLOSSARY}
+
+# The tables that a plan's results are shown as. Each has those of its columns that the plan has figures for.
+EXPECTED = ("expected", "expected_low", "expected_high", *(f"expected_{name}" for name in _EXPECTED))
+DELIVERY = ("met", "cost", "slots", "audience_size", "goal", "demand")
+SAMPLE = tuple(GLOSSARY)
 
 
 def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     """A row for each product and one for the whole plan, with the `COLUMNS` that the plan has figures for."""
-    plan, rows = analysis.plan, []
-    for result, measures in zip(plan.products, analysis.measures, strict=True):
-        low, high = result.expected_interval or (None, None)
-        expected = {"expected": result.expected_influence, "expected_low": low, "expected_high": high}
-        rows.append(asdict(result) | asdict(measures) | expected | {"met": "Yes" if result.satisfied else "No"})
-    anyone = plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum()
+    plan, problem, rows = analysis.plan, analysis.plan.problem, []
+    expected = analysis.expected or [None] * len(plan.products)
+    for product, result, measures, foretold in zip(
+        problem.products, plan.products, analysis.measures, expected, strict=True
+    ):
+        own: dict[str, object] = {
+            "met": "Yes" if result.satisfied else "No",
+            "goal": " & ".join(map(str, product.goals)),
+        }
+        own |= _expected(result.expected_influence, result.expected_interval, foretold)
+        rows.append(asdict(result) | asdict(measures) | own)
     whole = {"product": TOTAL, "met": f"{plan.satisfied} of {len(rows)}", "cost": plan.cost, "slots": plan.slots}
-    rows.append(asdict(analysis.total) | whole | {"audience_size": anyone})
-    names = [name for name in COLUMNS if is_validated(plan) or not name.startswith("expected")]
+    total = analysis.expected_total
+    whole |= _expected(total.reach if total else None, analysis.expected_interval, total)
+    rows.append(asdict(analysis.total) | whole | {"audience_size": total_audience(plan), "goal": ""})
+
+    absent = set(EXPECTED[3:] if plan.validated else EXPECTED) if total is None else set()
+    absent.add("goal" if problem.goals.plain else "demand")
+    names = [name for name in COLUMNS if name not in absent]
     return pd.DataFrame(rows, columns=names).astype({name: float for name in names if COLUMNS[name].unit != "text"})
+
+
+def goals_table(plan: Plan) -> pd.DataFrame:
+    """A row for each goal, with the `GOAL_COLUMNS`."""
+    goals, rows = plan.problem.goals, []
+    for goal, product, got, wanted, size in zip(
+        goals.each, goals.product, plan.achieved.tolist(), goals.wanted.tolist(), goals.audience_size, strict=True
+    ):
+        share = 100 * got / wanted if wanted else math.nan
+        done = "Yes" if got >= wanted * MET else "No"
+        rows.append(
+            (
+                plan.products[product].product,
+                goal.written(goal.amount),
+                goal.written(goal.in_unit(got, size)),
+                share,
+                done,
+            )
+        )
+    return pd.DataFrame(rows, columns=list(GOAL_COLUMNS))
+
+
+def _expected(
+    reach: float | None, interval: tuple[float, float] | None, measures: Measures | None
+) -> dict[str, object]:
+    low, high = interval or (None, None)
+    others = {f"expected_{name}": getattr(measures, name, None) for name in _EXPECTED}
+    return {"expected": reach, "expected_low": low, "expected_high": high, **others}
 
 
 def written(value: float | str | None, unit: Unit, currency: str = "") -> str:
@@ -80,75 +178,37 @@ def written(value: float | str | None, unit: Unit, currency: str = "") -> str:
     )
 
 
-def written_table(analysis: PlanAnalysis) -> pd.DataFrame:
-    """`results_table` as text."""
-    table, currency = results_table(analysis), analysis.plan.problem.city.currency
-    return pd.DataFrame(
-        {name: [written(cell, COLUMNS[name].unit, currency) for cell in table[name]] for name in table.columns}
-    )
+def written_rows(
+    table: pd.DataFrame, columns: Mapping[str, Column], currency: str
+) -> tuple[list[str], list[list[str]]]:
+    """The headers and the cells, as text, of those of the columns that the table has."""
+    names = [name for name in columns if name in table]
+    cells = [[written(cell, columns[name].unit, currency) for cell in table[name]] for name in names]
+    return [columns[name].label for name in names], [list(row) for row in zip(*cells, strict=True)]
 
 
-def headlines(analysis: PlanAnalysis) -> list[tuple[str, str, str]]:
-    """The label, figure and meaning of each of the few numbers that sum a plan up."""
-    plan, total, share = analysis.plan, analysis.total, analysis.expected_share
-    panels = len(np.unique(plan.problem.exposure.inventory.panel(plan.keys)))
-    currency, unweighted = plan.problem.city.currency, plan.problem.city.people.weight is None
-    basis = "people outside the sample" if plan.robust else "the sample"
-    return [
-        (
-            "Cost",
-            money(plan.cost, currency),
-            f"The price of {counted(plan.slots, 'slot')} on {counted(panels, 'panel')}.",
-        ),
-        ("Demands met", f"{plan.satisfied} of {len(plan.products)}", f"Products that get their demand, on {basis}."),
-        (
-            "Sample reached" if unweighted else "People reached",
-            amount(total.reach),
-            "People who see an ad meant for them at least once, measured on the sample. Nobody is counted twice.",
-        ),
-        (
-            "Expected delivery",
-            "–" if share is None else f"{share:.0%}",
-            "How much of the demand the plan is expected to deliver on people outside the sample.",
-        ),
-        ("Slots", f"{plan.slots:,}", f"On {counted(panels, 'panel')}."),
-        ("CPM", written(total.cpm, "money", currency) or "–", GLOSSARY["cpm"][1]),
-    ]
-
-
-def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
-    """What the figures rest on."""
-    plan, problem = analysis.plan, analysis.plan.problem
-    city, settings, barred = problem.city, problem.exposure.settings, problem.exclusions
-    slots = "The vendor's avails" if city.panels.avails else f"{settings.slot_minutes:,} minutes"
-    cycles = {"day": "the same every day", "week": "the same every week", "calendar": "on given dates"}
-    solver = "None: the plan was given" if plan.solver == "given" else plan.solver
-    facts = {
-        "City": city.name,
-        "Data": f"{counted(city.record_count, 'record')} of {counted(len(city.people), 'person', 'people')}, "
-        f"{date_range(city)}; {counted(len(city.panels), 'panel')}",
-        "Stands for": "" if city.people.weight is None else f"{amount(city.people.weights.sum())} people",
-        "Caveats": " ".join(city.caveats),
-        "Time zone": city.timezone,
-        "Slots": f"{slots}, {cycles[problem.exposure.inventory.cycle]}",
-        "Seen from": f"Within {settings.radius_m:g} m, unless a panel has a radius of its own",
-        "Chances to see": "One at each pass" if settings.chances == "pass" else "One a person for each slot",
-        "Between records": "People follow a straight line, and facing counts" if settings.paths else "Not counted",
-        "Sharing": "A slot serves one product" if problem.sharing == "disjoint" else "Each slot serves all products",
-        "Total budget": "" if problem.budget is None else money(problem.budget, city.currency),
-        "Locked slots": f"{len(problem.locked[0]):,}" if problem.locks else "",
-        "Excluded panels": listed(barred.panels, 50),
-        "Excluded formats": listed(barred.formats, 50),
-        "Excluded hours": listed((f"{hour:02d}:00" for hour in barred.hours), 24),
-        "Solver": solver,
-        "Seed": str(analysis.options.seed or ""),
-        "Demands are met by": "Expected reach on people outside the sample" if plan.robust else "Reach on the sample",
-        "Credits": " ".join(city.credits),
-        "Digest of the data": city.digest,
+def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
+    """The columns of `results_table` as narrower tables, each under a title that names the period."""
+    period, groups = analysis.period, dict[str, tuple[str, ...]]()
+    if analysis.expected:
+        groups[f"Demands and cost ({period})"] = DELIVERY
+        groups[f"Expected, the figures to quote ({period})"] = EXPECTED
+        groups[f"On the sample ({period})"] = SAMPLE
+    else:
+        groups[f"Demands and reach ({period})"] = (*DELIVERY, "reach", "reach_percent", *EXPECTED[:3])
+        groups[f"Measures on the sample ({period})"] = tuple(
+            name for name in SAMPLE if name not in ("reach", "reach_percent")
+        )
+    return {
+        title: {name: _short(name, bool(analysis.expected)) for name in ("product", *names)}
+        for title, names in groups.items()
     }
-    return [(label, text) for label, text in facts.items() if text]
 
 
-def date_range(city: City) -> str:
-    first, last = (np.datetime64(int(second // 86400), "D") for second in city.span_s)
-    return str(first) if first == last else f"{first} to {last}"
+def _short(name: str, titled: bool) -> Column:
+    """Under a title that says so, a heading need not say that it is expected."""
+    column = COLUMNS[name]
+    if not (titled and name in EXPECTED):
+        return column
+    label = column.label.removeprefix("Expected").strip(", ")
+    return column._replace(label=label[0].upper() + label[1:])

@@ -2,36 +2,82 @@
 
 import io
 import math
-from collections.abc import Iterable, Sequence
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import pandas as pd
 import xlsxwriter
 
+from planner.analysis.breakdown import cost_by_vendor
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
+from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list, products_table
-from planner.outputs.results import COLUMNS, assumptions, results_table
+from planner.outputs.orders import COLUMNS as ORDER_COLUMNS
+from planner.outputs.orders import NO_VENDOR, SUMMED, orders
+from planner.outputs.results import COLUMNS, GOAL_COLUMNS, TOTAL, VENDOR_COLUMNS, Column, goals_table, results_table
 
 _MOST_ROWS = 1_048_575
 _NUMBER_FORMATS = {"people": "#,##0", "count": "#,##0", "percent": '0.0"%"', "ratio": "#,##0.00", "text": "General"}
 
 
 def plan_workbook(analysis: PlanAnalysis) -> bytes:
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
-        sign = analysis.plan.problem.city.currency.replace('"', "")
-        formats = _NUMBER_FORMATS | {"money": f'"{sign}"#,##0.00'}
+    with _book() as (book, content):
+        formats = _formats(analysis)
         _summary(_Sheet(book, "Summary"), analysis, formats)
-        _buy_list(_Sheet(book, "Buy list"), analysis, formats["money"])
+        _buy_list(_Sheet(book, "Buy list"), analysis, formats)
+        for vendor, order in orders(analysis.plan).items():
+            _order(_Sheet(book, vendor), analysis, vendor, order)
+        if analysis.plan.problem.flight:
+            _build_up(_Sheet(book, "Reach and frequency"), analysis, formats)
         _assumptions(_Sheet(book, "Assumptions"), analysis)
     return content.getvalue()
+
+
+def order_workbook(analysis: PlanAnalysis, vendor: str) -> bytes:
+    """One vendor's sheet alone, so that they see neither the brief nor their rivals' prices."""
+    with _book() as (book, content):
+        _order(_Sheet(book, vendor), analysis, vendor, orders(analysis.plan)[vendor])
+    return content.getvalue()
+
+
+def order_archive(analysis: PlanAnalysis) -> bytes:
+    content, names = io.BytesIO(), list[str]()
+    with zipfile.ZipFile(content, "w") as archive:
+        for vendor in orders(analysis.plan):
+            names.append(_unused_name(vendor, names))
+            archive.writestr(f"{names[-1]}.xlsx", order_workbook(analysis, vendor))
+    return content.getvalue()
+
+
+@contextmanager
+def _book() -> Iterator[tuple[Any, io.BytesIO]]:
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        yield book, content
+
+
+def _formats(analysis: PlanAnalysis) -> dict[str, str]:
+    sign = analysis.plan.problem.city.currency.replace('"', "")
+    return _NUMBER_FORMATS | {"money": f'"{sign}"#,##0.00'}
+
+
+def _unused_name(wanted: str, taken: Iterable[str]) -> str:
+    """A name that both Excel and file systems allow."""
+    stem = " ".join(re.sub(r"""[\[\]:*?/\\<>|"\x00-\x1f]""", " ", wanted).split())[:26].strip("'. ") or NO_VENDOR
+    used = {name.casefold() for name in (*taken, "History")}
+    names = (f"{stem} ({number})" if number > 1 else stem for number in range(1, len(used) + 2))
+    return next(name for name in names if name.casefold() not in used)
 
 
 class _Sheet:
     """Writes rows from the top down, and makes each column as wide as the tables in it need."""
 
     def __init__(self, book: Any, name: str) -> None:
-        self.book, self.sheet, self.row = book, book.add_worksheet(name), 0
+        self.book, self.sheet, self.row = book, book.add_worksheet(_unused_name(name, book.sheetnames)), 0
         self.widths: dict[int, int] = {}
         self.sheet.set_landscape()
         self.sheet.fit_to_pages(1, 0)
@@ -48,6 +94,12 @@ class _Sheet:
         for column, width in self.widths.items():
             self.sheet.set_column(column, column, min(width + 3, 48))
 
+    def figures(self, table: pd.DataFrame, columns: Mapping[str, Column], formats: Mapping[str, str]) -> None:
+        """Those of the columns that the table has."""
+        known = {name: column for name, column in columns.items() if name in table}
+        rows = table[list(known)].to_numpy(object)
+        self.table([each.label for each in known.values()], rows, [formats[each.unit] for each in known.values()])
+
     def _cells(self, cells: Sequence[Any], styles: Sequence[Any]) -> None:
         for column, (cell, style) in enumerate(zip(cells, styles, strict=True)):
             if isinstance(cell, str):
@@ -60,24 +112,52 @@ class _Sheet:
 
 
 def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
-    table = results_table(analysis)
-    columns = [COLUMNS[name] for name in table.columns]
+    plan = analysis.plan
     sheet.line(analysis.title, bold=True, font_size=14)
-    sheet.line()
-    sheet.table([each.label for each in columns], table.to_numpy(object), [formats[each.unit] for each in columns])
+    sheet.line(f"Period: {analysis.period}")
+    sheet.figures(results_table(analysis), COLUMNS, formats)
+    if not plan.problem.goals.plain:
+        sheet.line()
+        sheet.figures(goals_table(plan), GOAL_COLUMNS, formats)
+    if plan.problem.flight:
+        sheet.line()
+        sheet.figures(cost_by_vendor(plan), VENDOR_COLUMNS, formats)
     sheet.line()
     for remark in analysis.remarks:
         sheet.line(remark)
 
 
-def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, money_format: str) -> None:
+def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
     table = buy_list(analysis.plan)
     if len(table) > _MOST_ROWS:
         raise InputError(f"The buy list has {len(table):,} rows, more than an Excel sheet holds. Export it as CSV.")
-    formats = [money_format if name == "cost" else "General" for name in table]
-    sheet.table(list(table.columns), table.to_numpy(object), formats)
+    styles = [formats[ORDER_COLUMNS[name].unit] if name in SUMMED else "General" for name in table]
+    sheet.table(list(table.columns), table.to_numpy(object), styles)
     sheet.sheet.freeze_panes(1, 0)
-    sheet.sheet.autofilter(0, 0, len(table), len(formats) - 1)
+    sheet.sheet.autofilter(0, 0, len(table), len(styles) - 1)
+
+
+def _order(sheet: _Sheet, analysis: PlanAnalysis, vendor: str, order: pd.DataFrame) -> None:
+    whose = "" if vendor == NO_VENDOR else f" from {vendor}"
+    sheet.line(f"Order{whose}: {analysis.plan.problem.city.name}, {analysis.period}", bold=True, font_size=14)
+    sheet.line(" ".join(analysis.plan.problem.exposure.made_up))
+    total = dict.fromkeys(order.columns) | order[SUMMED].sum().to_dict() | {"billboard_id": "Total"}
+    sheet.figures(pd.concat([order, pd.DataFrame([total])]), ORDER_COLUMNS, _formats(analysis))
+    sheet.sheet.freeze_panes(3, 1)
+
+
+def _build_up(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
+    basis = "Expected" if analysis.plan.validated else "On the sample"
+    names = [*(each.product for each in analysis.plan.products), TOTAL]
+    tables = {
+        "People reached by the end of each week": analysis.weekly_reach.rename(index="Week {}".format),
+        "People by the times that they see the ads": analysis.frequency_distribution,
+    }
+    for title, table in tables.items():
+        sheet.line(f"{title}. {basis}, {analysis.period}", bold=True)
+        rows = [(name, *figures) for name, figures in zip(names, table.T.to_numpy().tolist(), strict=False)]
+        sheet.table(["Product", *table.index], rows, ["General"] + [formats["people"]] * len(table))
+        sheet.line()
 
 
 def _assumptions(sheet: _Sheet, analysis: PlanAnalysis) -> None:

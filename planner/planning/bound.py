@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from planner.allocation.reduction import reduce
 from planner.model.plan import Plan
+from planner.planning.aims import bound_refers_to
 from planner.solvers.best.bound.prover import lower_bound
-from planner.solvers.contract import UNSOLD, Options
+from planner.solvers.contract import Options
 
 
 def with_bound(plan: Plan, options: Options) -> Plan:
@@ -15,7 +14,6 @@ def with_bound(plan: Plan, options: Options) -> Plan:
         return plan
     reduction, incumbent = reduce(plan.problem), None
     if plan.complete and not plan.violations:
-        keys = plan.problem.exposure.keys[reduction.rows]
-        owners = dict(zip(plan.keys.tolist(), plan.owner.tolist(), strict=True))
-        incumbent = np.array([owners.get(key, UNSOLD) for key in keys.tolist()], dtype=np.int32)
-    return replace(plan, lower_bound=lower_bound(reduction.instance, options, incumbent) + reduction.locked_cost)
+        incumbent = reduction.owner_of(plan.keys, plan.owner)
+    floor = lower_bound(reduction.instance, options, incumbent) + reduction.locked_cost
+    return replace(plan, lower_bound=floor, bound_refers_to=bound_refers_to(plan.problem))

@@ -1,23 +1,26 @@
-"""Run a solver on a Problem."""
+"""Plan for the sample as it stands."""
 
 import time
-from dataclasses import replace
 
-from planner.allocation.evaluation import evaluate
 from planner.allocation.reduction import reduce
 from planner.model.plan import Plan
 from planner.model.problem import Problem
+from planner.planning.aims import plan_of, runner, scale_of
 from planner.solvers.contract import Options
+from planner.solvers.levelling import quick_plan
 from planner.solvers.registry import find_solver, warm_up
 
 
-def solve(problem: Problem, solver: str, options: Options) -> Plan:
-    method = find_solver(solver, problem.sharing)
+def solve(problem: Problem, solver: str, options: Options, sensible: bool = False) -> Plan:
+    find_solver(solver, problem.sharing)
     warm_up(solver, problem.sharing)
-    started = time.perf_counter()
-    reduction = reduce(problem)
-    outcome = method.run(reduction.instance, options)
-    plan = evaluate(problem, *reduction.buy(outcome.owner))
-    bound = None if outcome.lower_bound is None else outcome.lower_bound + reduction.locked_cost
-    seconds = {"solve": time.perf_counter() - started}
-    return replace(plan, solver=solver, lower_bound=bound, notes=outcome.notes, seconds=seconds)
+    started, reduction = time.perf_counter(), reduce(problem)
+    return plan_of(reduction, runner(reduction, solver, sensible)(reduction.instance, options), solver, started)
+
+
+def quick_solve(problem: Problem, options: Options) -> Plan:
+    """A greedy plan for the problem's aim, to show while a better one is sought."""
+    if problem.aim == "cheapest":
+        return solve(problem, "celf", options, sensible=True)
+    started, reduction = time.perf_counter(), reduce(problem)
+    return plan_of(reduction, quick_plan(reduction.instance, options, scale_of(reduction)), "celf", started)

@@ -12,8 +12,9 @@ from planner.planning.robust import solve_robust
 from planner.solvers.contract import Options
 
 
-def make_plan(problem: Problem, solver: str, options: Options, robust: bool = False) -> Plan:
-    return (solve_robust if robust else solve)(problem, solver, options)
+def make_plan(problem: Problem, solver: str, options: Options, robust: bool = False, sensible: bool = False) -> Plan:
+    """`sensible` keeps any solver, and not only `best`, from buying absurdly for an impossible demand."""
+    return (solve_robust if robust else solve)(problem, solver, options, sensible)
 
 
 def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = False) -> Plan:
@@ -21,10 +22,6 @@ def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = F
     started, before = time.perf_counter(), plan.seconds.get("solve", 0.0)
     if bound:
         plan = with_bound(plan, options)
-    if expected and not is_validated(plan):
+    if expected and not plan.validated:
         plan = validate(plan, options)
     return replace(plan, seconds={**plan.seconds, "solve": before + time.perf_counter() - started})
-
-
-def is_validated(plan: Plan) -> bool:
-    return any(result.expected_influence is not None for result in plan.products)

@@ -1,6 +1,7 @@
-"""Plan so that reach on people outside the sample meets each demand. docs/reach.md gives the method and its record.
+"""Plan so that the figures on people outside the sample meet each demand. See docs/reach.md.
 
-The solver gets the smoothed sample (see smoothing.py), with targets that cross-validation says deliver the demands.
+The solver gets the smoothed sample (see forecast/smoothing.py), with targets that cross-validation says deliver the
+demands.
 """
 
 import time
@@ -8,24 +9,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.allocation.evaluation import evaluate
-from planner.allocation.reduction import Reduction, reduce
-from planner.forecast.folds import Trial, View, cross_validate, ratio, stage
+from planner.allocation.evaluation import products_met
+from planner.allocation.reduction import Reduction, View, reduce
+from planner.forecast.folds import Judge, Trial, cross_validate, forecast_count, ratio, stage
 from planner.forecast.smoothing import Smoothing, Steps
-from planner.forecast.validation import calibration, expectation, with_expected
+from planner.forecast.validation import calibrations, expectation, with_expected
 from planner.model.arrays import Floats, Ints
 from planner.model.errors import listed
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.model.ranking import MET
+from planner.model.ranking import lowest, met
 from planner.model.words import amount
+from planner.planning.aims import bound_refers_to, plan_of, runner, scale_of
 from planner.solvers.best.bound.prover import lower_bound
-from planner.solvers.contract import Instance, Options
+from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
+from planner.solvers.goals import attainable, most_influence, per_demand
 from planner.solvers.greedy import extend
+from planner.solvers.levelling import quick_plan
 from planner.solvers.registry import find_solver, warm_up
-
-BOUND_REFERS_TO = "the demands on this estimate of expected reach"
+from planner.solvers.sensible import with_sensible_demands
 
 _MOST_ROUNDS = 4
 # Calibration ends when no target would move by more than this share.
@@ -33,83 +36,101 @@ _SETTLED = 0.04
 _MOST_NAMED = 4
 
 
-def solve_robust(problem: Problem, solver: str, options: Options) -> Plan:
-    """A validated plan in which a product is `satisfied` only if its expected influence meets its demand as well.
+def solve_robust(problem: Problem, solver: str, options: Options, sensible: bool = False) -> Plan:
+    """A validated plan in which a product is `satisfied` only if its expected figures meet its demand as well.
 
     The lower bound is always computed, since it rests on the smoothed sample, which the plan does not keep.
     """
-    return robust_plan(problem, solver, options, "audience", bound=True)
+    return robust_plan(problem, solver, options, "audience", bound=True, sensible=sensible)
 
 
-def robust_plan(problem: Problem, solver: str, options: Options, steps: Steps, bound: bool) -> Plan:
+def robust_plan(
+    problem: Problem, solver: str, options: Options, steps: Steps, bound: bool, sensible: bool = False
+) -> Plan:
     """`solve_robust` with only some `steps` of the smoothing, or without a `bound` other than the solver's own."""
-    method = find_solver(solver, problem.sharing)
+    find_solver(solver, problem.sharing)
     warm_up(solver, problem.sharing)
-    started, reduction = time.perf_counter(), reduce(problem)
+    started, reduction, balanced = time.perf_counter(), reduce(problem), problem.aim == "balanced"
     smoothing = Smoothing(reduction, stage(options, 0, 0.1), steps)
-    smooth = smoothing.whole()
-    targets, trial = _calibrate(reduction, smoothing.view, smooth, solver, stage(options, 0.1, 0.5))
-    smooth = smooth._replace(demand=targets)
+    view = smoothing.whole()
+    trials = _calibrate(reduction, smoothing.view, view, solver, stage(options, 0.1, 0.5))
+    factors = calibrations(problem, trials)
+    smooth = reduction.asking(view, _targets(reduction, factors))
 
-    outcome = method.run(smooth, stage(options, 0.5, 0.9 if bound else 1))
-    owner = _meeting_the_sample(reduction.instance, outcome.owner)
-    predicted, floor = coverage_of(smooth, owner).influence, outcome.lower_bound
-    if floor is None and bound:
-        floor = lower_bound(smooth, stage(options, 0.9, 1), owner if (predicted >= targets * MET).all() else None)
+    run = runner(reduction, solver, sensible, problem.goals.pick(factors))
+    outcome = run(smooth, stage(options, 0.5, 0.9 if bound else 1))
+    if not balanced:
+        outcome = replace(outcome, owner=_meeting_the_sample(reduction.instance, outcome))
+    predicted = reduction.figures(view, outcome.owner, forecast_count(problem))
+    if outcome.lower_bound is None and bound and not balanced:
+        complete = met(problem.goals.pick(predicted), smooth.demand).all()
+        floor = lower_bound(smooth, stage(options, 0.9, 1), outcome.owner if complete else None)
+        outcome = replace(outcome, lower_bound=floor)
 
-    plan = evaluate(problem, *reduction.buy(owner))
-    plan = with_expected(plan, expectation(reduction, predicted, calibration(problem, trial)), trial.variance)
-    plan = replace(
-        plan,
-        solver=solver,
-        lower_bound=None if floor is None else floor + reduction.locked_cost,
-        notes=outcome.notes + _shortfall_notes(plan),
-        seconds={"solve": time.perf_counter() - started},
-        robust=True,
-        bound_refers_to=BOUND_REFERS_TO,
-    )
-    return replace(plan, products=tuple(replace(each, satisfied=each.expected_to_meet) for each in plan.products))
+    plan = plan_of(reduction, outcome, solver, started)
+    plan = with_expected(plan, expectation(reduction, predicted, factors), trials[0].variance)
+    satisfied = products_met(problem, plan.expected_figures).tolist()
+    results = tuple(replace(each, satisfied=is_met) for each, is_met in zip(plan.products, satisfied, strict=True))
+    plan = replace(plan, products=results, robust=True, bound_refers_to=bound_refers_to(problem, robust=True))
+    return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
 
 
-def _calibrate(
-    reduction: Reduction, view: View, smooth: Instance, solver: str, options: Options
-) -> tuple[Floats, Trial]:
-    """The smoothed influence at which each product is expected to get its demand, and the trial that says so."""
-    demand, given = smooth.demand, smooth.given
-    # Any target above everyone is the same unreachable target, so it is not worth another round.
-    tried, everyone = np.maximum(demand, given), given + smooth.value.sum(axis=0)
+def _calibrate(reduction: Reduction, judge: Judge, view: View, solver: str, options: Options) -> list[Trial]:
+    """The trials of plans of about the size that will be bought, since smaller plans are more a matter of luck."""
+    problem, goals = reduction.problem, reduction.problem.goals
+    tried = _worth_trying(reduction, view, np.maximum(reduction.demand, goals.pick(reduction.given)))
     for done in range(_MOST_ROUNDS):
         step = stage(options, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
-        trial = cross_validate(reduction, view, tried, solver, step, robust=True)
-        factor = calibration(reduction.problem, trial)
-        # The hair more outweighs rounding. Where nothing carries over to other people, nothing is asked for.
-        targets = given + ratio(np.maximum(demand * (1 + 1e-7) - given, 0), factor)
-        before, after = np.minimum(tried, everyone), np.minimum(targets, everyone)
-        moved = ratio(np.abs(after - before), before)
-        if not factor.any() or (moved <= _SETTLED).all():
-            return targets, trial
+        trials = cross_validate(reduction, judge, tried, solver, step, robust=True)
+        factors = calibrations(problem, trials)
+        if problem.aim == "balanced" or not factors.any():
+            return trials
+        targets = _worth_trying(reduction, view, _targets(reduction, factors))
+        moved = ratio(np.abs(targets - tried), tried)
+        if (moved <= _SETTLED).all():
+            return trials
         # Half steps, since a factor that changes with the target would swing to and fro.
         tried = (tried + targets) / 2 if done else targets
     # The last trial was of other targets than these, so it says less about them.
-    return targets, replace(trial, variance=trial.variance + (moved * trial.delivered) ** 2)
+    most_moved = -lowest(-moved, goals.product)
+    return [replace(trial, variance=trial.variance + (most_moved * trial.delivered) ** 2) for trial in trials]
 
 
-def _meeting_the_sample(instance: Instance, owner: Ints) -> Ints:
+def _targets(reduction: Reduction, factors: Floats) -> Floats:
+    """The smoothed influence at which each goal is expected to be met."""
+    goals = reduction.problem.goals
+    given = goals.pick(reduction.given)
+    # The hair more outweighs rounding. Where nothing carries over to other people, nothing is asked for.
+    return given + ratio(np.maximum(reduction.demand * (1 + 1e-7) - given, 0), goals.pick(factors))
+
+
+def _worth_trying(reduction: Reduction, view: View, targets: Floats) -> Floats:
+    """The targets, or else what will be bought in their place: for a sum of money, or for an impossible demand."""
+    instance = reduction.asking(view, targets)
+    if reduction.problem.aim == "balanced":
+        return coverage_of(instance, quick_plan(instance, Options(), scale_of(reduction)).owner).influence
+    if attainable(most_influence(instance), targets).all():
+        return targets
+    return with_sensible_demands(instance).demand
+
+
+def _meeting_the_sample(instance: Instance, outcome: Outcome) -> Ints:
     """Add slots where the sample itself falls short of a demand, since no more is promised than the sample shows."""
-    coverage = coverage_of(instance, owner)
-    extend(instance, coverage, ratio(np.ones(instance.products), instance.demand))
+    coverage, scale = coverage_of(instance, outcome.owner), per_demand(instance)
+    scale[list(outcome.stopped)] = 0
+    extend(instance, coverage, scale * attainable(most_influence(instance), instance.demand))
     return coverage.owner
 
 
 def _shortfall_notes(plan: Plan) -> tuple[str, ...]:
+    problem, goals = plan.problem, plan.problem.goals
     short = [
-        f"'{each.product}' ({amount(each.expected_influence or 0)} of {amount(each.demand)} people)"
-        for each in plan.products
-        if not each.expected_to_meet
+        f"'{problem.products[goals.product[goal]].name}' ({amount(plan.achieved[goal])} of "
+        f"{amount(goals.wanted[goal])} {'impressions' if goals.additive[goal] else 'people'})"
+        for goal in np.flatnonzero(~met(plan.achieved, goals.wanted))
     ]
     if not short:
         return ()
-    problem = plan.problem
     limited = problem.budget is not None or np.isfinite([problem.owner_budgets, problem.owner_caps]).any()
     fix = "Raise the budget or slot cap, lower the demand" if limited else "Lower the demand, add panels"
     return (

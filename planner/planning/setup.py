@@ -5,8 +5,9 @@ from typing import Self
 
 from planner.model.city import City
 from planner.model.exposure import Exposure
+from planner.model.places import Place
 from planner.model.plan import Plan
-from planner.model.problem import Problem, Sharing
+from planner.model.problem import Aim, Problem, Sharing
 from planner.model.product import Product
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import ExposureSettings
@@ -28,6 +29,8 @@ class Setup:
     solver: str = DEFAULT_SOLVER
     robust: bool = False
     options: Options = field(default_factory=Options)
+    aim: Aim = "cheapest"
+    places: tuple[Place, ...] = ()
 
     @classmethod
     def of(cls, plan: Plan, options: Options) -> Self:
@@ -43,6 +46,8 @@ class Setup:
             solver=plan.solver if plan.solver in SOLVERS else DEFAULT_SOLVER,
             robust=plan.robust,
             options=options,
+            aim=problem.aim,
+            places=problem.places,
         )
 
     def market(self, city: City) -> City:
@@ -51,4 +56,5 @@ class Setup:
         return city.with_population(self.population)
 
     def problem(self, exposure: Exposure) -> Problem:
-        return Problem(exposure, self.products, self.sharing, self.budget, self.locks, self.exclusions)
+        rules = self.sharing, self.budget, self.locks, self.exclusions, self.aim, self.places
+        return Problem(exposure, self.products, *rules)

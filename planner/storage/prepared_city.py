@@ -113,8 +113,11 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
     with _reading(data / "index.npz"):
         records, footprint = _joined(data, index, len(people))
         thinning = _thinning(index, footprint)
-    products = products or starter_products(people, records, panels)
-    return Loaded(City(folder.resolve().name, timezone, people, records, panels, products, thinning=thinning), reports)
+    ready = products or starter_products(people, records, panels)
+    city = City(
+        folder.resolve().name, timezone, people, records, panels, ready, thinning=thinning, starters=not products
+    )
+    return Loaded(city, reports)
 
 
 def data_folder(folder: Path, config: Mapping[str, Any]) -> Path:

@@ -7,20 +7,21 @@ from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from planner.allocation.evaluation import evaluate
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.model.arrays import digest
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
-from planner.model.product import Product
-from planner.model.rules import Exclusions, Lock
-from planner.model.settings import ExposureSettings, check_choice
+from planner.model.rules import Lock
 from planner.planning.setup import Setup
-from planner.solvers.contract import Options
-from planner.solvers.registry import find_solver
+from planner.storage.setups import read_setup, setup_json
 
 FORMAT = "billboard-planner scenario"
-FORMAT_VERSION = 1
+# Version 2 added campaigns, the aim, places and products' rules. What version 1 lacks takes its default.
+FORMAT_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class Findings:
     notes: tuple[str, ...]
     seconds: Mapping[str, float]
     products: tuple[Mapping[str, Any], ...]
+    share_ceiling: float | None
+    stopped: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,10 @@ class Scenario:
 
 def scenario_json(analysis: PlanAnalysis) -> bytes:
     plan, problem, setup = analysis.plan, analysis.plan.problem, Setup.of(analysis.plan, analysis.options)
-    settings = asdict(replace(setup, options=replace(setup.options, progress=None)))
-    del settings["options"]["progress"]
     labels = problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
     body = {
-        "city": {"name": problem.city.name, "digest": problem.city.digest, "caveats": problem.city.caveats},
-        "setup": settings,
+        "city": {"name": problem.city.name, "digest": _digests(problem.exposure)[0], "caveats": analysis.caveats},
+        "setup": setup_json(setup),
         "plan": [astuple(Lock(problem.owners[owner], *row)) for owner, row in zip(plan.owner, labels, strict=True)],
         "findings": {
             "solver": plan.solver,
@@ -63,6 +64,8 @@ def scenario_json(analysis: PlanAnalysis) -> bytes:
             "lower_bound": "impossible" if plan.lower_bound == math.inf else plan.lower_bound,
             "bound_refers_to": plan.bound_refers_to,
             "robust": plan.robust,
+            "share_ceiling": plan.share_ceiling,
+            "stopped": plan.stopped,
             "notes": plan.notes,
             "seconds": dict(plan.seconds),
             "products": [asdict(result) for result in plan.products],
@@ -80,16 +83,16 @@ def read_scenario(content: bytes, file_name: str) -> Scenario:
         raise InputError(f"{file_name} is not a scenario: it is not valid JSON ({error}).") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{file_name} is not a scenario. Open a file that was saved as a scenario from a plan.")
-    if (version := document.get("format_version")) != FORMAT_VERSION:
+    if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
         raise InputError(
-            f"{file_name} has format version {version}, and this release reads version {FORMAT_VERSION}. "
+            f"{file_name} has format version {version}, and this release reads up to version {FORMAT_VERSION}. "
             "Upgrade Billboard Planner to open it."
         )
     try:
-        return _version_1(document)
+        return _scenario(document)
     except InputError as error:
         raise InputError(f"{file_name}: {error}") from None
-    except (KeyError, TypeError, ValueError, AttributeError) as error:
+    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
         fault = f"{error} is missing" if isinstance(error, KeyError) else str(error)
         raise InputError(f"{file_name} is damaged: {fault}. Save the scenario again, or undo the edit.") from None
 
@@ -97,15 +100,15 @@ def read_scenario(content: bytes, file_name: str) -> Scenario:
 def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
     """The scenario's plan, scored on this exposure, which must have the scenario's settings and population."""
     problem = scenario.setup.problem(exposure)
-    plan = evaluate(problem, *problem.resolve(scenario.lines))
-    if scenario.findings and scenario.digest == exposure.city.digest:
+    plan = evaluate(problem, *problem.resolve(scenario.lines)[:2])
+    if scenario.findings and scenario.digest in _digests(exposure):
         plan = _with_findings(plan, scenario.findings)
     return PlanAnalysis(plan, scenario.setup.options, scenario.name)
 
 
 def other_data(scenario: Scenario, exposure: Exposure) -> str:
     """What to tell a user who opens a scenario on data that it was not made for; otherwise empty."""
-    if scenario.digest == exposure.city.digest:
+    if scenario.digest in _digests(exposure):
         return ""
     return (
         f"This scenario was saved on other data ({scenario.city}) than is loaded now ({exposure.city.name}), "
@@ -113,34 +116,31 @@ def other_data(scenario: Scenario, exposure: Exposure) -> str:
     )
 
 
-def _version_1(document: dict[str, Any]) -> Scenario:
-    stored, found = document["setup"], document["findings"]
-    parts = {
-        "products": tuple(Product(**_texts(each, "name", "audience")) for each in stored["products"]),
-        "exposure": ExposureSettings(**stored["exposure"]),
-        "locks": tuple(Lock(**_texts(each, *each)) for each in stored["locks"]),
-        "exclusions": Exclusions(**stored["exclusions"]),
-        "options": Options(**stored["options"] | {"progress": None}),
-        "budget": None if stored["budget"] is None else float(stored["budget"]),
-        "population": None if stored["population"] is None else float(stored["population"]),
-    }
-    setup, findings = Setup(**stored | parts), None
-    find_solver(setup.solver, setup.sharing)
-    check_choice("robust", setup.robust, (False, True))
-    for name, default in asdict(Options()).items():
-        if isinstance(default, int) and not isinstance(value := getattr(setup.options, name), int):
-            raise TypeError(f"its {name} is {value}")
+def _digests(exposure: Exposure) -> list[str]:
+    """The digest to store, and then any other that a scenario for the same figures may have.
+
+    The paper's model sets vendors' terms aside, so its scenarios outlive the adding of them to a billboards file.
+    """
+    city, panels = exposure.city, exposure.city.panels
+    if exposure.flight:
+        terms = (value for value in vars(panels.terms).values() if isinstance(value, np.ndarray))
+        return [digest(city.digest, *terms)]
+    details = {name: values for name, values in panels.details.items() if name not in panels.terms.columns}
+    if len(details) == len(panels.details) or not panels.terms.available.all():
+        return [city.digest]
+    return [city.digest, replace(city, panels=replace(panels, details=details)).digest]
+
+
+def _scenario(document: dict[str, Any]) -> Scenario:
+    setup, found, findings = read_setup(document["setup"]), document["findings"], None
     if document.get("seal") == _seal({key: document[key] for key in ("city", "setup", "plan", "findings")}):
         bound = math.inf if found["lower_bound"] == "impossible" else found["lower_bound"]
         said = found["bound_refers_to"], found["robust"], tuple(found["notes"]), found["seconds"]
-        findings = Findings(found["solver"], bound, *said, tuple(found["products"]))
+        balance = found.get("share_ceiling"), tuple(found.get("stopped", ()))
+        findings = Findings(found["solver"], bound, *said, tuple(found["products"]), *balance)
     lines = tuple(Lock(*map(str, row)) for row in document["plan"])
     city = document["city"]
     return Scenario(str(document["name"]), str(city["name"]), str(city["digest"]), setup, lines, findings)
-
-
-def _texts(fields: dict[str, Any], *names: str) -> dict[str, Any]:
-    return fields | {name: str(fields[name]) for name in names if name in fields}
 
 
 def _with_findings(plan: Plan, findings: Findings) -> Plan:
@@ -150,6 +150,7 @@ def _with_findings(plan: Plan, findings: Findings) -> Plan:
             satisfied=stored["satisfied"] if findings.robust else result.satisfied,
             expected_influence=stored["expected_influence"],
             expected_interval=stored["expected_interval"] and tuple(stored["expected_interval"]),
+            expected_impressions=stored.get("expected_impressions"),
         )
         for result, stored in zip(plan.products, findings.products, strict=True)
     )

@@ -74,7 +74,7 @@ def sweep_settings(work: CityWork) -> None:
         setup = work.setup
         options = replace(setup.options, epsilon=epsilon, samples=samples)
         sweep = Sweep(vary, tuple(values), tuple(solvers), alpha=alpha / 100, options=options, **chosen)
-        work.run("sweep", partial(run_sweep, setup.market(work.market.city), setup.exposure, sweep))
+        work.run("sweep", partial(run_sweep, setup.market(work.market.city), setup.exposure.for_flight(None), sweep))
 
     st.button("Run the sweep", type="primary", icon=":material/play_arrow:", on_click=action(start))
 

@@ -14,8 +14,10 @@ from planner.exposure.density import cell_steps
 from planner.home import BASEMAP_VARIABLE
 from planner.model.arrays import Longs
 from planner.model.city import City
+from planner.model.places import Place
+from planner.model.problem import Problem
 from planner.model.words import amount
-from planner.outputs.map_marks import frame, outline_rings, panel_titles
+from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, panel_titles, zone_rings
 from planner.outputs.palette import rgb
 
 MOST_ROWS = 15_000
@@ -28,9 +30,10 @@ class _Deck(pdk.Deck):  # type: ignore[misc]
         return json.dumps(self, default=pdk.bindings.json_tools.default_serialize, separators=(",", ":"))
 
 
-def deck(city: City, layers: Sequence[Any], height: int) -> Any:
-    west, south, east, north = frame(city)
-    # At zoom 0 the world is 512 pixels wide. The map is taken to be about as wide as it is high.
+def deck(city: City, layers: Sequence[Any], height: int, panels: Longs | None = None) -> Any:
+    """The view frames these panels, or all of them."""
+    west, south, east, north = frame(city, panels)
+    # At zoom 0 the world is 512 pixels wide. The map is at least about as wide as it is high.
     degrees = max(east - west, (north - south) / math.cos(math.radians((south + north) / 2)))
     view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=math.log2(height / 512 * 360 / degrees))
     basemap = {"map_provider": None} if os.environ.get(BASEMAP_VARIABLE) == "off" else {"map_style": None}
@@ -83,6 +86,20 @@ def marks_layer(marks: pd.DataFrame) -> Any:
     ]
     edge = {"stroked": True, "get_line_color": [255, 255, 255, 200], "get_line_width": 0.6}
     return _dots(rows, "bought", get_fill_color="fill", get_radius="radius", **edge)
+
+
+def zone_layer(problem: Problem) -> Any:
+    rows = [{"ring": ring, "rgb": rgb(ZONE_COLOURS[kind]), "tip": rule} for kind, rule, ring in zone_rings(problem)]
+    colours = {"get_fill_color": "[rgb[0], rgb[1], rgb[2], 22]", "get_line_color": "[rgb[0], rgb[1], rgb[2], 170]"}
+    edge = {"line_width_units": _PIXELS, "get_line_width": 1}
+    return pdk.Layer("PolygonLayer", rows[:MOST_ROWS], id="zones", get_polygon="ring", **colours, **edge)
+
+
+def place_layer(places: Sequence[Place]) -> Any:
+    # The fixed first word keeps a name such as @@x from being run by the map as an expression.
+    rows = [{"at": [each.lon, each.lat], "tip": f"Place in {each.set} {each.name}"} for each in places[:MOST_ROWS]]
+    edge = {"stroked": True, "get_line_color": [255, 255, 255], "get_line_width": 1}
+    return _dots(rows, "places", get_radius=3, get_fill_color=[40, 44, 52], **edge)
 
 
 def _dots(rows: list[dict[str, Any]], name: str, **style: Any) -> Any:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from planner.home import HOME
 from planner.ui.session import workspace
-from planner.ui.sidebar import sidebar
+from planner.ui.sidebar.frame import sidebar
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import begin_run, shown_errors
 
@@ -18,6 +18,13 @@ _PAGES = {
     "compare": "compare_arrows",
     "experiments": "science",
 }
+# A map takes the wheel for its zoom, and so would catch the page's scrolling. Ctrl, Command or a pinch still zooms.
+_SCROLL_PAST_MAPS = """<script>
+window.scrollPastMaps ??= window.addEventListener("wheel", event => {
+    const onMap = event.target.closest?.("[data-testid=stDeckGlJsonChart]");
+    if (onMap && !event.ctrlKey && !event.metaKey) event.stopPropagation();
+}, {capture: true}) ?? true;
+</script>"""
 _framed = ContextVar("framed", default=False)
 
 
@@ -33,13 +40,14 @@ def main() -> None:
     )
     page = st.navigation([start, *pages.values()], position="top")
     st.html(Path(__file__).with_name("style.css"))
+    st.html(_SCROLL_PAST_MAPS, unsafe_allow_javascript=True)
     begin_run(page.title)
     token = _framed.set(True)
     try:
         with shown_errors():
             _load(workspace())
             with st.sidebar:
-                sidebar(workspace())
+                sidebar(workspace(), page.title)
             page.run()
     finally:
         _framed.reset(token)
@@ -60,6 +68,10 @@ def _load(current: Workspace) -> None:
                 current.read_uploads()
         with st.spinner("Loading the city…"):
             _ = current.work
+
+
+def next_page(name: str, label: str) -> None:
+    st.page_link(page_file(name), label=f"Next: {label}", icon=":material/arrow_forward:")
 
 
 def page_file(name: str) -> Path:

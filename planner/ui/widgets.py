@@ -11,12 +11,11 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from planner.inputs.tables.source import Upload
-from planner.model.city import City
 from planner.model.errors import InputError
 from planner.outputs.charts.style import CONFIG
 from planner.outputs.results import Column
 from planner.ui.state.job import Job
-from planner.ui.text import plain
+from planner.ui.text import message, plain
 
 _POLL_S = 0.4
 
@@ -66,7 +65,7 @@ def messages(place: str = "page") -> None:
     with st.container():
         where, level, text = st.session_state.get("message", ("", "", ""))
         if where == place:
-            getattr(st, level)(plain(text))
+            getattr(st, level)(message(text))
 
 
 @contextmanager
@@ -74,7 +73,7 @@ def shown_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(plain(str(error)), icon=":material/error:")
+        st.error(message(str(error)), icon=":material/error:")
 
 
 def panes(name: str, widths: list[int]) -> Sequence[DeltaGenerator]:
@@ -109,7 +108,7 @@ def job_results(job: Job[Any], name: str, redraw_s: float = 0) -> list[Any]:
         if running:
             watch(job, len(results), stoppable=name, redraw_s=redraw_s)
         elif job.error:
-            st.error(plain(job.error))
+            st.error(message(job.error))
         elif job.stopped:
             st.info("Stopped. What had finished is kept.")
     return results
@@ -161,9 +160,9 @@ def column_config(column: Column, values: "pd.Series[Any]", currency: str) -> An
     return st.column_config.NumberColumn(column.label, help=column.meaning or None, format=shape)
 
 
-def heading(title: str, city: City) -> None:
-    """A page's title, over what must be said wherever this city's figures show."""
+def heading(title: str, caveats: Sequence[str]) -> None:
+    """A page's title, over what must be said wherever its figures show."""
     with st.container(gap="xsmall"):
         st.title(plain(title), anchor=False)
-        if city.caveats:
-            st.caption(":material/info: " + plain(" ".join(city.caveats)))
+        if caveats:
+            st.caption(":material/info: " + plain(" ".join(caveats)))

@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 
 from planner.exposure import build
 from planner.exposure.build import build_exposure
-from planner.exposure.grid import EARTH_RADIUS_M
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.panels import Avails, Panels
 from planner.model.people import People
+from planner.model.places import EARTH_RADIUS_M
 from planner.model.records import Records
 from planner.model.settings import ExposureSettings
 from tests.support import random_city, seconds, texts, tiny_city

@@ -13,7 +13,7 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.brief.products import read_products
 from planner.inputs.tables.source import Upload
 from planner.outputs.csv_files import products_csv
-from planner.outputs.formats import FORMATS
+from planner.outputs.formats import FORMATS, formats_for
 from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import COLOURS, GREY, colours
 from tests.support import random_city, random_problem, texts
@@ -103,7 +103,7 @@ def test_the_report_escapes_users_text_and_fetches_nothing(plan):
     assert not re.search(r"<b>x|<img|<script[^>]* src|<link", body)
 
 
-@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize("extension", formats_for(campaign=False))
 def test_every_export_says_that_the_data_is_simulated_and_names_no_person(plan, extension):
     raw = content(plan, extension)
     if extension == ".xlsx":

@@ -148,7 +148,7 @@ class TestSmoothing:
         for people in (400, 10_000):
             problem = sample(0, people)
             raw, weights = problem.exposure.own_influence, problem.city.people.weights
-            smooth = Smoothing(reduce(problem), Options()).whole().matrix() @ weights
+            smooth = Smoothing(reduce(problem), Options()).whole().instance.matrix() @ weights
             true = truth.own_influence[truth.rows(problem.exposure.keys)] * weights.sum()
             true /= truth.city.people.weights.sum()
             changes.append(np.abs(smooth - raw).sum() / raw.sum())
@@ -160,7 +160,7 @@ class TestSmoothing:
     def test_an_audience_is_trusted_as_far_as_it_keeps_to_its_own_places(self):
         problem = sample(0, 2000)
         weights = problem.city.people.weights
-        value = Smoothing(reduce(problem), Options()).whole().value / weights[:, None]
+        value = Smoothing(reduce(problem), Options()).whole().instance.value / weights[:, None]
         tea, _, north = (value[mask, n].mean() - value[~mask, n].mean() for n, mask in enumerate(problem.audiences))
         assert tea < 0.25
         assert north > 0.7
@@ -168,13 +168,13 @@ class TestSmoothing:
     def test_a_view_tells_nothing_of_the_people_left_out(self):
         problem, kept = sample(0, priced=False), np.arange(400) >= 100
         smoothing = Smoothing(reduce(problem), Options())
-        seen = smoothing.view(kept)
+        seen = smoothing.view(kept).instance
         theirs_alone = problem.exposure.matrix @ kept == 0
         assert theirs_alone.any()
         assert not seen.value[~kept].any()
         assert not seen.cost[theirs_alone].any()
         problem.audiences[:, [0, 1]] = ~problem.audiences[:, [0, 1]]
-        assert (smoothing.view(kept).value == seen.value).all()
+        assert (smoothing.view(kept).instance.value == seen.value).all()
 
     def test_neighbouring_hours_run_on_past_midnight_and_stop_at_the_panel(self):
         visits = [(0, "00:10"), (1, "23:10"), (2, "23:20"), (3, "02:10"), (4, "12:10")]

@@ -102,7 +102,9 @@ def test_the_papers_methods_give_the_same_plans(run, case):
 def test_a_scenario_opens_with_the_same_figures_and_findings(run, city):
     released = json.loads((SAMPLES / f"{city}.figures.json").read_text())
     now = run("reopen", SAMPLES / f"{city}.scenario.json", "--city", city)
-    assert_holds(now, released)
+    *warnings, added = now["warnings"]
+    assert "cost and reach are not for the same period" in added
+    assert_holds(now | {"warnings": warnings}, released)
     assert now["lower_bound"] > 0
 
 

@@ -16,9 +16,10 @@ from tests.support import random_city
 
 
 class App:
-    def __init__(self):
+    def __init__(self, campaign=False):
         self.workspace = Workspace("new-york", lambda _: Market(Loaded(random_city(1, people=200, records=3000), ())))
         self.work = self.workspace.work
+        self.work.set_campaign(campaign)
         self.work.change(solver="celf")
         self.test = AppTest.from_file(str(HOME / "app.py"), default_timeout=300)
         self.test.session_state["workspace"] = self.workspace
@@ -71,7 +72,7 @@ def test_every_view_of_the_plan_draws(app, choices):
     for view in VIEWS:
         page = app.open("plan", plan_view=view)
         assert [tab.label for tab in page.tabs if tab.children] == [view]
-    assert len(page.metric) == 6
+    assert len(page.metric) == 5
 
 
 def test_changing_a_view_never_solves_again(app):

@@ -14,6 +14,7 @@ from planner.inputs.templates import TEMPLATES
 from planner.model.errors import InputError
 from planner.model.product import Product
 from planner.model.rules import Lock
+from planner.planning.ready_products import ready_products
 from planner.storage.scenario import scenario_json
 from planner.ui.state import market
 from planner.ui.state.job import Job
@@ -24,6 +25,7 @@ from tests.support import random_city
 @pytest.fixture
 def workspace():
     made = Workspace("1", lambda seed: market.Market(Loaded(random_city(int(seed)), ())))
+    made.work.set_campaign(False)
     made.work.change(solver="celf")
     return made
 
@@ -120,7 +122,7 @@ def test_a_failed_upload_loses_nothing_and_can_be_corrected(workspace):
 def test_starter_products_that_nobody_edited_follow_the_data(workspace):
     upload(workspace, "trajectories")
     upload(workspace, "people")
-    assert workspace.work.setup.products == workspace.work.market.city.products
+    assert workspace.work.setup.products == ready_products(workspace.work.problem().exposure)
     assert any(product.audience for product in workspace.work.setup.products)
 
 

@@ -1,6 +1,9 @@
 """Plan files: ours in any of its forms, or a vendor's list of panels."""
 
+import re
 from collections.abc import Sequence
+
+import numpy as np
 
 from planner.inputs.matching.columns import named_columns, require
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
@@ -11,9 +14,14 @@ from planner.inputs.tables.source import Source
 from planner.inputs.values.text import mostly
 from planner.model.rules import Lock
 
+_MOST_SPOTS = 100
+
 
 def read_plan(source: Source, options: ReadOptions = NO_OPTIONS) -> tuple[Lock, ...]:
-    """A row with no day and no times is the whole panel. A row's times may span several slots."""
+    """A row with no day and no times is the whole panel. A row's times may span several slots.
+
+    A row that buys several spots comes as that many locks.
+    """
     return read_plan_files([source], options)[0]
 
 
@@ -27,9 +35,20 @@ def read_plan_files(sources: Source | Sequence[Source], options: ReadOptions) ->
         lone = sheet.blank("start") != sheet.blank("end")
         sheet.refuse(lone, "there is only one of start and end", "Give both, or neither for the whole day.")
         windows, order = read_windows(sheet)
-        locks += (Lock(*row[:2], *row[2]) for row in zip(sheet.texts("product"), ids, windows, strict=True))
+        for product, panel, window, spots in zip(sheet.texts("product"), ids, windows, _spots(sheet), strict=True):
+            locks += [Lock(product, panel, *window)] * spots
     sheets[0].tally.records = len(locks)
     return tuple(locks), sheets_report(sheets, date_order=order)
+
+
+def _spots(sheet: Sheet) -> list[int]:
+    """Beside a column for the size of the loop, as on a rate card, spots are those on sale and not those bought."""
+    if any(re.search("(?i)loop", header) for header in sheet.unmatched):
+        return [1] * len(sheet)
+    spots = np.where(sheet.blank("spots"), 1, sheet.amounts("spots"))
+    wrong = ~np.isin(spots, np.arange(_MOST_SPOTS + 1))
+    sheet.refuse(wrong, "the number of spots is not usable", f"Give a whole number up to {_MOST_SPOTS}.")
+    return list(map(int, spots))
 
 
 def _complete(sheet: Sheet) -> Sheet:

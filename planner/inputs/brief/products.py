@@ -11,8 +11,10 @@ from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_repo
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, rows_named
 from planner.inputs.tables.source import Source
+from planner.inputs.values.numbers import number
 from planner.inputs.values.text import matching
 from planner.model.errors import InputError, listed
+from planner.model.goals import Goal, split_goal
 from planner.model.product import Product, check_products
 
 _NO_LIMIT = r"(?i)^(no limit|unlimited|no cap|inf|∞)$"
@@ -42,8 +44,9 @@ def _products(sheet: Sheet) -> list[Product]:
     names, demands = sheet.texts("product"), _demands(sheet)
     audiences = [_with_attribute_names(rule) for rule in sheet.texts("audience")]
     budgets, caps = _limits(sheet, "budget"), _limits(sheet, "max_slots")
+    rules = [np.where(sheet.blank(rule), "", sheet.texts(rule)) for rule in ("near", "avoid", "formats")]
     products = []
-    for row, *fields in zip(sheet.rows, names, demands, audiences, budgets, caps, strict=True):
+    for row, *fields in zip(sheet.rows, names, demands, audiences, budgets, caps, *rules, strict=True):
         try:
             products.append(Product(*fields))
         except InputError as error:
@@ -55,18 +58,34 @@ def _demands(sheet: Sheet) -> list[float | str]:
     """What cannot be read stays text, for Product to refuse."""
     values = sheet.amounts("demand", r"(?i)\s*(%|％|people|persons)$")  # noqa: RUF001
     share = matching(sheet.cells("demand"), "[%％]$")  # noqa: RUF001
+    header = sheet.columns["demand"]
+    unit = "TRP" if re.search(r"(?i)\b[tg]rps?\b", header) else "impressions" if "impression" in header.lower() else ""
     fraction = ~share & (values > 0) & (values < 1)
     if sheet.table.sheet and fraction.any():
         # A workbook stores the cell that shows 40% as 0.4.
         fraction |= ~share & (values == 1)
         values, share = np.where(fraction, np.round(values * 100, 10), values), share | fraction
-    elif re.search("(?i)%|pct|percent", sheet.columns["demand"]):
+    elif re.search("(?i)%|pct|percent", header):
         share = np.ones_like(share)
     elif (small := fraction | (~share & (values == 1) & bool(sheet.table.sheet))).any():
         where = rows_named(sheet.rows[small])
         sheet.tally.warn(f"A demand of 1 or less is taken as people ({where}). For a share, write text such as 40%.")
     cells = zip(sheet.texts("demand"), values.tolist(), share, strict=True)
-    return [text if math.isnan(value) else f"{value:.15g}%" if is_share else value for text, value, is_share in cells]
+    demands: list[float | str] = []
+    for text, value, is_share in cells:
+        if math.isnan(value):
+            demands.append(_goals(sheet, text))
+        else:
+            demands.append(f"{value:.15g}%" if is_share else f"{value:.15g} {unit}" if unit else value)
+    return demands
+
+
+def _goals(sheet: Sheet, text: str) -> str:
+    """`2,000,000 impressions & 12,5 %` with its numbers as Product reads them."""
+    parts = [split_goal(part) for part in text.split("&")]
+    mark = sheet.decimal_for("demand", [amount for amount, _ in parts])
+    goals = [Goal(number(amount, mark), unit) for amount, unit in parts]
+    return text if any(math.isnan(goal.amount) for goal in goals) else " & ".join(map(str, goals))
 
 
 def _limits(sheet: Sheet, field: str) -> list[float | str | None]:

@@ -1,71 +1,82 @@
 """How each product fares: reach against demand, satisfaction, cost, and the price of further reach."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from planner.model.plan import Plan, ProductResult
+from planner.model.ranking import met
 from planner.model.words import amount, counted, money
 from planner.outputs.charts.style import figure, hover, money_axis, named_axis
 from planner.outputs.palette import INK
 
 _MOST_NAMED = 12
+_DARK = "#30343B"
 
 
 def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
-    results, place = plan.products, _Places(plan)
-    tips = hover([_reach_tip(result) for result in results])
-    tick = {"symbol": "line-ns" if place.named else "line-ew", "size": 20 if place.named else 5}
-    traces = [
-        go.Bar(**place([each.influence for each in results], bar=True), marker_color=colours, showlegend=False, **tips),
-        go.Scatter(
-            **place([each.demand for each in results]),
-            mode="markers",
-            marker=tick | {"line": {"width": 3 if place.named else 1.5, "color": INK}},
-            name="Demand",
-            **tips,
-        ),
-    ]
-    if any(each.expected_influence is not None for each in results):
-        expected = [each.expected_influence or 0.0 for each in results]
-        low, high = zip(*(each.expected_interval or (0.0, 0.0) for each in results), strict=True)
+    """The bars are the figures that the plan is judged by. Whiskers are the 95% range of the expected reach."""
+    results, place = plan.products, _Places([each.product for each in plan.products])
+    tips, expected = hover([_reach_tip(result) for result in results]), plan.expected_figures[0]
+    bars = go.Bar(**place(expected if plan.robust else plan.figures[0], bar=True), marker_color=colours, **tips)
+    demands = [each.demand or None for each in results]
+    traces = [bars.update(showlegend=False), _marks(place, demands, "Demand", tips)]
+    if plan.validated:
+        low, high = np.array([each.expected_interval for each in results]).T
         whiskers = {
-            "array": [top - middle for top, middle in zip(high, expected, strict=True)],
-            "arrayminus": [middle - bottom for bottom, middle in zip(low, expected, strict=True)],
-            "color": "#30343B",
+            "array": high - expected,
+            "arrayminus": expected - low,
+            "color": _DARK,
             "thickness": 1.2,
             "width": 3,
         }
-        dot = {"size": 8 if place.named else 4, "color": "white", "line": {"width": 1.2, "color": "#30343B"}}
+        dot = {"size": 8 if place.named else 4, "color": "white", "line": {"width": 1.2, "color": _DARK}}
         error = {"error_x": whiskers} if place.named else {}
-        traces.append(go.Scatter(**place(expected), mode="markers", marker=dot, name="Expected reach", **error, **tips))
-    return place.figure(traces, "Reach on the sample against demand", {"rangemode": "tozero"}, legend=True)
+        name = "Expected, with its range"
+        traces.append(go.Scatter(**place(expected), mode="markers", marker=dot, name=name, **error, **tips))
+    title = "Expected reach against demand" if plan.robust else "Reach on the sample against demand"
+    return place.figure(traces, title, {"rangemode": "tozero"}, legend=True)
 
 
 def satisfaction_chart(plan: Plan, colours: Sequence[str]) -> Any:
-    """A robust plan is judged by its expected reach, as its demands are."""
-    results, place = plan.products, _Places(plan)
-    reach = [(each.expected_influence or 0.0) if plan.robust else each.influence for each in results]
-    shares = [1.0 if each.satisfied else min(got / each.demand, 1.0) for each, got in zip(results, reach, strict=True)]
-    # Rounded down, so that a product that is short never shows 100%.
-    words = [
-        "Met" if each.satisfied else f"{min(int(100 * share), 99)}%, short"
-        for each, share in zip(results, shares, strict=True)
-    ]
+    """How far over or under each goal the plan is."""
+    goals = plan.problem.goals
+    names = [plan.products[product].product for product in goals.product]
+    if not goals.plain:
+        names = [f"{goal} · {name}" for goal, name in zip(goals.each, names, strict=True)]
+    place, satisfied = _Places(names), met(plan.achieved, goals.wanted)
+    over = np.divide(plan.achieved, goals.wanted, out=np.ones(len(goals)), where=goals.wanted > 0) - 1
+    over = np.where(satisfied, np.maximum(over, 0), over)
+    # Rounded away from the demand, so that a goal that is short never shows as 0%.
+    words = [f"+{each:.1%}" if each >= 0 else f"{math.ceil(-1000 * each) / 10:g}% short" for each in over.tolist()]
     bars = go.Bar(
-        **place(shares, bar=True),
-        marker={"color": colours, "pattern": {"shape": ["" if each.satisfied else "/" for each in results]}},
+        **place(over, bar=True),
+        marker={"color": [colours[each] for each in goals.product], "pattern": {"shape": np.where(satisfied, "", "/")}},
         **({"text": words, "textposition": "outside", "cliponaxis": False} if place.named else {}),
-        **hover([f"{each.product}\n{word}" for each, word in zip(results, words, strict=True)]),
+        **hover([f"{name}\n{word}" for name, word in zip(names, words, strict=True)]),
     )
-    axis = {"range": [0, 1.4 if place.named else 1.02], "tickvals": [0, 0.5, 1], "tickformat": ".0%"}
-    return place.figure([bars], "Demand satisfied", axis)
+    low, high = min(over.min(), 0), max(over.max(), 0.02)
+    room = 0.35 * (high - low) if place.named else 0.0
+    axis = {"range": [low - 1.3 * room * (low < 0), high + room], "tickformat": "+.0%", "zerolinecolor": INK}
+    return place.figure([bars], "Over or under the demand", axis)
+
+
+def _marks(place: "_Places", values: Sequence[float | None], name: str, tips: dict[str, Any]) -> Any:
+    tick = {"symbol": "line-ns" if place.named else "line-ew", "size": 20 if place.named else 5}
+    marker = tick | {"line": {"width": 3 if place.named else 1.5, "color": INK}}
+    return go.Scatter(**place(values), mode="markers", marker=marker, name=name, **tips)
 
 
 def cost_chart(plan: Plan, colours: Sequence[str]) -> Any:
-    results, currency, place = plan.products, plan.problem.city.currency, _Places(plan)
+    results, currency, place = (
+        plan.products,
+        plan.problem.city.currency,
+        _Places([each.product for each in plan.products]),
+    )
     tips = hover([f"{each.product}\n{money(each.cost, currency)}, {counted(each.slots, 'slot')}" for each in results])
     bars = go.Bar(**place([each.cost for each in results], bar=True), marker_color=colours, **tips)
     title = "Cost, in equal parts" if plan.problem.sharing == "common" else "Cost"
@@ -102,11 +113,11 @@ def curve_chart(curve: pd.DataFrame, result: ProductResult, colour: str, currenc
 class _Places:
     """A few products are named rows. Many are slim columns, named on hover."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.names = [result.product for result in plan.products]
+    def __init__(self, names: Sequence[str]) -> None:
+        self.names = names
         self.named = len(self.names) <= _MOST_NAMED
 
-    def __call__(self, values: Sequence[float], bar: bool = False) -> dict[str, Any]:
+    def __call__(self, values: Any, bar: bool = False) -> dict[str, Any]:
         order = list(range(len(values)))
         if not self.named:
             return {"x": order, "y": values}
@@ -114,7 +125,7 @@ class _Places:
 
     def figure(self, traces: Sequence[Any], title: str, values: dict[str, Any], legend: bool = False) -> Any:
         if self.named:
-            height, x, y = 62 + max(24 * len(self.names), 48), values | {"nticks": 4}, named_axis(self.names, 20)
+            height, x, y = 62 + max(24 * len(self.names), 48), values | {"nticks": 4}, named_axis(self.names)
         else:
             height, x, y = 182, {"showticklabels": False, "range": [-0.7, len(self.names) - 0.3]}, values
         return figure(traces, title, height + 32 * legend, x, y, showlegend=legend)

@@ -66,7 +66,7 @@ def hours_chart(records: Longs, colour: str) -> Any:
     """The city's records by hour of the day."""
     tips = hover([f"{hour:02d}:00–{hour + 1:02d}:00\n{count:,} records" for hour, count in enumerate(records)])
     bars = go.Bar(x=np.arange(24) + 0.5, y=records, marker_color=colour, **tips)
-    return figure([bars], "Records by hour, local time", 240, _hour_ticks(6), {})
+    return figure([bars], "Records by hour, local time", 200, _hour_ticks(6), {})
 
 
 def _with_tail(spend: pd.DataFrame, most: int = 9) -> pd.DataFrame:

@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 
 from planner.model.plan import Plan
 from planner.outputs.charts.style import figure, hover
-from planner.outputs.map_marks import frame, outline_rings, plan_marks
+from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, plan_marks, zone_rings
 
 
 def site_map(plan: Plan, colours: Sequence[str]) -> Any:
     """`colours` has one for each owner."""
     city, marks = plan.problem.city, plan_marks(plan, colours)
-    west, south, east, north = frame(city)
+    west, south, east, north = frame(city, marks["panel"].to_numpy())
     pen_up = [math.nan, math.nan]
     land = [point[:2] for ring in outline_rings(city.outline) for point in [*ring, pen_up]]
     traces = [
@@ -47,6 +47,13 @@ def site_map(plan: Plan, colours: Sequence[str]) -> Any:
             **hover(marks["tip"].tolist()),
         ),
     ]
+    rings = zone_rings(plan.problem)
+    for kind, colour in ZONE_COLOURS.items():
+        if points := [point for each, _, ring in rings if each == kind for point in [*ring, pen_up]]:
+            lon, lat = zip(*points, strict=True)
+            traces.insert(
+                1, go.Scatter(x=lon, y=lat, mode="lines", line={"color": colour, "width": 1}, hoverinfo="skip")
+            )
     bare = {"visible": False, "fixedrange": False}
     stretch = {"scaleanchor": "x", "scaleratio": 1 / max(math.cos(math.radians((south + north) / 2)), 0.01)}
     return figure(traces, "", 620, bare | {"range": [west, east]}, bare | stretch | {"range": [south, north]})

@@ -3,16 +3,17 @@
 import numpy as np
 import streamlit as st
 
+from planner.analysis.period import churn_warning, data_length
 from planner.exposure.density import FEWEST_PEOPLE, records_by_hour
+from planner.outputs.charts.flight import days_chart
 from planner.outputs.charts.schedule import hours_chart
 from planner.outputs.palette import COLOURS, rgb
-from planner.outputs.results import date_range
 from planner.ui.maps import deck, density_layer, panel_layer
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import chart, panes
 
-_HEIGHT = 460
+_HEIGHT = 520
 
 
 def overview(work: CityWork) -> None:
@@ -40,9 +41,12 @@ def overview(work: CityWork) -> None:
             "Candidate sites" if city.panels.candidates else "Panels": f"{len(city.panels):,}",
         }
         for column, (label, figure) in zip([*st.columns(2), *st.columns(2)], figures.items(), strict=True):
-            column.metric(label, figure, border=True)
+            column.metric(label, figure)
+        chart(days_chart(city.days), "days")
         chart(hours_chart(records_by_hour(city), COLOURS[0]), "hours")
-        st.caption(plain(f"{date_range(city)}, {city.timezone}. {city.description}"))
+    st.markdown(plain(f"The data covers {data_length(city)}, in {city.timezone} time. {city.description}"))
+    if warning := churn_warning(city):
+        st.warning(plain(warning), icon=":material/groups:")
 
 
 def credit_lines(work: CityWork) -> None:

@@ -14,7 +14,7 @@ from planner.model.words import counted
 from planner.ui.city.corrections import corrections
 from planner.ui.state.uploads import KINDS
 from planner.ui.state.workspace import OWN_FILES, Workspace
-from planner.ui.text import plain
+from planner.ui.text import message, plain
 
 
 def readings(workspace: Workspace) -> None:
@@ -46,7 +46,7 @@ def readings(workspace: Workspace) -> None:
 def describe(report: Report) -> None:
     st.markdown("\n".join(f"- **{label}:** {plain(text)}" for label, text in facts(report)))
     if report.warnings:
-        st.warning("  \n".join(map(plain, report.warnings)))
+        st.warning("  \n".join(map(message, report.warnings)))
 
 
 def _form(workspace: Workspace, kind: Kind, report: Report | None) -> None:

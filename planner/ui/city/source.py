@@ -13,12 +13,12 @@ from planner.model.errors import listed
 from planner.ui.session import server_cities
 from planner.ui.state.uploads import KINDS
 from planner.ui.state.workspace import OWN_FILES, Workspace
-from planner.ui.text import plain
+from planner.ui.text import message, plain
 from planner.ui.widgets import controlled, download, uploader
 
 _ASKS: dict[Kind, tuple[str, str]] = {
     "trajectories": ("Trajectories", "Who was where, and when: pings, stays, trips, tracks or check-ins."),
-    "billboards": ("Billboards (optional)", "The panels on sale. Without them, you plan on candidate sites."),
+    "billboards": ("Billboards (optional)", "Vendors' rate cards or grids. Without them, you plan on candidate sites."),
     "people": ("People (optional)", "Who they are: interests, age, gender and weights, for audiences."),
 }
 
@@ -76,9 +76,9 @@ def _files(workspace: Workspace, kind: Kind) -> None:
             download("Template", TEMPLATES[kind], kind, ".csv", "text/csv", key=f"template-{kind}", type="tertiary")
 
 
-def _failure(workspace: Workspace, message: str, doubt: Ambiguous | None) -> None:
+def _failure(workspace: Workspace, fault: str, doubt: Ambiguous | None) -> None:
     advice = "You can correct how each file is read, below. What was loaded before stays loaded."
-    st.error(f"{plain(message)}\n\n{advice}", icon=":material/error:")
+    st.error(f"{message(fault)}\n\n{advice}", icon=":material/error:")
     with st.container(horizontal=True):
         if doubt and doubt.setting == "swap_axes" and doubt.kind in KINDS:
             kind = KINDS[KINDS.index(doubt.kind)]

@@ -31,6 +31,7 @@ def side_by_side(first: PlanAnalysis, second: PlanAnalysis, key: str) -> None:
             for name, column in COLUMNS.items()
             if name != "product"
         ]
+        rows.insert(0, ("Period", first.period, second.period, ""))
         titles = {"measure": "Measure", "first": first.title, "second": second.title, "change": "Change"}
         shown = pd.DataFrame([row for row in rows if row[1] or row[2]], columns=list(titles))
         table(shown, {name: Column(title, "text", "") for name, title in titles.items()}, height="content")

@@ -20,6 +20,8 @@ from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import job_results, uploader
 
+_MOST_UNSCROLLED = 8
+
 
 def proposal(workspace: Workspace) -> None:
     work = workspace.work
@@ -55,8 +57,9 @@ def proposal(workspace: Workspace) -> None:
     st.markdown(
         plain(f"{analyses[0].name} costs {cost}, and meets {given.satisfied} of {len(given.products)} demands.")
     )
-    for violation in given.violations:
-        st.warning(plain(violation))
+    if given.violations:
+        with st.container(height=260 if len(given.violations) > _MOST_UNSCROLLED else "content", border=False):
+            st.warning("  \n".join(map(plain, given.violations)))
     offers = {"Show the proposal on the map": analyses[0]}
     if len(analyses) == 2:
         matched = analyses[1].plan

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from planner.analysis.period import period_label
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.experiments.comparison import compare, comparison_table
 from planner.model.plan import Plan
@@ -18,14 +19,16 @@ from planner.solvers.registry import SOLVERS, solvers_for
 from planner.ui.navigation import page_file
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.workspace import Workspace
+from planner.ui.text import plain
 from planner.ui.widgets import action, chart, download, job_results, table
+from planner.ui.wording import solver_name
 
 COLUMNS = {
     "plan": Column("Solver", "text", ""),
     "verdict": Column("Verdict", "text", "Meeting demands comes first, and cost second."),
-    "satisfied": Column("Satisfied", "count", "Products whose demand is met."),
+    "satisfied": Column("Demands met", "count", "Products whose demand is met."),
     "cost": Column("Cost", "money", ""),
-    "influence": Column("Influence", "people", "Reach on the sample, summed over the products."),
+    "influence": Column("Reach", "people", "Reach on the sample, summed over the products."),
     "slots": Column("Slots", "count", ""),
     "seconds": Column("Seconds", "ratio", "Solving time, without loading or compiling."),
 }
@@ -36,15 +39,14 @@ def solvers(workspace: Workspace) -> None:
     sharing = work.setup.sharing
     offered = solvers_for(sharing)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        chosen = st.multiselect("Solvers", offered, offered, key=f"solvers-{sharing}", persist_state="session")
+        chosen = st.multiselect(
+            "Solvers", offered, offered, solver_name, key=f"solvers-{sharing}", persist_state="session"
+        )
         st.button(
             "Compare", type="primary", icon=":material/play_arrow:", on_click=action(partial(_start, work, chosen))
         )
     elsewhere = " and ".join(name for name in SOLVERS if name not in offered)
-    st.caption(
-        "; ".join(f"**{name}**: {SOLVERS[name].title.lower()}" for name in offered)
-        + f". For **{elsewhere}**, change the sharing in the sidebar."
-    )
+    st.caption(f"For **{elsewhere}**, change what an ad shows, under Slots and exposure in the sidebar.")
     if "compare" not in work.jobs:
         st.info("Press Compare to run these solvers on your current products and settings.")
         return
@@ -66,14 +68,22 @@ def _start(work: CityWork, names: list[str]) -> None:
 
 
 def _results(work: CityWork, setup: Setup, plans: dict[str, Plan]) -> None:
-    rows, city = comparison_table(plans), work.market.city
+    rows, exposure = comparison_table(plans), next(iter(plans.values())).problem.exposure
+    city, period = exposure.city, period_label(exposure)
+    st.caption(plain(f"Period: {period}. Every solver plans for the sample as it stands."))
     table(rows, COLUMNS, city.currency)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Take the plan of", list[str](rows["plan"]), width=190)
         if st.button("Make it the current plan"):
             work.adopt(PlanAnalysis(plans[name], setup.options), replace(setup, solver=name, robust=False))
             st.switch_page(page_file("plan"))
-        download("CSV", partial(table_csv, rows.assign(caveats=" ".join(city.caveats))), "solvers", ".csv", "text/csv")
+        download(
+            "CSV",
+            partial(table_csv, rows.assign(caveats=" ".join(exposure.caveats), period=period)),
+            "solvers",
+            ".csv",
+            "text/csv",
+        )
     st.caption("Grey, hatched bars are plans that miss a demand. However cheap, such a plan has not won.")
     for place, figure in zip([*st.columns(2), *st.columns(3)], FIGURES, strict=True):
         with place:

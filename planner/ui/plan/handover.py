@@ -1,13 +1,21 @@
 """Keeping a plan, and taking it away."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
-from planner.outputs.formats import FORMATS
+from planner.analysis.plan_analysis import PlanAnalysis
+from planner.model.words import money
+from planner.outputs.formats import EXCEL, formats_for
+from planner.outputs.orders import orders
+from planner.outputs.workbook import order_workbook
 from planner.ui.state.product_rows import unused_name
 from planner.ui.state.workspace import Workspace
+from planner.ui.text import plain
 from planner.ui.widgets import action, download, messages, tell
+
+_MOST_VENDORS = 6
 
 
 def handover(workspace: Workspace) -> None:
@@ -30,14 +38,18 @@ def handover(workspace: Workspace) -> None:
         messages("save")
     with st.popover("Download", icon=":material/download:", type="primary", disabled=closed):
         if shown and not closed:
-            for extension, kind in FORMATS.items():
-                with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=470):
-                    download(
-                        kind.title,
-                        partial(kind.content, shown.analysis),
-                        shown.analysis.title,
-                        extension,
-                        kind.mime,
-                        width=165,
-                    )
-                    st.caption(kind.purpose)
+            _downloads(shown.analysis)
+
+
+def _downloads(analysis: PlanAnalysis) -> None:
+    def offer(title: str, purpose: str, content: Callable[[], bytes], stem: str, extension: str, mime: str) -> None:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=500):
+            download(plain(title), content, stem, extension, mime, width=190, key=f"download-{title}-{purpose}")
+            st.caption(plain(purpose))
+
+    plan = analysis.plan
+    for vendor, order in list(orders(plan).items())[:_MOST_VENDORS]:
+        purpose = f"An order for {money(order['cost'].sum(), plan.problem.city.currency)}, to send as it is."
+        offer(vendor, purpose, partial(order_workbook, analysis, vendor), f"order {vendor}", ".xlsx", EXCEL)
+    for extension, kind in formats_for(plan.problem.flight is not None).items():
+        offer(kind.title, kind.purpose, partial(kind.content, analysis), analysis.title, extension, kind.mime)

@@ -11,7 +11,7 @@ from planner.model.arrays import Longs
 from planner.model.plan import Plan
 from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import legend_html
-from planner.ui.maps import deck, density_layer, marks_layer, panel_layer
+from planner.ui.maps import deck, density_layer, marks_layer, panel_layer, place_layer, zone_layer
 from planner.ui.plan.colours import Colours
 from planner.ui.state.city_work import CityWork
 
@@ -21,6 +21,7 @@ _HEIGHT = 560
 def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     problem, city = plan.problem, plan.problem.city
     audiences = {product.name: product.audience for product in problem.products}
+    bought = np.unique(problem.exposure.inventory.panel(plan.keys))
     with st.container(horizontal=True, key="row-filters"):
         common = problem.sharing == "common"
         wanted = st.multiselect(
@@ -35,7 +36,9 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         dense = st.selectbox(
             "Audience density", list(audiences), None, placeholder="None", key="map-density", persist_state="session"
         )
-        start, end = st.slider("Hours", 0, 24, (0, 24), format="%d:00", key="map-hours", persist_state="session")
+        start, end = 0, 24
+        if not problem.exposure.inventory.card.whole[bought].all():
+            start, end = st.slider("Hours", 0, 24, (0, 24), format="%d:00", key="map-hours", persist_state="session")
     start = min(start, 23)
     marks = plan_marks(
         plan, colours.owners, [problem.owners.index(name) for name in wanted] or None, (start, max(end, start + 1))
@@ -47,8 +50,11 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         "excluded": (_numbers(plan, work.setup.exclusions.panels), [214, 40, 40], 6),
         "chosen": (_numbers(plan, [work.panel] if work.panel else []), [255, 64, 160], 17),
     }
+    places = problem.used_places
     layers = [
+        zone_layer(problem),
         panel_layer(city, others, "others", get_radius=2, get_fill_color=[128, 136, 148, 120]),
+        place_layer(places),
         marks_layer(marks),
         *(
             panel_layer(
@@ -65,11 +71,12 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             for name, (panels, colour, radius) in ruled.items()
         ),
     ]
-    cells = work.market.density(audiences[dense], city.population) if dense else None
+    cells = work.market.density(audiences[dense], city.population, problem.places) if dense else None
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
-    key = f"map-{city.panels.digest[:12]}"
+    whole_city = st.session_state.get("map-whole", False)
+    key = f"map-{city.panels.digest[:12]}-{whole_city}"
 
     def clicked() -> None:
         picked = st.session_state[key].selection.objects
@@ -77,11 +84,19 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             work.panel = city.panels.ids[panels[0]]
 
     st.pydeck_chart(
-        deck(city, layers, _HEIGHT), height=_HEIGHT, key=key, on_select=clicked, alt="Map of the panels bought"
+        deck(city, layers, _HEIGHT, None if whole_city else bought),
+        height=_HEIGHT,
+        key=key,
+        on_select=clicked,
+        alt="Map of the panels bought",
     )
-    st.html(legend_html(problem.owners, colours.owners))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.html(legend_html(problem.owners, colours.owners))
+        st.toggle("Whole city", key="map-whole", persist_state="session")
     said = {
-        "A larger disc has more spend, and a ring for each product. Grey dots are other panels. Click any panel.": True,
+        "A larger disc has more spend, and a ring for each product. Grey dots are other panels.": True,
+        "Click any panel. Hold Ctrl and scroll to zoom.": True,
+        "Black dots are places; products keep inside green zones and out of red ones.": bool(places),
         "A grey circle marks a lock.": bool(problem.locks),
         "A red circle marks an exclusion.": bool(work.setup.exclusions.panels),
         f"Violet squares show where the audience goes, wherever {FEWEST_PEOPLE} or more sampled people do.": bool(

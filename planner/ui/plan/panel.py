@@ -9,10 +9,12 @@ import streamlit as st
 
 from planner.analysis.breakdown import panel_slots
 from planner.model.plan import Plan
+from planner.model.rate_card import SINGLY
 from planner.model.rules import Lock
 from planner.model.words import counted, money
 from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column
+from planner.outputs.sale_terms import sale_terms
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
@@ -45,35 +47,46 @@ def panel_picker(work: CityWork, plan: Plan) -> int | None:
 def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
     city, slots = plan.problem.city, panel_slots(plan, panel)
     slots["when"] = (slots["day"] + " ").replace("daily ", "") + slots["start"] + "–" + slots["end"]
+    slots["when"] = slots["when"].replace("00:00–24:00", "All hours")
     mine, billboard_id = slots[slots["product"] != ""], city.panels.ids[panel]
     facts = [
         f"{counted(len(mine), 'slot')} bought, for {money(mine['cost'].sum(), city.currency)}."
         if len(mine)
         else "Not in this plan."
     ]
-    if city.panels.rate is not None:
-        facts.append(f"All its hours cost {money(city.panels.rate[panel], city.currency)}.")
+    facts += sale_terms(plan.problem.exposure, panel)
     facts.append(f"A passer-by takes it in {city.panels.probability[panel]:.0%} of the time.")
     st.markdown(plain(" ".join(facts)))
     messages("panel")
-    _buttons(work, billboard_id, mine)
+    _buttons(work, billboard_id, mine, _sold_with(plan, panel))
     if not len(slots):
         st.caption("Nobody in the sample passes this panel.")
-        return
-    table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
+    else:
+        table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
     _lock_some(work, billboard_id, slots)
 
 
-def _buttons(work: CityWork, billboard_id: str, mine: pd.DataFrame) -> None:
+def _sold_with(plan: Plan, panel: int) -> set[str]:
+    """The panel's id, and those of the rest of its package."""
+    bundle, ids = plan.problem.exposure.inventory.card.bundle, plan.problem.city.panels.ids
+    return {ids[panel]} if bundle[panel] == SINGLY else set(ids[bundle == bundle[panel]])
+
+
+def _buttons(work: CityWork, billboard_id: str, mine: pd.DataFrame, together: set[str]) -> None:
     setup = work.setup
-    other_locks = tuple(lock for lock in setup.locks if lock.billboard_id != billboard_id)
+    other_locks = tuple(lock for lock in setup.locks if lock.billboard_id not in together)
     other_panels = tuple(each for each in setup.exclusions.panels if each != billboard_id)
     with st.container(horizontal=True):
         if len(other_locks) < len(setup.locks):
             st.button("Unlock", icon=":material/lock_open:", on_click=partial(work.change, locks=other_locks))
         elif len(mine):
             lock = action(partial(_lock, work, billboard_id, mine), "panel")
-            st.button("Lock its slots", icon=":material/lock:", help="Every later plan keeps them.", on_click=lock)
+            st.button(
+                "Lock its slots",
+                icon=":material/lock:",
+                help="Every later plan keeps them, and all that is sold with them.",
+                on_click=lock,
+            )
         if billboard_id in setup.exclusions.panels:
             allow = partial(work.change, exclusions=replace(setup.exclusions, panels=other_panels))
             st.button("Allow again", icon=":material/undo:", on_click=allow)
@@ -86,14 +99,19 @@ def _buttons(work: CityWork, billboard_id: str, mine: pd.DataFrame) -> None:
 
 def _lock_some(work: CityWork, billboard_id: str, slots: pd.DataFrame) -> None:
     with st.form(f"lock-{billboard_id}", border=False):
-        st.multiselect(
-            "Or lock chosen slots", slots["when"], placeholder="The whole panel", key=f"slots-{billboard_id}"
-        )
+        slots = slots.drop_duplicates("when")
+        if len(slots) > 1:
+            st.multiselect(
+                "Or lock chosen slots", slots["when"], placeholder="The whole panel", key=f"slots-{billboard_id}"
+            )
         with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            st.selectbox("For", [product.name for product in work.setup.products], key=f"for-{billboard_id}")
+            st.selectbox("Lock it for", [product.name for product in work.setup.products], key=f"for-{billboard_id}")
 
             def lock() -> None:
-                product, chosen = st.session_state[f"for-{billboard_id}"], st.session_state[f"slots-{billboard_id}"]
+                product, chosen = (
+                    st.session_state[f"for-{billboard_id}"],
+                    st.session_state.get(f"slots-{billboard_id}", []),
+                )
                 _lock(work, billboard_id, slots[slots["when"].isin(chosen)].assign(product=product), product)
 
             st.form_submit_button("Lock", icon=":material/lock:", on_click=action(lock, "panel"))

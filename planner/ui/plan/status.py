@@ -1,24 +1,27 @@
 """Getting the plan, and saying how it stands: its headline figures, its proof and its doubts."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Literal
 
 import streamlit as st
 
 from planner.analysis.breakdown import panel_changes
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
-from planner.model.words import amount, counted, money
-from planner.outputs.results import headlines
+from planner.model.words import brief, counted
+from planner.outputs.headlines import Headline, headlines
+from planner.outputs.results import written
 from planner.solvers.registry import SOLVERS
 from planner.ui.changes import changes_table
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
-from planner.ui.text import plain
-from planner.ui.widgets import action, controlled, watch
+from planner.ui.text import message, plain
+from planner.ui.widgets import action, watch
 
 _FIRST_PLAN_S = 1.0
-_MOST_SHORTFALLS = 3
+_MOST_ALERTS = 3
 
 
 def refresh(workspace: Workspace) -> str:
@@ -41,7 +44,7 @@ def status(work: CityWork, fault: str) -> None:
     error = fault or (job.error if job else "")
     with st.container():
         if error:
-            st.error(plain(error), icon=":material/error:")
+            st.error(message(error), icon=":material/error:")
         seen = next((at + 1 for at, each in enumerate(job.results) if each is shown), 0) if job else 0
         if job and (job.running or seen < len(job.results)):
             quick = "A quick first plan. " if shown and shown.stage == "quick" else ""
@@ -63,34 +66,29 @@ def _staleness(work: CityWork, shown: Result, error: str) -> str:
 
 def figures(work: CityWork, shown: Result) -> None:
     """The headline figures, against the plan before."""
-    analysis, before = shown.analysis, work.previous.analysis if work.previous else None
-    deltas = _deltas(before, analysis) if before and shown.stage != "quick" else {}
+    currency = shown.analysis.plan.problem.city.currency
+    comparable = work.previous is not None and shown.stage != "quick"
+    before = {each.label: each for each in headlines(work.previous.analysis)} if work.previous and comparable else {}
     with st.container(horizontal=True, key="headlines"):
-        for number, (label, figure, meaning) in enumerate(headlines(analysis)):
-            colour = "inverse" if number == 0 else "off" if label == "Slots" else "normal"
-            st.metric(label, plain(figure), deltas.get(number), colour, help=meaning, border=True, height="stretch")  # type: ignore[arg-type]
+        for each in headlines(shown.analysis):
+            delta = _delta(before.get(each.label), each, currency)
+            colour: Literal["inverse", "normal"] = "inverse" if each.unit == "money" else "normal"
+            with st.container(border=True, gap=None, height="stretch"):
+                st.metric(each.label, plain(each.figure), delta, colour, help=each.meaning)
+                st.caption(plain(each.note))
 
 
 def findings(work: CityWork, shown: Result) -> None:
     analysis, plan, final = shown.analysis, shown.analysis.plan, shown.stage == "final"
-    with st.container(horizontal=True, vertical_alignment="center"):
-        with st.container():
-            if analysis.proof:
-                st.markdown(f":material/verified: **{plain(analysis.proof)}**")
-            elif final and shown.setup == work.setup and not plan.robust:
-                prove = partial(work.adopt, analysis, shown.setup, bound=True)
-                st.button("Could this be cheaper? Prove a floor", icon=":material/verified:", on_click=prove)
-        st.toggle(
-            "Meet demands on other people (robust)",
-            help="A plan is fitted to the sample, so it reaches fewer of the people outside it. With this on, the plan "
-            "buys enough for the *expected* reach to meet each demand. Quote that one to a client.",
-            **controlled("robust", work.setup.robust, lambda on: work.change(robust=on)),
-        )
     with st.container(gap="xsmall"):
-        for violation in plan.violations:
-            st.error(plain(violation), icon=":material/gpp_bad:")
+        if analysis.proof:
+            st.markdown(f":material/verified: {plain(analysis.proof)}")
+        elif final and shown.setup == work.setup and not plan.robust:
+            prove = partial(work.adopt, analysis, shown.setup, bound=True)
+            st.button("Could this be cheaper? Prove a floor", icon=":material/verified:", on_click=prove)
+        _alerts(st.error, list(map(plain, plan.violations)), "breach", "breaches")
         if final:
-            _shortfalls(analysis)
+            _shortfalls(work, analysis)
             if analysis.warnings:
                 st.warning("  \n".join(map(plain, analysis.warnings)), icon=":material/groups:")
             if plan.notes:
@@ -99,25 +97,40 @@ def findings(work: CityWork, shown: Result) -> None:
                 _what_changed(work.previous.analysis, analysis)
 
 
-def _shortfalls(analysis: PlanAnalysis) -> None:
-    lines = [f"**{plain(each.product)}** falls short. {plain(each.message)}" for each in analysis.shortfalls]
-    for line in lines[:_MOST_SHORTFALLS]:
-        st.error(line, icon=":material/trending_down:")
-    if rest := lines[_MOST_SHORTFALLS:]:
-        with st.expander(f"Why the other {counted(len(rest), 'product')} fell short"):
+def _shortfalls(work: CityWork, analysis: PlanAnalysis) -> None:
+    """Money that is shared out is expected to run short, so then only the other causes need attention."""
+    shortfalls = analysis.shortfalls
+    if analysis.plan.problem.aim == "balanced":
+        shortfalls = tuple(
+            each for each in shortfalls if each.cause in ("unattainable", "not worth its price", "competition")
+        )
+    lines = [f"**{plain(each.product)}** falls short. {plain(each.message)}" for each in shortfalls]
+    _alerts(st.error, lines, "demand that fell short", "demands that fell short")
+    rows = {typed.name: row for row, typed in enumerate(work.product_rows)}
+    offers = {each.product: each.attainable_demand for each in shortfalls[:_MOST_ALERTS] if each.attainable_demand}
+    for name, demand in offers.items():
+        if name in rows:
+            st.button(
+                plain(f"Ask {demand} for {name}"),
+                icon=":material/edit:",
+                on_click=partial(work.edit, rows[name], demand=demand),
+            )
+
+
+def _alerts(alert: Callable[[str], object], lines: list[str], noun: str, plural: str) -> None:
+    for line in lines[:_MOST_ALERTS]:
+        alert(line)
+    if rest := lines[_MOST_ALERTS:]:
+        with st.expander(f"The other {counted(len(rest), noun, plural)}"):
             st.markdown("\n\n".join(rest))
 
 
-def _deltas(before: PlanAnalysis, after: PlanAnalysis) -> dict[int, str]:
-    """By place among the headlines."""
-    old, new = before.plan, after.plan
-    changes = {
-        0: (new.cost - old.cost, partial(money, currency=new.problem.city.currency)),
-        1: (new.satisfied - old.satisfied, amount),
-        2: (after.total.reach - before.total.reach, amount),
-        4: (new.slots - old.slots, amount),
-    }
-    return {at: "+-"[by < 0] + plain(write(abs(by))) for at, (by, write) in changes.items() if abs(by) >= 0.005}  # type: ignore[operator]
+def _delta(before: Headline | None, after: Headline, currency: str) -> str | None:
+    if before is None or before.value is None or after.value is None or before.figure == after.figure:
+        return None
+    change = after.value - before.value
+    size = brief(abs(change)) if after.unit == "people" else written(abs(change), after.unit, currency)
+    return ("-" if change < 0 else "+") + plain(size)
 
 
 def _what_changed(before: PlanAnalysis, after: PlanAnalysis) -> None:

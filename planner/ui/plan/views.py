@@ -2,44 +2,40 @@
 
 import streamlit as st
 
-from planner.analysis.breakdown import panels_by_spend, spend_by_daypart, spend_by_format
+from planner.analysis.attainable import audience_choices
+from planner.analysis.breakdown import (
+    cost_by_vendor,
+    panels_by_spend,
+    spend_by_daypart,
+    spend_by_format,
+    spend_by_vendor,
+)
+from planner.analysis.groups import reach_by_group
+from planner.analysis.period import flight_basis
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.price_of_reach import reach_curve
 from planner.model.plan import Plan
-from planner.model.words import money
+from planner.model.words import brief, money
+from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list
+from planner.outputs.charts.flight import budget_chart, frequency_chart, group_chart, weekly_chart
 from planner.outputs.charts.products import cost_chart, curve_chart, reach_chart, satisfaction_chart
 from planner.outputs.charts.schedule import schedule_chart, spend_chart
 from planner.outputs.palette import legend_html
-from planner.outputs.results import COLUMNS, Column, assumptions, results_table
+from planner.outputs.results import (
+    BUY_COLUMNS,
+    GOAL_COLUMNS,
+    GROUP_COLUMNS,
+    VENDOR_COLUMNS,
+    goals_table,
+    result_tables,
+    results_table,
+)
 from planner.ui.plan.colours import Colours
 from planner.ui.text import plain
-from planner.ui.widgets import chart, table
+from planner.ui.widgets import chart, panes, table
 
 _PANELS_A_PAGE = 30
-_DELIVERY = (
-    "product",
-    "met",
-    "cost",
-    "slots",
-    "audience_size",
-    "demand",
-    "reach",
-    "expected",
-    "expected_low",
-    "expected_high",
-)
-_BUY_LIST = {
-    "product": Column("Product", "text", ""),
-    "billboard_id": Column("Panel", "text", ""),
-    "name": Column("Name", "text", ""),
-    "format": Column("Format", "text", ""),
-    "day": Column("Day", "text", ""),
-    "start": Column("From", "text", ""),
-    "end": Column("To", "text", ""),
-    "slots": Column("Slots", "count", "Adjoining slots are merged into one row."),
-    "cost": Column("Cost", "money", ""),
-}
 
 
 def product_charts(plan: Plan, colours: Colours) -> None:
@@ -47,12 +43,37 @@ def product_charts(plan: Plan, colours: Colours) -> None:
         chart(draw(plan, colours.products), draw.__name__)
 
 
-def measures(analysis: PlanAnalysis, _: Colours) -> None:
+def reach(analysis: PlanAnalysis, colours: Colours) -> None:
+    plan, names = analysis.plan, [result.product for result in analysis.plan.products]
+    choices = list(filter(None, audience_choices(plan.problem.city.people)))
+    with st.container(horizontal=True):
+        product = names.index(st.selectbox("Of the product", names, width=260, key="reach-of"))
+        attribute = st.selectbox("By group", choices, width=200, key="reach-by") if choices else None
+    if plan.problem.flight:
+        left, right = panes("build-up", [1, 1])
+        with left, st.spinner("Following reach through the weeks…"):
+            chart(weekly_chart(analysis, colours.products), "weekly")
+            st.html(legend_html(names, colours.products))
+        with right:
+            chart(frequency_chart(analysis, product, colours.products[product]), "frequency")
+    if attribute:
+        groups, (left, right) = reach_by_group(plan, product, attribute), panes("groups", [1, 1])
+        with left:
+            chart(group_chart(groups, colours.products[product]), "groups")
+        with right:
+            table(groups, GROUP_COLUMNS)
+    st.caption(plain(flight_basis(plan.problem.exposure) or f"Period: {analysis.period}."))
+
+
+def all_figures(analysis: PlanAnalysis, _: Colours) -> None:
     rows, city = results_table(analysis), analysis.plan.problem.city
-    counts = "Figures are counts of the sample. " * (city.people.weight is None)
-    st.caption(f"{counts}Point at a heading for its meaning.")
-    table(rows, {name: COLUMNS[name] for name in _DELIVERY}, city.currency)
-    table(rows, {name: each for name, each in COLUMNS.items() if name not in _DELIVERY[1:]}, city.currency)
+    for title, columns in result_tables(analysis).items():
+        st.markdown(f"**{plain(title)}**")
+        table(rows, columns, city.currency)
+    if not analysis.plan.problem.goals.plain:
+        st.markdown(f"**{plain(f'Goals ({analysis.period})')}**")
+        table(goals_table(analysis.plan), GOAL_COLUMNS)
+    st.caption("Point at a heading for its meaning.")
 
 
 def schedule(analysis: PlanAnalysis, colours: Colours) -> None:
@@ -66,15 +87,43 @@ def schedule(analysis: PlanAnalysis, colours: Colours) -> None:
 
 
 def spend(analysis: PlanAnalysis, colours: Colours) -> None:
-    plan, (left, right) = analysis.plan, st.columns(2)
-    with left:
-        chart(spend_chart(spend_by_daypart(plan), plan, colours.owners, "Spend by daypart"), "dayparts")
-    with right:
-        chart(spend_chart(spend_by_format(plan), plan, colours.owners, "Spend by format"), "formats")
+    plan, by = analysis.plan, {"format": spend_by_format}
+    if plan.problem.flight:
+        st.markdown(f"**{plain(f'Cost by vendor and by part ({analysis.period})')}**")
+        table(cost_by_vendor(plan), VENDOR_COLUMNS, plan.problem.city.currency)
+    by |= {"vendor": spend_by_vendor} if plan.problem.flight else {"daypart": spend_by_daypart}
+    for (name, spent), pane in zip(by.items(), panes("spend", [1, 1]), strict=True):
+        with pane:
+            chart(spend_chart(spent(plan), plan, colours.owners, f"Spend by {name}"), f"spend-{name}")
     st.html(legend_html(plan.problem.owners, colours.owners))
 
 
-def price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
+def budget(analysis: PlanAnalysis, colours: Colours) -> None:
+    left, right = panes("budget", [1, 1])
+    with left, st.spinner("Trying other budgets…"):
+        _other_budgets(analysis)
+    with right:
+        _price_of_reach(analysis, colours)
+
+
+def _other_budgets(analysis: PlanAnalysis) -> None:
+    curve, currency = analysis.budget_curve.set_index("step"), analysis.plan.problem.city.currency
+    lines = [
+        f"{words} ({money(row['budget'], currency)}) reaches about {brief(row['reach'])} people, "
+        f"and gives every product {row['share']:.0%} of its demand."
+        for step, words in ((0.8, "20% less"), (1.2, "20% more"))
+        for row in curve[curve.index == step].to_dict("records")
+    ]
+    st.markdown("  \n".join(map(plain, lines)))
+    chart(budget_chart(analysis), "budget-curve")
+    st.caption(
+        plain(
+            f"An estimate for {analysis.period}: the quick method shares out each sum, within the products' own limits."
+        )
+    )
+
+
+def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
     plan, currency = analysis.plan, analysis.plan.problem.city.currency
     names = [result.product for result in plan.products]
     number = names.index(st.selectbox("Price the reach of", names, width=320))
@@ -91,7 +140,10 @@ def price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
 
 
 def buy(analysis: PlanAnalysis, _: Colours) -> None:
-    table(buy_list(analysis.plan), _BUY_LIST, analysis.plan.problem.city.currency, height=460)
+    rows = buy_list(analysis.plan)
+    stated = {name: column for name, column in BUY_COLUMNS.items() if name in rows and (rows[name] != "").any()}
+    table(rows, stated or BUY_COLUMNS, analysis.plan.problem.city.currency, height=min(38 + 35 * len(rows), 460))
+    st.caption(plain(f"Period: {analysis.period}."))
 
 
 def basis(analysis: PlanAnalysis, _: Colours) -> None:
@@ -99,10 +151,11 @@ def basis(analysis: PlanAnalysis, _: Colours) -> None:
 
 
 VIEWS = {
-    "Measures": measures,
-    "Schedule": schedule,
-    "Spend": spend,
-    "Price of reach": price_of_reach,
     "Buy list": buy,
+    "Reach": reach,
+    "Budget": budget,
+    "Spend": spend,
+    "Schedule": schedule,
+    "All figures": all_figures,
     "Assumptions": basis,
 }

@@ -7,14 +7,19 @@ from functools import partial
 
 import streamlit as st
 
-from planner.model.audience import Clause, parse_audience, write_audience
+from planner.model.audience import VISITS, Clause, parse_audience, write_audience
 from planner.model.errors import InputError
+from planner.model.places import set_names
+from planner.model.problem import places_in
+from planner.ui.products.placement import placement, zone_picker
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.product_rows import ProductRow, unused_name
 from planner.ui.text import plain
 from planner.ui.widgets import controlled
+from planner.ui.wording import DEMAND_HELP
 
 _ROW = "product in hand"
+_VISIT_M = 100
 
 
 def add_product(work: CityWork) -> None:
@@ -42,17 +47,20 @@ def builder(work: CityWork) -> None:
         )
         st.text_input("Name", **controlled("edited-name", typed.name, lambda text: work.edit(row, name=text.strip())))
         st.text_input(
-            "Reach wanted",
-            help="A number of people, such as 250, or a share of the audience, such as 40%.",
+            "Demand",
+            help=DEMAND_HELP,
             **controlled("edited-demand", typed.demand, lambda text: work.edit(row, demand=text)),
         )
         rest = work.product_rows[:row] + work.product_rows[row + 1 :]
         st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
     _audience(work, row)
+    placement(work, row)
 
 
 def _audience(work: CityWork, row: int) -> None:
     choices = {name.casefold(): clause for name, clause in work.market.audience_choices.items()}
+    if sets := set_names(places_in(work.market.city, work.setup.places)):
+        choices.setdefault(VISITS, Clause(VISITS, (f"{sets[0]}:{_VISIT_M}",)))
     try:
         clauses = parse_audience(work.product_rows[row].audience)
     except InputError:
@@ -63,15 +71,18 @@ def _audience(work: CityWork, row: int) -> None:
         kept = [clause] if clause and (clause.values or clause.between) else []
         work.edit(row, audience=write_audience([*clauses[:at], *kept, *clauses[at + 1 :]]))
 
+    def put_visits(at: int, rule: str) -> None:
+        put(at, Clause(VISITS, tuple(filter(None, rule.split("|")))))
+
     st.markdown("**Audience:** people who meet all of these" if clauses else "**Audience:** everyone")
     for at, clause in enumerate(clauses):
         with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            _clause(
-                f"clause-{row}-{at}-{clause.attribute}",
-                clause,
-                choices.get(clause.attribute.casefold(), clause),
-                partial(put, at),
-            )
+            key, offered = f"clause-{row}-{at}-{clause.attribute}", choices.get(clause.attribute.casefold(), clause)
+            if clause.attribute.casefold() == VISITS and ":" in "".join(clause.values):
+                rule, visit = "|".join(clause.values), partial(put_visits, at)
+                zone_picker(work, key, "Has been to any of", rule, _VISIT_M, visit)
+            else:
+                _clause(key, clause, offered, partial(put, at))
             st.button(
                 "",
                 key=f"drop-{at}",
@@ -80,7 +91,9 @@ def _audience(work: CityWork, row: int) -> None:
                 on_click=partial(put, at, None),
             )
     if not choices:
-        st.caption("Nothing is known about these people. Add a people file on the City page to target audiences.")
+        st.caption(
+            "Nothing is known about these people. Add a people file on the City page, or places that they visit below."
+        )
         return
 
     def add(name: str | None) -> None:
@@ -91,7 +104,7 @@ def _audience(work: CityWork, row: int) -> None:
         "Narrow it by",
         list(choices),
         None,
-        lambda name: choices[name].attribute or "interests",
+        lambda name: {"": "interests", VISITS: "visits to places"}.get(name, choices[name].attribute),
         placeholder="An interest or an attribute",
         width=320,
         **controlled("narrow", None, add),

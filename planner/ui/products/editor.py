@@ -12,32 +12,34 @@ from planner.outputs.results import Column
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import column_config, shown_errors
+from planner.ui.wording import DEMAND_HELP
 
 _TYPED = {
     "name": Column("Product", "text", ""),
     "audience": Column("Audience", "text", "Pick it from the lists below, or type a rule. Empty means everyone."),
-    "demand": Column("Demand", "text", "A number of people, such as 250, or a share of the audience, such as 40%."),
+    "demand": Column("Demand", "text", DEMAND_HELP),
 }
 _WORKED_OUT = {
-    "audience_size": Column("Audience size", "people", "The number of people that fit the audience."),
-    "people": Column("People to reach", "people", "The demand, in people."),
-    "attainable": Column("Attainable", "percent", "The share of the audience that all panels together reach."),
+    "audience_size": Column("People", "people", "The number of people that fit the audience."),
+    "attainable": Column("Attainable", "percent", "The share of the audience that all its panels together reach."),
 }
 _LIMITS = {
     "budget": Column("Budget", "money", "The most that this product may cost. Empty means no limit."),
-    "max_slots": Column("Slot cap", "count", "The most slots that this product may have. Empty means no limit."),
 }
 _MOST_FAULTS = 5
 
 
 def product_table(work: CityWork) -> None:
     product_rows, counts = work.product_rows, Counter(typed.name for typed in work.product_rows)
-    faults = [typed.fault(work.market.city.people) for typed in product_rows]
+    faults = [typed.fault(work.market.city, work.setup.places) for typed in product_rows]
     sound = [row for row, fault in enumerate(faults) if not fault]
     reaches: dict[int, Attainable] = {}
     with st.container(), shown_errors(), st.spinner("Working out who passes which panel…"):
         found = attainable_reach(
-            work.market.exposure(work.setup), [product_rows[row].product() for row in sound], work.setup.exclusions
+            work.market.exposure(work.setup),
+            [product_rows[row].product() for row in sound],
+            work.setup.exclusions,
+            work.setup.places,
         )
         reaches = dict(zip(sound, found, strict=True))
 
@@ -59,7 +61,9 @@ def product_table(work: CityWork) -> None:
     )
 
     repeated = "This name is repeated. Give each product a name of its own."
-    faults = [fault or repeated * (counts[typed.name] > 1) for typed, fault in zip(product_rows, faults, strict=True)]
+    faults = [
+        fault or (repeated if counts[typed.name] > 1 else "") for typed, fault in zip(product_rows, faults, strict=True)
+    ]
     with st.container():
         _list(st.error, [f"Row {row + 1}: {fault}" for row, fault in enumerate(faults) if fault])
         _list(
@@ -71,12 +75,12 @@ def _figures(reach: Attainable | None) -> dict[str, float]:
     if reach is None:
         return {}
     share = 100 * reach.attainable / (reach.audience_size or 1)
-    return {"audience_size": reach.audience_size, "people": reach.demand, "attainable": share}
+    return {"audience_size": reach.audience_size, "attainable": share}
 
 
 def _list(alert: Any, lines: list[str]) -> None:
     if lines:
-        more = [f"And {len(lines) - _MOST_FAULTS} more."] * (len(lines) > _MOST_FAULTS)
+        more = [f"And {len(lines) - _MOST_FAULTS} more."] if len(lines) > _MOST_FAULTS else []
         alert("  \n".join(map(plain, lines[:_MOST_FAULTS] + more)))
 
 

@@ -12,9 +12,11 @@ from planner.model.errors import InputError
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
 from planner.model.settings import ExposureSettings
+from planner.planning.ready_products import ready_products
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, solvers_for
+from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
 from planner.ui.state.job import Job
 from planner.ui.state.market import Market
 from planner.ui.state.product_rows import ProductRow
@@ -28,11 +30,8 @@ class CityWork:
 
     def __init__(self, market: Market, earlier: "CityWork | None" = None) -> None:
         """New data keeps the `earlier` work's choices, and its products too if the user made them."""
-        self.market, city = market, market.city
-        radius_m = (
-            min(ExposureSettings.radius_m, city.thinning.radius_m) if city.thinning else ExposureSettings.radius_m
-        )
-        self.setup: Setup = earlier.setup if earlier else Setup((), ExposureSettings(radius_m))
+        self.market = market
+        self.setup: Setup = first_setup(market.city, earlier.setup if earlier else None)
         self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
@@ -43,8 +42,50 @@ class CityWork:
         self._job_setup: Setup | None = None
         self._replaced: tuple[Setup, list[ProductRow], Setup] | None = None
         self._plans: OrderedDict[Setup, Result] = OrderedDict()
-        if earlier is None or earlier.product_rows == [ProductRow.of(each) for each in earlier.market.city.products]:
-            self.set_products(city.products)
+        self._ready: tuple[Product, ...] = ()
+        self._left_settings: ExposureSettings | None = None
+        if earlier is None or earlier.has_ready_products:
+            self._take_ready_products()
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """Of the city, at the chosen population."""
+        return self.setup.market(self.market.city).caveats
+
+    @property
+    def has_ready_products(self) -> bool:
+        """Whether the products are still those that the city came with."""
+        return self.product_rows == [ProductRow.of(each) for each in self._ready]
+
+    def set_campaign(self, on: bool) -> None:
+        """Switch the model. The flight is remembered, and products that were never edited follow the model."""
+        settings, left, ready = self.setup.exposure, self._left_settings, self.has_ready_products
+        if on == (settings.weeks is not None):
+            return
+        if not on:
+            switched = settings.for_flight(None)
+        elif left and left.weeks:
+            switched = replace(settings.for_flight(left.weeks, left.start), prices=left.prices)
+        else:
+            switched = settings.for_flight(FIRST_WEEKS, first_start())
+        self._left_settings = settings
+        self.change(exposure=switched, robust=on)
+        if ready:
+            self._take_ready_products()
+
+    def set_budget(self, budget: float | None) -> None:
+        """A new budget is shared out in balance, until the planner chooses otherwise."""
+        if budget is None:
+            self.change(budget=None, aim="cheapest")
+        else:
+            self.change(budget=budget, aim="balanced" if self.setup.budget is None else self.setup.aim)
+
+    def _take_ready_products(self) -> None:
+        try:
+            self._ready = ready_products(self.market.exposure(self.setup))
+        except InputError:  # the Plan page names the fault
+            self._ready = self.market.city.products
+        self.set_products(self._ready)
 
     def problem(self) -> Problem:
         """The problem as the choices stand. A product table with a fault makes none."""

@@ -1,6 +1,5 @@
 """A loaded city, and what is worth keeping of the work done on it."""
 
-from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import pandas as pd
@@ -9,10 +8,11 @@ from planner.analysis.attainable import audience_choices
 from planner.exposure.build import build_exposure
 from planner.exposure.density import density, footprint
 from planner.inputs.city import Loaded
-from planner.model.audience import Clause, audience_mask
+from planner.model.audience import Clause
 from planner.model.city import Footprint
 from planner.model.exposure import Exposure
-from planner.model.settings import ExposureSettings
+from planner.model.places import Place
+from planner.model.problem import audience_in
 from planner.planning.setup import Setup
 
 
@@ -23,25 +23,23 @@ class Market:
         city = self.city = loaded.city
         self.reports = loaded.reports
 
-        @lru_cache(maxsize=2)
-        def built(settings: ExposureSettings) -> Exposure:
-            return build_exposure(city, settings)
+        @lru_cache(maxsize=3)
+        def built(setup: Setup) -> Exposure:
+            return build_exposure(setup.market(city), setup.exposure)
 
-        @lru_cache(maxsize=2)
-        def scaled(setup: Setup) -> Exposure:
-            return replace(built(setup.exposure), city=setup.market(city))
-
-        self._scaled = scaled
+        self._built = built
         self._density = lru_cache(maxsize=8)(self._cells)
 
     def exposure(self, setup: Setup) -> Exposure:
-        return self._scaled(Setup((), setup.exposure, setup.population))
+        return self._built(Setup((), setup.exposure, setup.population))
 
-    def density(self, audience: str = "", population: float | None = None) -> pd.DataFrame:
-        cells = self._density(audience)
-        return (
-            cells.assign(people=cells["people"] * population / self.city.people.weights.sum()) if population else cells
-        )
+    def density(
+        self, audience: str = "", population: float | None = None, places: tuple[Place, ...] = ()
+    ) -> pd.DataFrame:
+        cells = self._density(audience, places)
+        if population:
+            return cells.assign(people=cells["people"] * population / self.city.people.weights.sum())
+        return cells
 
     @cached_property
     def audience_choices(self) -> dict[str, Clause]:
@@ -51,5 +49,5 @@ class Market:
     def _footprint(self) -> Footprint:
         return footprint(self.city)
 
-    def _cells(self, audience: str) -> pd.DataFrame:
-        return density(self.city, self._footprint, audience_mask(self.city.people, audience))
+    def _cells(self, audience: str, places: tuple[Place, ...]) -> pd.DataFrame:
+        return density(self.city, self._footprint, audience_in(self.city, places, audience))

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from planner.model.audience import audience_mask
+from planner.model.city import City
 from planner.model.errors import InputError
-from planner.model.people import People
+from planner.model.placement import closed_panels
+from planner.model.places import Place
+from planner.model.problem import audience_in, places_in
 from planner.model.product import Product
 
-_GROUPED = re.compile(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?")
+_GROUPED = re.compile(r"(?<![\d,.])[1-9]\d{0,2}(,\d{3})+(?![\d,])")
 
 
 @dataclass(frozen=True)
@@ -22,21 +24,29 @@ class ProductRow:
     audience: str = ""
     budget: float | None = None
     max_slots: int | None = None
+    near: str = ""
+    avoid: str = ""
+    formats: str = ""
     known_as: str | None = None
 
     @classmethod
     def of(cls, product: Product) -> Self:
         demand = product.demand if isinstance(product.demand, str) else f"{product.demand:.15g}"
-        return cls(product.name, demand, product.audience, product.budget, product.max_slots, product.name)
+        rules = product.near, product.avoid, product.formats
+        return cls(product.name, demand, product.audience, product.budget, product.max_slots, *rules, product.name)
 
     def product(self) -> Product:
         """The app writes 12,500 and so reads it."""
-        demand = self.demand.replace(",", "") if _GROUPED.fullmatch(self.demand.strip()) else self.demand
-        return Product(self.name, demand, self.audience, self.budget, self.max_slots)
+        demand = _GROUPED.sub(lambda number: number[0].replace(",", ""), self.demand)
+        return Product(
+            self.name, demand, self.audience, self.budget, self.max_slots, self.near, self.avoid, self.formats
+        )
 
-    def fault(self, people: People) -> str:
+    def fault(self, city: City, places: Sequence[Place]) -> str:
         try:
-            audience_mask(people, self.product().audience)
+            product = self.product()
+            audience_in(city, places, product.audience)
+            closed_panels(product, city.panels, places_in(city, places))
         except InputError as error:
             return str(error)
         return ""

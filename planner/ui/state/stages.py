@@ -7,7 +7,7 @@ from typing import Literal
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.planning.on_sample import solve
+from planner.planning.on_sample import quick_solve
 from planner.planning.pipeline import assess, make_plan
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
@@ -28,11 +28,11 @@ def plan_stages(problem: Problem, setup: Setup, progress: Progress) -> Iterator[
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, COMPILING)
-    if setup.robust or setup.solver not in _QUICK:
-        yield _result(setup, solve(problem, "celf", setup.options), "quick")
+    if setup.robust or setup.aim == "balanced" or setup.solver not in _QUICK:
+        yield _result(setup, quick_solve(problem, setup.options), "quick")
     warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
-    yield from check_stages(make_plan(problem, setup.solver, options, setup.robust), setup, progress)
+    yield from check_stages(make_plan(problem, setup.solver, options, setup.robust, sensible=True), setup, progress)
 
 
 def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", bound: bool = False) -> Iterator[Result]:
@@ -44,5 +44,7 @@ def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", b
 def _result(setup: Setup, plan: Plan, stage: Literal["quick", "unchecked", "final"], name: str = "") -> Result:
     analysis = PlanAnalysis(plan, setup.options, name)
     # Worked out here, so that the page never waits for them.
-    _ = analysis.measures, analysis.total, stage == "final" and analysis.remarks
+    _ = analysis.measures, analysis.total
+    if stage == "final":
+        _ = analysis.remarks
     return Result(setup, analysis, stage)

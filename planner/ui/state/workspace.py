@@ -95,7 +95,9 @@ class Workspace:
                 raise
             # Its products and settings are still worth having, if this city can use them.
             setup = replace(
-                scenario.setup, locks=(), exclusions=replace(scenario.setup.exclusions, panels=(), formats=())
+                scenario.setup,
+                locks=(),
+                exclusions=replace(scenario.setup.exclusions, panels=(), formats=(), vendors=()),
             )
             try:
                 setup.problem(exposure)

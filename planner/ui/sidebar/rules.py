@@ -1,5 +1,6 @@
 """Locks and exclusions, listed so that each can be taken back."""
 
+from collections import Counter
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,11 +10,17 @@ import streamlit as st
 from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
 from planner.model.rules import Lock
+from planner.planning.setup import Setup
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, uploader
 
 _MOST_LISTED = 12
+
+
+def rule_count(setup: Setup) -> int:
+    barred = setup.exclusions
+    return len(setup.locks) + len(barred.panels) + len(barred.formats) + len(barred.vendors) + bool(barred.hours)
 
 
 def rules(work: CityWork) -> None:
@@ -23,7 +30,9 @@ def rules(work: CityWork) -> None:
         work.change(exclusions=replace(work.setup.exclusions, **{field: tuple(values)}))
 
     formats = sorted((set(work.market.city.panels.detail("format")) - {""}) | set(barred.formats))
+    vendors = sorted((set(work.market.city.panels.terms.vendor) - {""}) | set(barred.vendors))
     for field, label, options, shown in (
+        ("vendors", "Excluded vendors", vendors, str),
         ("formats", "Excluded formats", formats, str),
         ("hours", "Excluded hours", range(24), "{:02d}:00".format),
         ("panels", "Excluded panels", barred.panels, str),
@@ -45,7 +54,8 @@ def rules(work: CityWork) -> None:
         st.button(f"Remove all {len(locks):,} locks", on_click=partial(work.change, locks=()))
 
     def lock_file(files: tuple[Upload, ...]) -> None:
-        work.change_rules(locks=tuple(dict.fromkeys((*work.setup.locks, *read_plan(files[0])))))
+        # A lock that is repeated takes another spot, so the file adds only what is not locked yet.
+        work.change_rules(locks=tuple((Counter(work.setup.locks) | Counter(read_plan(files[0]))).elements()))
 
     uploader("Lock the slots of a plan file", "locks", lock_file, place="sidebar")
 

@@ -1,0 +1,96 @@
+"""Which period a plan's figures are for, and how well the data stands for it."""
+
+import numpy as np
+
+from planner.model.city import City
+from planner.model.exposure import Exposure
+from planner.model.terms import DEFAULT_PERIOD_DAYS
+from planner.model.words import counted
+
+# In the paper's model, a price and a reach whose periods differ by this factor are warned of.
+_APART = 1.5
+NOT_BOOKABLE = "This is the paper's model, which sells any hour of any panel. --weeks gives a plan that can be booked."
+
+
+def period_label(exposure: Exposure) -> str:
+    return str(exposure.flight or f"The data's {counted(len(exposure.city.days), 'day')}")
+
+
+def data_length(city: City) -> str:
+    days = city.days
+    first, last = days.dates
+    length = f"{counted(len(days), 'day')}, {first}" + (f" to {last}" if last != first else "")
+    return f"{length}, less {counted(days.left_out, 'day')} of outages or stray dates" if days.left_out else length
+
+
+def flight_basis(exposure: Exposure) -> str:
+    """How the figures for a flight come from the data. Empty in the paper's model."""
+    flight, growth, days = exposure.flight, exposure.growth, counted(len(exposure.city.days), "day")
+    if flight is None:
+        return ""
+    if growth.projects:
+        rate = "as it does over the data's own days" if growth.fitted else "at a default rate"
+        return f"Figures are projected from {days} of data to the flight of {flight}. Reach grows {rate}."
+    if len(exposure.city.days) > flight.days:
+        return f"Figures are for a flight of {flight}, as a mean over stretches of that length in {days} of data."
+    return f"Figures are for a flight of {flight}, counted on data of the same length."
+
+
+def period_warnings(exposure: Exposure) -> list[str]:
+    checks = (_default_growth, _missing_days, _unweighted_cpm) if exposure.flight else (_other_periods,)
+    return [warning for warning in (*(check(exposure) for check in checks), churn_warning(exposure.city)) if warning]
+
+
+def churn_warning(city: City) -> str:
+    days = city.days
+    if not days.people_come_and_go:
+        return ""
+    seen = counted(round(days.seen_days or 0), "day")
+    return (
+        f"Most people are seen for only {seen} or less of the data's {len(days):,}, "
+        "as in a feed whose devices come and go. Each counts as unreached while absent, so shares of the audience "
+        "and frequency come out too low. Keep to the people who are seen throughout."
+    )
+
+
+def _default_growth(exposure: Exposure) -> str:
+    if exposure.growth.fitted:
+        return ""
+    return (
+        "The data has too few days or people to show how reach grows, so a default stands in and the range is wider: "
+        f"the {exposure.growth.ratio:.3g} times longer flight reaches up to {exposure.growth.routines:.2g} times the "
+        "people that repeating the data would. Bring a week of data or more."
+    )
+
+
+def _missing_days(exposure: Exposure) -> str:
+    days = exposure.city.days
+    weekend = days.weekday[days.used] >= 5
+    if weekend.any() and not weekend.all():
+        return ""
+    have, lack = ("weekend days", "working days") if weekend.all() else ("working days", "weekends")
+    return f"The data has only {have}, which stand in for the flight's {lack} too."
+
+
+def _unweighted_cpm(exposure: Exposure) -> str:
+    if exposure.city.people.weight is not None or not exposure.priced_by_sample.any():
+        return ""
+    return (
+        "Slots that are priced by CPM are charged for the sampled people only, so they look far too cheap. "
+        "Give the market's population."
+    )
+
+
+def _other_periods(exposure: Exposure) -> str:
+    panels, days = exposure.city.panels, len(exposure.city.days)
+    if panels.rate is None or exposure.inventory.cycle == "calendar":
+        return ""
+    stated = panels.terms.period_days[~np.isnan(panels.terms.period_days)]
+    period = int(stated[0]) if len(stated) else DEFAULT_PERIOD_DAYS
+    if 1 / _APART <= days / period <= _APART:
+        return ""
+    price = f"prices are for {counted(period, 'day')}" if len(stated) else "prices are usually for four weeks"
+    return (
+        f"Reach is counted over the data's {counted(days, 'day')}, but {price}, so cost and reach are not for the "
+        "same period. Plan a campaign to quote them together."
+    )

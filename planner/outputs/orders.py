@@ -1,0 +1,48 @@
+"""A campaign as orders: for each vendor, what is bought from them, in the columns of a proposal grid."""
+
+import pandas as pd
+
+from planner.model.plan import Plan
+from planner.outputs.buy_tables import buy_list
+from planner.outputs.results import Column
+
+NO_VENDOR = "Order"
+COLUMNS = {
+    "billboard_id": Column("Unit #", "text", ""),
+    "format": Column("Format", "text", ""),
+    "name": Column("Location", "text", ""),
+    "product": Column("Product", "text", ""),
+    "dates": Column("Dates", "text", ""),
+    "day": Column("Day", "text", ""),
+    "start": Column("Start", "text", ""),
+    "end": Column("End", "text", ""),
+    "spots": Column("Spots", "count", "How many spots of the face's loop are bought. A printed face is one."),
+    "periods": Column("Periods", "count", "How many of the price's periods are paid for. Empty where a CPM is paid."),
+    "cpm": Column("CPM", "money", "The price of 1,000 impressions, where the face is sold so."),
+    "media": Column("Media", "money", ""),
+    "production": Column("Production", "money", ""),
+    "installation": Column("Installation", "money", ""),
+    "cost": Column("Total", "money", ""),
+    "impressions": Column("Impressions", "people", "Among all people, over the flight, by the city's data."),
+    "package": Column("Package", "text", ""),
+    "lat": Column("Latitude", "text", ""),
+    "lon": Column("Longitude", "text", ""),
+    "nearest_place": Column("Nearest place", "text", ""),
+    "place_distance_m": Column("Distance (m)", "count", ""),
+}
+SUMMED = ["media", "production", "installation", "cost", "impressions"]
+
+
+def orders(plan: Plan) -> dict[str, pd.DataFrame]:
+    """The largest order first. A row holds all of a product's spots on one face at one time."""
+    rows, flight = buy_list(plan), plan.problem.flight
+    if flight is None:
+        return {}
+    rows["dates"] = f"{flight.start} to {flight.end}" if flight.start else str(flight)
+    rows = rows.assign(spots=1, format=rows.get("format", ""), name=rows.get("name", ""))
+    same = ["vendor", "billboard_id", "product", "day", "start", "end"]
+    how = {name: "sum" if name in (*SUMMED, "spots") else "first" for name in COLUMNS if name in rows}
+    merged = rows.groupby(same, sort=False, as_index=False).agg({name: how[name] for name in how if name not in same})
+    merged = merged.sort_values("billboard_id", kind="stable")
+    vendors = merged.groupby("vendor")["cost"].sum().sort_values(ascending=False).index
+    return {vendor or NO_VENDOR: merged.loc[merged["vendor"] == vendor, list(how)] for vendor in vendors}

@@ -1,0 +1,1 @@
+"""What does the plan depend on? The choices at hand on every page. Start at `frame`."""

@@ -1,0 +1,30 @@
+"""The choices that a city opens with."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from planner.model.city import City
+from planner.model.settings import ExposureSettings
+from planner.planning.setup import Setup
+
+FIRST_WEEKS = 4
+_LEAD_DAYS = 28
+
+
+def first_setup(city: City, earlier: Setup | None = None) -> Setup:
+    """A robust campaign, or else the `earlier` choices, less those that this city cannot take. No products yet."""
+    setup = earlier or Setup((), ExposureSettings().for_flight(FIRST_WEEKS, first_start()), robust=True)
+    settings, avails = setup.exposure, city.panels.avails
+    if city.thinning:
+        settings = replace(settings, radius_m=min(settings.radius_m, city.thinning.radius_m))
+    formats = () if city.panels.priced_for_campaign else {"", *city.panels.detail("format")}
+    settings = replace(settings, prices=tuple(pair for pair in settings.prices if pair[0] in formats))
+    if avails and avails.cycle == "calendar" and settings.weeks:
+        return replace(setup, exposure=settings.for_flight(None), robust=False)
+    return replace(setup, exposure=settings)
+
+
+def first_start() -> str:
+    """The first Monday that leaves time to book and print."""
+    earliest = date.today() + timedelta(days=_LEAD_DAYS)
+    return str(earliest + timedelta(days=-earliest.weekday() % 7))
