@@ -76,17 +76,23 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "cycles": ("(no|number|num|count|total)?(of)?(cycles|periods)|(cycle|period)count",),
     "sold_as": ("soldby|(sale|sales|selling|buy|buying)(model|method|basis)",),
     "cpm": (f"(net|negotiated)(media)?cpm{_MONEY}", f"(floor|media|gross)?cpm(rate|price|floor)?{_MONEY}"),
-    "production": (f"(net|est|estimated)?(production|prod){_CHARGE}", f"(net)?(print|printing|vinyl){_CHARGE}"),
-    "installation": (f"(net|est|estimated|initial)?install(ation)?{_CHARGE}", f"(net)?(posting|mounting){_CHARGE}"),
+    "production": (
+        f"(net|est|estimated|total)?(production|prod)((and)?install(ation)?)?{_CHARGE}",
+        f"(net)?(print|printing|vinyl){_CHARGE}",
+    ),
+    "installation": (
+        f"(net|est|estimated|initial|total)?install(ation)?{_CHARGE}",
+        f"(net)?(posting|mounting){_CHARGE}",
+    ),
     "loop_spots": (f"{_SPOTS}(per|in|inthe)?(loop|rotation)|loop(slots|size|ads)",),
     "spots": (f"{_SPOTS}({_AVAILABLE}|onsale|forsale|open|free)|({_AVAILABLE}|open|free)(spots|slots)",),
     "package": ("(package|pkg|pack|bundle)name|pkg|bundle", f"(package|pkg|pack|bundle){_ID}"),
     "vendor": ("vendorname", "(mediaowner|mediavendor|supplier|seller)(name)?", "(operator|publisher)(name)?"),
     "available": (
         f"(is)?{_AVAILABLE}(status|now|flag|yn)?",
-        f"{_AVAILABLE}(dates|period|window)|datesavailable|onsale",
+        f"{_AVAILABLE}(dates|period|window)|datesavailable|onsale|bookable",
     ),
-    "status": (f"(booking|sales?|inventory|hold|{_PANEL}|site)status",),
+    "status": (f"(booking|sales?|inventory|hold|{_PANEL}|site)status", "occupancy|booking"),
     "sold": (f"(is)?{_TAKEN}(out|flag|yn)?|onhold",),
     "available_from": (
         f"{_AVAILABLE}((from|start|starting|on|asof)(date)?|date)"
@@ -150,7 +156,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         ),
         "format": (
             f"(media|{_PANEL})(format|type)|type|media|medium",
-            "(?!(cycle|period|billing|rate|price|cost)type).*(format|type)",
+            "(?!(cycle|period)type).*(format|type)",
         ),
         "facing": (
             "faces|facingdirection|facingdeg|facingdegrees",
@@ -163,6 +169,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             FIRST_PERIOD_HEADERS,
             "(rate|price|pricing|billing)?(cycle|period)(type|length|duration)?(days|weeks)?"
             "|(rate|price|billing)(type|term|per|frequency)",
+            "term|basis|duration|unit|uom|unitofmeasure",
         ),
         "currency": ("ccy|currencycode",),
         **_WINDOW,

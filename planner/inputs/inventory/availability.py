@@ -11,8 +11,8 @@ from planner.inputs.matching.header_words import english
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import numeric_dates, settle_order
-from planner.inputs.values.statuses import is_free, yes_or_no
-from planner.inputs.values.text import MISSING, distinct
+from planner.inputs.values.statuses import NOT_YET_KNOWN, is_free, yes_or_no
+from planner.inputs.values.text import MISSING, distinct, matching
 from planner.inputs.values.times import DAY_S, EARLIEST_S, read_times
 from planner.model.arrays import Bools, Floats
 from planner.model.errors import listed
@@ -27,6 +27,7 @@ _LEAD = re.compile(
     r"(?i)(?P<status>\D*?)[\s:]*\b(?:(?P<until>until|till|to|thru|through|hasta|até|jusqu'au|bis)"
     r"|from|starting|as of|desde|a partir del?|à partir du|dès|del?|du|ab|vom)\b[\s:]*(?P<dates>.+)"
 )
+_MONTH = r"[^\W\d]{3,10}\.?,? \d{4}"
 _OPEN_ENDED = r"(?i)open|open.ended|ongoing|onwards?|tfn|indefinite(ly)?|any ?time"
 
 
@@ -73,6 +74,8 @@ def _said(text: str, field: str, sheet: Sheet) -> _Said:
         return _Said()
     if field in _FLAGS and (flag := yes_or_no(text)) is not None:
         return _Said(flag != header_says_taken)
+    if field == "available" and re.fullmatch(r"\d{1,3} ?%?", text):  # the faces, or the part of a loop, still free
+        return _Said(int(text.rstrip(" %")) > 0)
     if (free := is_free(text)) is not None:
         return _Said(free)
     if not re.search(r"\d", text):
@@ -97,18 +100,23 @@ def _said(text: str, field: str, sheet: Sheet) -> _Said:
 
 
 def _days(texts: list[str], order: DateOrder | None, open_end: float) -> Floats:
-    """Days since 1970, and NaN for what is not a date."""
-    wall_s = read_times(pa.array(texts, pa.string()), order, "UTC").wall_s
+    """Days since 1970, and NaN for what is not a date. A month begins on its first day and ends on its last."""
+    months = [bool(re.fullmatch(_MONTH, text)) for text in texts]
+    dates = [f"1 {text}" if month else text for text, month in zip(texts, months, strict=True)]
+    wall_s = read_times(pa.array(dates, pa.string()), order, "UTC").wall_s
     days = np.where(wall_s >= EARLIEST_S, wall_s // DAY_S, math.nan)
+    if open_end > 0:
+        next_month = (days.astype("datetime64[D]").astype("datetime64[M]") + 1).astype("datetime64[D]")
+        days = np.where(months & ~np.isnan(days), next_month.astype(np.float64) - 1, days)
     return np.where([bool(text) for text in texts], days, open_end)
 
 
 def _report_unread(sheet: Sheet, field: str, unread: Bools) -> None:
     header = sheet.columns[field]
-    if field == "status":
+    if field == "status" or matching(sheet.cells(field), NOT_YET_KNOWN)[unread].all():
         words = listed(dict.fromkeys(sheet.texts(field)[unread]), 3)
         where = sheet.where(unread)
         sheet.tally.warn(f"Panels whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
         return
-    forms = "yes, no, sold, or dates such as 2027-03-01 to 2027-03-28" if field in _FLAGS else "it as 2027-03-01"
+    forms = "yes, no, sold, or one stretch, such as 2027-03-01 to 2027-03-28" if field in _FLAGS else "it as 2027-03-01"
     sheet.refuse_cells(field, unread, "cannot be read", f"Write {forms}.")

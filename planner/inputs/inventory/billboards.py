@@ -1,7 +1,7 @@
 """Billboards files, from the clean form to a vendor's rate card or list of avails."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -66,7 +66,7 @@ def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = N
         tally.warn(_NO_PRICES)
     for whole, sheet in zip(listed_sheets, sheets, strict=True):
         terms.warn_of_broken_packages(whole, sheet)
-        columns.warn_of_unused(sheet)
+        columns.warn_of_unused(replace(sheet, content=whole.content))
     tally.records = len(panels)
     tally.cover(lat=panels.lat, lon=panels.lon)
     date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)

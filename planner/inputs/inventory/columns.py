@@ -12,8 +12,11 @@ from planner.inputs.inventory.price_columns import is_price, with_best_price
 from planner.inputs.matching import unused
 from planner.inputs.matching.columns import named_columns, numbers_the_rows, require, squashed, strictly_fits
 from planner.inputs.matching.coordinates import require_position
+from planner.inputs.matching.header_words import english
 from planner.inputs.matching.matched_rows import Sheet
-from planner.inputs.values.text import matching, mostly
+from planner.inputs.values.periods import period_days, period_in
+from planner.inputs.values.price_texts import parted
+from planner.inputs.values.text import matching, mostly, mostly_so
 from planner.model.terms import DEFAULT_PERIOD_DAYS
 
 _KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
@@ -22,8 +25,8 @@ _MIDNIGHT_DATE = r"\d[ T](0?0:00(:00)?|12:00(:00)? AM)$"  # the dates of a campa
 _MISFITS = {
     "size": "a physical size, such as 14' x 48'",
     "facing": "compass directions, such as NW or 315",
-    "period": "the length of time that a price buys, such as 4 weeks",
     "sold_as": "whole or slots",
+    "spots": "the number of spots on sale in a loop",
     "package": "the names of packages",
 }
 
@@ -33,7 +36,8 @@ def complete(sheet: Sheet) -> Sheet:
     sheet = _with_id(sheet)
     if not ("width" in sheet and "height" in sheet):  # alone, a height is that of the pole
         sheet = sheet.ignoring("width", "height")
-    return _with_prices(sheet)
+    sheet = _with_prices(sheet)
+    return sheet.ignoring("period") if _period_is_the_contracts(sheet) else sheet
 
 
 def with_audience(sheet: Sheet) -> Sheet:
@@ -51,6 +55,8 @@ def warn_of_unused(sheet: Sheet) -> None:
         headers = [header for header in headers if not strictly_fits("billboards", "cpm", header)]
     sheet.tally.warn(*unused.of_panels({header: sheet.under(header) for header in headers}, sheet.columns))
     for header in headers:
+        if squashed(header) in ("period", "cycletype", "cycle") and "period" not in sheet:
+            sheet.tally.warn(f"'{header}' was not used, as it does not hold lengths of time, such as 4 weeks.")
         for field in (field for field in _MISFITS if field not in sheet and strictly_fits("billboards", field, header)):
             sheet.tally.warn(f"'{header}' was not used, as it does not hold {_MISFITS[field]}.")
 
@@ -119,6 +125,16 @@ def _with_prices(sheet: Sheet) -> Sheet:
     if cost and "rate" not in named and ("cost" in named or not (is_price(cost) or "rate" in sheet)):
         return replace(sheet, columns={**sheet.columns, "rate": cost})
     return with_best_price(sheet)
+
+
+def _period_is_the_contracts(sheet: Sheet) -> bool:
+    """Beside a monthly rate, a Term of 12 months is not what the rate buys."""
+    if "period" in named_columns("billboards", sheet.options):
+        return False
+    if not {"term", "duration"} & set(english(sheet.columns.get("period", ""))):
+        return False
+    in_cells = mostly_so(sheet.cells("rate"), lambda text: period_days(parted(text)[1]) > 0)
+    return in_cells or period_in(sheet.columns.get("rate", "")) > 0
 
 
 def _cpm_only_reports(sheet: Sheet) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.inputs.inventory import prices
-from planner.inputs.inventory.price_columns import is_total
+from planner.inputs.inventory.price_columns import cycles, is_total
 from planner.inputs.matching.columns import named_columns
 from planner.inputs.matching.header_words import english, is_idle
 from planner.inputs.matching.matched_rows import Sheet
@@ -75,7 +75,7 @@ def weekly_impressions(sheet: Sheet, field: str = "impressions") -> Floats:
             f"'{header}' names no period, so its figures are taken to be for one week. "
             "If they are not, put the period in the header, as in 4 Week Impressions."
         )
-    return values * 7 / np.nan_to_num(days, nan=7)
+    return values / np.nan_to_num(days / 7, nan=1)
 
 
 def _heading(header: str) -> _Heading | None:
@@ -83,6 +83,8 @@ def _heading(header: str) -> _Heading | None:
     rest = without_periods(" ".join(english(header.replace(ages[0], " ") if ages else header))).split()
     figures = [figure for figure, word in _FIGURES.items() if any(map(word.fullmatch, rest))]
     if len(figures) != 1 or any(map(_ANOTHER_MEASURE.fullmatch, rest)):
+        return None
+    if re.search(r"(?i)(per|/)\W?(spot|play|hour)", header) and not period_in(header) > 0:
         return None
     others = [word for word in rest if not (_FIGURES[figures[0]].fullmatch(word) or _PLAIN.fullmatch(word))]
     name = [word.capitalize() for word in others if not is_idle(word)]
@@ -124,7 +126,7 @@ def _days(sheet: Sheet, field: str) -> Floats:
     header = sheet.columns.get(field, "")
     days = np.full(len(sheet), period_in(header))
     if is_total(header):
-        days = prices.cycles(sheet) * np.nan_to_num(prices.cycle_days(sheet), nan=DEFAULT_PERIOD_DAYS)
+        days = cycles(sheet) * np.nan_to_num(prices.cycle_days(sheet), nan=DEFAULT_PERIOD_DAYS)
     elif np.isnan(days).all() and {"cycle", "period"} & set(english(header)):
         days = prices.cycle_days(sheet)
     return np.where(days == PERIOD_DAYS["month"], _AVERAGE_MONTH_DAYS, days)

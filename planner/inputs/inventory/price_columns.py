@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.matching.columns import named_columns, squashed, strictly_fits
@@ -12,7 +13,7 @@ from planner.inputs.matching.header_words import english, is_idle, without_note
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.report import Ambiguous
 from planner.inputs.values.numbers import currencies
-from planner.inputs.values.periods import period_in, without_periods
+from planner.inputs.values.periods import period_in, period_label, without_periods
 from planner.inputs.values.price_texts import amount_in
 from planner.inputs.values.text import mostly
 from planner.model.arrays import Floats
@@ -27,11 +28,13 @@ _PLAIN = re.compile(
     "net|gross|media|space|per|each|spot|tax|ex|excl|excluding|incl|including|plus|before|sin|con|sem|com|mas|zzgl|inkl"
     r"|al|a|20\d\d|000"
 )
+_MOST_CYCLES = 1000
 
 
 class _Standing(NamedTuple):
-    """The least is the price to take. So a net total beats the list price of a period, and loses to its net price."""
+    """The least is the price to take."""
 
+    adds_nothing: bool
     is_before_discount: bool
     is_total: bool
     tier: int
@@ -52,9 +55,9 @@ def with_best_price(sheet: Sheet) -> Sheet:
         headers = [header for header in headers if np.isfinite(_amounts(sheet, header)).any()] or headers[:1]
     if not headers:
         return sheet
-    standings = {header: _standing(header, _is_multiple(sheet, header, headers)) for header in headers}
+    standings = {header: _standing(header, _adds_nothing(sheet, header, headers)) for header in headers}
     best, *others = sorted(headers, key=standings.__getitem__)
-    rivals = [h for h in others if standings[h] == standings[best] and not sheet.under(h).equals(sheet.under(best))]
+    rivals = [h for h in others if standings[h] == standings[best] and _disagree(sheet, h, best)]
     if rivals:
         raise Ambiguous(
             f"{sheet.table.file.name} has more than one price: {listed([best, *rivals])}. "
@@ -67,7 +70,7 @@ def with_best_price(sheet: Sheet) -> Sheet:
         passed_over = listed(f"'{header}'" for header in others)
         sheet.tally.warn(f"The price is '{best}', not {passed_over}. --column \"rate={others[0]}\" picks another.")
     for header in others:
-        if not (standings[header].is_total or standings[best].is_total) and _same_period(header, best):
+        if not (standings[header].is_total or standings[best].is_total):
             sheet = _with_gaps_filled(sheet, header)
     return sheet
 
@@ -93,7 +96,7 @@ def is_total(header: str) -> bool:
     return any(map(_TOTAL.fullmatch, words)) and not for_a_period
 
 
-def _standing(header: str, is_multiple: bool) -> _Standing:
+def _standing(header: str, adds_nothing: bool) -> _Standing:
     words = english(header)
     if any(map(_NEGOTIATED.fullmatch, words)):
         tier = 0
@@ -103,17 +106,34 @@ def _standing(header: str, is_multiple: bool) -> _Standing:
         tier = 1 if "net" in words else 3 if "gross" in words else 2
     is_gross = "gross" in words or bool(re.search(r"(?i)\b(in[ck]l\w*|ttc|con iva)\b", header))
     plain = squashed(header) in ("rate", "price", "cost")
-    return _Standing(tier > 1, is_total(header) or is_multiple, tier, is_gross, not plain, squashed(header) != "rate")
+    return _Standing(
+        adds_nothing, tier > 1, is_total(header) or adds_nothing, tier, is_gross, not plain, squashed(header) != "rate"
+    )
 
 
-def _is_multiple(sheet: Sheet, header: str, headers: list[str]) -> bool:
-    """Whether a column is another one times the number of cycles, and so a total by any name."""
-    cycles = sheet.amounts("cycles")
-    if len(headers) < 2 or not (several := cycles > 1).any():
+def _adds_nothing(sheet: Sheet, header: str, headers: list[str]) -> bool:
+    """Whether a column is a total, by its name or by its sums, that shows no discount on the price of a period."""
+    others = [_amounts(sheet, other) for other in headers if other != header and not is_total(other)]
+    if not others:
         return False
-    each = _amounts(sheet, header)[several] / cycles[several]
-    others = (_amounts(sheet, other)[several] for other in headers if other != header)
-    return any(np.isclose(each, other, rtol=0.01).mean() > 0.5 for other in others)
+    counts = cycles(sheet)
+    each = _amounts(sheet, header) / counts
+    if is_total(header):
+        return not all((each < 0.99 * other).any() for other in others)
+    several = counts > 1
+    return bool(several.any()) and any(np.isclose(each, other, rtol=0.01)[several].mean() > 0.5 for other in others)
+
+
+def cycles(sheet: Sheet) -> Floats:
+    """How many cycles the vendor proposes, or NaN."""
+    counts = sheet.amounts("cycles")
+    return np.where((counts >= 1 / _MOST_CYCLES) & (counts <= _MOST_CYCLES), counts, np.nan)
+
+
+def _disagree(sheet: Sheet, header: str, other: str) -> bool:
+    """Whether some row has two prices. A grid may have a column for weekly prices and one for monthly."""
+    first, second = _amounts(sheet, header), _amounts(sheet, other)
+    return bool((np.abs(first - second) > 0).any())
 
 
 def _amounts(sheet: Sheet, header: str) -> Floats:
@@ -122,16 +142,16 @@ def _amounts(sheet: Sheet, header: str) -> Floats:
     return replace(sheet, columns={"rate": header}, options=options).amounts("rate", amount_in)
 
 
-def _same_period(header: str, other: str) -> bool:
-    return not abs(period_in(header) - period_in(other)) > 0
-
-
 def _with_gaps_filled(sheet: Sheet, header: str) -> Sheet:
     """A panel whose price was not negotiated has its list price, unless its package's price covers it."""
     best = sheet.columns["rate"]
     gaps = sheet.blank("rate") & sheet.blank("package") & sheet.blank("cpm") & np.isfinite(_amounts(sheet, header))
-    if not gaps.any():
+    days, prices = period_in(header), sheet.under(header)
+    if not gaps.any() or (period_in(best) > 0 and not days > 0):
         return sheet
+    if days > 0:
+        noted = [f"{amount_in(text)} / {period_label(days)}" for text in prices.to_pylist()]
+        prices = pa.array(noted, pa.string())
     sheet.tally.warn(f"Where '{best}' is empty, the price is '{header}' ({sheet.where(gaps)}).")
-    cells = {**sheet.content.columns, best: pc.if_else(gaps, sheet.under(header), sheet.under(best))}
+    cells = {**sheet.content.columns, best: pc.if_else(gaps, prices, sheet.under(best))}
     return replace(sheet, content=replace(sheet.content, columns=cells))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.inputs.inventory.price_columns import is_total
+from planner.inputs.inventory.price_columns import cycles, is_total
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.values import price_texts
 from planner.inputs.values.numbers import currencies
@@ -20,7 +20,7 @@ MOST_MONEY = 1e15
 _INCLUDED = r"(?i)^(incl(\.|uded)?|(included )?in (the )?package|(see |part of )?(the )?(package|pkg))$"
 _NO_PACKAGE = r"(?i)^(no|false|0|single|individual|standalone|[aà] la carte)$"
 _KNOWN_PERIODS = "Write day, week, 2 weeks, 4 weeks or month."
-_MOST_CYCLES = 1000
+_SHARED_SIGNS = {"$", "kr", "¥"}  # many currencies are written with these
 
 
 def price_field(sheet: Sheet) -> str | None:
@@ -94,12 +94,6 @@ def cycle_days(sheet: Sheet) -> Floats:
     return np.where(np.isnan(days), period_in(header), days)
 
 
-def cycles(sheet: Sheet) -> Floats:
-    """How many cycles the vendor proposes, or NaN."""
-    counts = sheet.amounts("cycles")
-    return np.where((counts > 0) & (counts <= _MOST_CYCLES), counts, np.nan)
-
-
 def _days_bought(sheet: Sheet) -> Floats:
     days, count, header = cycle_days(sheet), cycles(sheet), sheet.columns.get("rate", "")
     campaign_days = np.ceil(count * np.nan_to_num(days, nan=DEFAULT_PERIOD_DAYS))
@@ -156,15 +150,14 @@ def package_names(sheet: Sheet) -> Texts:
 def currency(sheets: Sequence[Sheet]) -> str | None:
     found: set[str] = set()
     for sheet in sheets:
-        for field in (field for field in ("cost", "rate", "cpm", "production", "installation") if field in sheet):
-            stated = {text.upper() for text in sheet.texts("currency")[~sheet.blank("currency")]}
-            named = {next(iter(currencies([code])), code) for code in stated}
-            named = named or currencies([sheet.columns[field].upper().replace("_", " ")])
-            written = currencies(set(sheet.texts(field)))
-            shared_signs = {"$", "kr", "¥"}  # many currencies are written with these
-            if (named if field in ("cost", "rate") else named | found) - {"€", "£"}:
-                written -= shared_signs
-            found |= named | written
+        fields = [field for field in ("cost", "rate", "cpm", "production", "installation") if field in sheet]
+        stated = {text.upper() for text in sheet.names("currency") if text and fields}
+        named = {next(iter(currencies([code])), code) for code in stated}
+        named = named or currencies(sheet.columns[field].upper().replace("_", " ") for field in fields)
+        in_cells = [currencies([text]) for field in fields for text in set(sheet.texts(field))]
+        named |= {code for signs in in_cells if len(signs) > 1 for code in signs - _SHARED_SIGNS}  # as in $900 MXN
+        written = set[str]().union(*in_cells)
+        found |= named | (written - _SHARED_SIGNS if named - {"€", "£"} else written)
     if len(found) > 1:
         raise InputError(f"The prices are in more than one currency: {listed(sorted(found))}. Convert them to one.")
     return next(iter(found), None)

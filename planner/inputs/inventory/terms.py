@@ -19,7 +19,6 @@ from planner.model.words import counted
 MOST_SPOTS = 1000
 _NO_LOOP = r"(?i)^(n/?a\b|static|printed|not applicable|none\b)"
 _NO_CHARGE = r"(?i)^(incl(\.|uded|uido|uida|uso|us)?|inkl(\.|usive)?|free|waived|no charge|n/c|gratis|n/?a\b.*)$"
-_NOT_YET_KNOWN = r"(?i)^(tb[acd]|poa|varies|variable|quoted?|(up)?on request|ask|a consultar|auf anfrage|sur devis)$"
 
 
 def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
@@ -75,7 +74,7 @@ def _sold_as(sheet: Sheet) -> Texts:
 def _charge(sheet: Sheet, field: str) -> Floats:
     amounts = sheet.amounts(field, amount_in)
     none = sheet.blank(field) | matching(sheet.cells(field), _NO_CHARGE)
-    if (unknown := matching(sheet.cells(field), _NOT_YET_KNOWN)).any():
+    if (unknown := matching(sheet.cells(field), statuses.NOT_YET_KNOWN)).any():
         sheet.tally.warn(f"A cost of {field} is not stated, and is taken as 0 ({sheet.where(unknown)}). Ask for it.")
     none |= unknown
     sheet.refuse(amounts < 0, f"the {field} cost is negative", "Give 0 or more.")

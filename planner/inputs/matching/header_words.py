@@ -52,7 +52,7 @@ _GLOSSARY = {
     "available": "disponible disponibilidad disponivel disponibilidade disponibilite verfugbar verfugbarkeit "
     "verfuegbar verfuegbarkeit frei libre livre",
     "sold": "vendido ocupado reservado vendu occupe belegt gebucht",
-    "status": "estado estatus situacao statut etat",
+    "status": "estado estatus situacao statut etat belegung ocupacion ocupacao",
     "from": "desde partir depuis ab von",
     "to": "hasta ate jusqu bis",
     "impressions": "impresiones impressoes impactos contactos contacts kontakte",

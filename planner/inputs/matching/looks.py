@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planner.inputs.matching.header_words import english
 from planner.inputs.values import sizes, statuses
 from planner.inputs.values.numbers import number
 from planner.inputs.values.periods import period_days, period_in
 from planner.inputs.values.positions import LINE, POINT, SHAPE, degrees
-from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, some_texts
+from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, plain_words, some_texts
 
 AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
 DATE = r"\d[./-]\d\d?[./-]\d|\d[ -]\pL{3,9}\.?,?[ -]\d|\pL{3} \d\d?, \d{4}"
@@ -27,6 +28,8 @@ def fits(field: str, header: str, cells: Column, loosely: bool) -> bool:
         return False
     if field in ("lat", "lon") and loosely:
         return bool(np.isfinite(degrees(cells[:200])).any())
+    if field == "name" and loosely and "." not in header and set(english(header)) <= set(plain_words(header).split()):
+        return False  # such as Site Address: a label is not worth a new digest for every stored scenario
     if header == field or field not in _LOOKS:
         return True
     if header.lower() == field and field not in _DOUBTED_BY_ANY_NAME:
@@ -89,6 +92,7 @@ _LOOKS: dict[str, Callable[[Column], bool]] = {
     "width": _has_an_amount,
     "height": _has_an_amount,
     "facing": _is_facing,
+    "format": lambda cells: not mostly_so(cells, lambda text: period_days(text) > 0),
     "sold_as": lambda cells: mostly_so(cells, lambda text: bool(statuses.sold_as(text))),
     "cycles": lambda cells: mostly(cells, r"^\d+([.,]\d+)?$"),
     "cpm": _has_an_amount,
@@ -99,5 +103,5 @@ _LOOKS: dict[str, Callable[[Column], bool]] = {
     "package": _is_name,
     "frequency": lambda cells: mostly(cells, r"^\d+([.,]\d+)? ?[x×]?$"),
 }
-_DOUBTED_BY_ANY_NAME = ("size", "facing", "cycles", "production", "installation", "package", "frequency")
+_DOUBTED_BY_ANY_NAME = ("size", "facing", "cycles", "production", "installation", "spots", "package", "frequency")
 _MAY_BEGIN_EMPTY = ("width", "height", "facing", "sold_as", "cpm", "production", "installation", "loop_spots", "spots")

@@ -104,6 +104,8 @@ class Sheet:
         mark = None if shown else self.decimal or ("." if self.table.sheet and whole else None)
         # Hardly anyone writes a price to three places, so 1.250 is not taken as one and a quarter on a hint alone.
         odd = [text for text in doubtful if mark and mark in text and (text.endswith("0") or currencies([text]))]
+        if field.startswith("impressions") and set(doubtful) >= set(texts) - {""}:  # nor a whole column of counts
+            odd = [text for text in doubtful if mark and mark in text]
         if mark and not (odd and whole):
             return mark
         text = (odd or doubtful)[0]

@@ -8,8 +8,10 @@ import numpy as np
 from planner.inputs.matching.header_words import english
 from planner.inputs.matching.looks import AMOUNT, DATE
 from planner.inputs.tables.table import Batch
+from planner.inputs.values.periods import period_days
 from planner.inputs.values.positions import degrees
-from planner.inputs.values.text import Column, mostly
+from planner.inputs.values.statuses import is_free
+from planner.inputs.values.text import Column, distinct, mostly, mostly_so
 from planner.inputs.values.times import DAY_S, read_times
 
 _MONEY = r"^\D{0,4}\d"
@@ -25,6 +27,11 @@ _OF_PANELS = {
     "loop_spots": (r"\b(spots|ads|advertisers|flips)\b", r"^\d\d?$", "the number of ads in the loop"),
     "impressions": (r"\b(ots|dec|circulation|traffic|footfall|views|audience)\b", AMOUNT, "the impressions"),
 }
+_NO_FIELD_FOR = {
+    r"\b(package|pkg|bundle) (\w+ )?(rate|price|cost)": "Put a package's price under the rate, on one of its rows.",
+    r"\bhourly (rate|price|cost)|(rate|price|cost) (per )?hour": "Give the price of all hours for a period, or a cpm.",
+}
+_MOST_TEXTS = 2000
 _QUANTITY = r"(number )?(qty|quantity|count|units|faces|panels|screens)( (count|units|faces|panels|screens))?"
 _COUNT = r"\b(counts?|trips|flows?|volume|people|persons|visitors|visits|devices|travell?ers|total|expansion|weight)\b"
 _DWELL = r"\b(dwell|duration|stay|elapsed|spent)\b"
@@ -34,18 +41,32 @@ _BOOKKEEPING = r"\b(updated?|modified|ingest\w*|received|created|uploaded|proces
 
 def of_panels(unused: Mapping[str, Column], columns: Mapping[str, str]) -> Iterator[str]:
     for header, cells in unused.items():
-        words = " ".join(english(header))
-        if re.fullmatch(_QUANTITY, words) and (degrees(cells) > 1).any():
-            yield f"'{header}' was not used: each row is one panel, at its one price. Give each face a row of its own."
-            continue
-        if re.search(r"\b(package|pkg|bundle) (\w+ )?(rate|price|cost)", words) and mostly(cells, _MONEY):
-            yield f"'{header}' was not used. Put a package's price in the price column, on just one of its rows."
-            continue
-        for field, (named, look, meaning) in _OF_PANELS.items():
-            if re.search(named, words) and mostly(cells, look):
-                if field == "rate" or field not in columns:
-                    yield _offer(header, field, meaning)
-                break
+        if warning := _of_a_panel_column(header, cells, columns):
+            yield warning
+
+
+def _of_a_panel_column(header: str, cells: Column, columns: Mapping[str, str]) -> str:
+    words = " ".join(english(header))
+    if re.fullmatch(_QUANTITY, words) and (degrees(cells) > 1).any():
+        return f"'{header}' was not used: each row is one panel, at its one price. Give each face a row of its own."
+    for named, instead in _NO_FIELD_FOR.items():
+        if re.search(named, words) and mostly(cells, _MONEY):
+            return f"'{header}' was not used. {instead}"
+    if "loop length" in words and not {"loop_spots", "loop_share"} & set(columns):
+        return f"'{header}' was not used. If a price is for one spot, give the number of ads in the loop as loop_spots."
+    for field, (named, look, meaning) in _OF_PANELS.items():
+        if re.search(named, words) and mostly(cells, look):
+            return _offer(header, field, meaning) if field == "rate" or field not in columns else ""
+    counts_time = period_days(header) > 0 and mostly(cells, r"^\d{1,3}$")
+    if "rate" in columns and "period" not in columns and (counts_time or mostly_so(cells, _is_period)):
+        return _offer(header, "period", "what each price buys")
+    if "status" not in columns and any(is_free(text) is False for text in distinct(cells)[1][:_MOST_TEXTS]):
+        return _offer(header, "status", "what marks a panel as sold")
+    return ""
+
+
+def _is_period(text: str) -> bool:
+    return period_days(text) > 0
 
 
 def of_movement(sample: Batch, unused: list[str], columns: Mapping[str, str], steady: list[str]) -> Iterator[str]:

@@ -7,14 +7,15 @@ from planner.inputs.values.text import plain_words
 from planner.model.terms import PERIOD_DAYS
 
 _UNIT_DAYS = {
-    "days?|daily|dias?|diari[oa]s?|jours?|journalier|quotidiens?|tag(?:e|es)?|taglich": 1,
-    "weeks?|weekly|wks?|wkly|pw|semanas?|semanal(?:es)?|semanais|semaines?|hebdo(?:madaires?)?|wochen?|wochentlich": 7,
+    "days?|daily|dias?|diari[oa]s?|jours?|journalier[a-z]*|quotidien[a-z]*|tag(?:e|es)?|taglich[a-z]*": 1,
+    "weeks?|weekly|wks?|wkly|pw|semanas?|semanal(?:es)?|semanais|semaines?|hebdo(?:madaires?)?"
+    "|wochen?|wochentlich[a-z]*": 7,
     "dekaden?": 10,
     "fortnights?|fortnightly|bi ?weekly|catorcenas?|catorcenal|bi ?semanas?|bi ?semanal": 14,
     "quincenas?|quincenal|quinzenas?|quinzenal|quinzaines?": 15,
     "lunar(?: months?)?": 28,
     "months?|monthly|mos?|mths?|pcm|mes(?:es)?|mensual(?:es)?|mensal|mensais|mois|mensuel(?:le)?s?|monat[se]?"
-    "|monatlich": PERIOD_DAYS["month"],
+    "|monatlich[a-z]*": PERIOD_DAYS["month"],
     "years?|yearly|yrs?|annual(?:ly)?|annum|anual|annuel|jahr(?:es)?|jahrlich": 366,
 }
 _LETTER_DAYS = {"d": 1, "w": 7}  # these are units only after a count, as in 4W
@@ -24,7 +25,7 @@ _UNIT = "|".join(_UNIT_DAYS)
 _PERIOD = re.compile(rf"\b(?:({_COUNT}) )?({_UNIT})\b|\b(\d{{1,2}}) ([dw])\b")
 AGES = re.compile(
     r"(?i)(?<![a-z\d])(?:([a-z]|adults?|persons|people|men|women)[ _]?)?"
-    r"(\d\d?) ?(\+|_?plus|[-–_] ?[1-9]\d(?!\d))"
+    r"(\d\d?) ?(\+|_?plus|[-–_] ?[1-9]\d(?!\d)|(?<=\d\d) [2-9]\d(?! ?(?:\d|days?\b|weeks?\b)))"
 )
 _AROUND = re.compile(r"\b(per|p|a|each|every|por|par|pro|al|je|cycles?|periods?|flights?|rate|calendar)\b")
 
@@ -40,7 +41,7 @@ def period_days(text: str) -> float:
 
 def period_in(header: str) -> float:
     """The days of the one period that a header names, or NaN. The 18 of `A18+ Weekly` is an age, not a count."""
-    ageless = re.sub(r"(?<=\b[APMWF])\d\d(?![a-z\d])", " ", AGES.sub(" ", header))
+    ageless = re.sub(r"(?i)(1[3-9]|[2-9]\d)[ _]?(?=(week|dai|month)ly)", " ", AGES.sub(" ", header))
     days = {_days(match) for match in _PERIOD.finditer(plain_words(ageless))}
     return days.pop() if len(days) == 1 else math.nan
 

@@ -4,10 +4,12 @@ import re
 
 from planner.inputs.values.text import plain_words
 
+NOT_YET_KNOWN = r"(?i)^(tb[acd]|poa|varies|variable|quoted?|(up)?on request|ask|call|a consultar|auf anfrage)$"
 _YES = "y|yes|true|t|1|1 0|x|ok|si|sim|oui|ja|wahr|vrai|verdadero|verdadeiro"
 _NO = "n|no|false|f|0|0 0|nao|non|nein|falsch|faux|falso"
 _FREE = (
-    "avail|available|open|free|vacant|unsold|unbooked|on sale|for sale|active|now|immediate|immediately|asap"
+    "avail|available|open|free|vacant|unsold|unbooked|on sale|for sale|active|live|now|immediate|immediately|asap"
+    "|limited|partial|always|24 7"
     "|disponible|disponivel|dispo|libre|livre|inmediata|imediata|immediat|frei|verfugbar|buchbar|sofort|ab sofort"
 )
 _TAKEN = (

@@ -103,7 +103,7 @@ def _from_numbers(values: Floats, of_day: bool) -> Times:
         wall_s = np.where((values >= 0) & (values < 1), np.round(values * DAY_S), wall_s)
         wall_s = np.where(np.isin(values, range(25)), values * 3600, wall_s)
     else:
-        excel_s = np.round((values - _EXCEL_1970) * DAY_S)
+        excel_s = np.round((values.clip(0, LATEST_S) - _EXCEL_1970) * DAY_S)
         wall_s = np.where((excel_s >= _EPOCHS_FROM_S) & (excel_s < LATEST_S), excel_s, wall_s)
     return _plain(wall_s, offset_s, blank)
 

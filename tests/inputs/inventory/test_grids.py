@@ -97,6 +97,7 @@ def test_a_mutated_grid_is_read_or_refused_with_a_message(seed):
         ("Availability", "Available now", "Not available"),
         ("Availability", "✓", "Sold to Acme"),
         ("Availability", "Open", "Booked 3/1/27 - 3/28/27"),
+        ("Availability", "25%", "0%"),
         ("Status", "Vacant", "On hold"),
         ("Booking Status", "", "1st option"),
         ("Sold", "No", "Yes"),
@@ -122,6 +123,7 @@ def test_availability_as_a_flag_or_a_word(header, free, taken):
         ("Availability", "Now - 3/28/27", None, "2027-03-28"),
         ("Status\tNext Available", "Available\t15-Mar-27", "2027-03-15", None),
         ("Availability", "Booked until 14.03.2027", "2027-03-15", None),
+        ("Availability", "January 2027 - February 2027", "2027-01-01", "2027-02-28"),
         ("Booked Until", "2027-03-14", "2027-03-15", None),
         ("Verfügbar ab\tVerfügbar bis", "01.03.2027\t28.03.2027", "2027-03-01", "2027-03-28"),
     ],
@@ -152,6 +154,8 @@ def test_a_sold_slot_is_not_among_the_avails():
         ("impressions\treach", "7000\t2%", 7000, NAN, 0.02),
         ("impressions\treach", "7000\t0.02", 7000, NAN, 0.02),
         ("4 Week Impressions", "28,000", 7000, NAN, NAN),
+        ("Wöchentliche Kontakte", "7000", 7000, NAN, NAN),
+        ("a 18 weekly impressions\ta 18 34 weekly impressions", "7000\t900", 7000, NAN, NAN),
         ("Impactos diarios", "1000", 7000, NAN, NAN),
         ("Weekly Imps (000)\tFrequency", "7\t3.5x", 7000, 2000, NAN),
         ("Monthly Impressions\tImpressions / wk", "1\t0.007M", 7000, NAN, NAN),
@@ -169,6 +173,8 @@ def test_figures_become_those_of_one_week(headers, cells, impressions, reach, sh
 def test_figures_in_doubt_are_said_to_be():
     assert said(sheet("A18+ Impressions", "7000"), "'A18+ Impressions' names no period")
     assert not said(sheet("impressions", "7000"), "names no period")
+    with pytest.raises(InputError, match=r"'12\.345' may be 12\.345 or 12345"):
+        sheet("Impactos semanales", "12.345", "112.341")
     stored = vendor(workbook({"Grid": [["Unit #", "Lat", "Long", "Reach (%)"], ["A", 40.7, -73.9, 0.025]]}))
     assert stored.panels.terms.reach_share[0] == 0.025
     assert said(stored, "0.01 is taken as 1%")

@@ -21,6 +21,7 @@ NAN = np.nan
         ("Net Campaign Media Cost", "Net Media Cost/Cycle"),
         ("Total Cost", "4 Week Media Cost"),
         ("4 Week Gross", "4 Week Net"),
+        ("Net Campaign Media Cost", "4 Week Rate Card"),
         ("cost", "rate"),
         ("Tarifa publicada", "Tarifa negociada"),
         ("Preço de tabela", "Preço líquido"),
@@ -44,6 +45,24 @@ def test_the_list_price_stands_where_none_was_negotiated():
     assert said(read, "the price is 'Rate Card' (row 3)")
 
 
+def test_a_column_for_each_period():
+    panels = sheet("Weekly Rate\tMonthly Rate", "60\t", "\t200").panels
+    assert (list(panels.rate), list(panels.terms.period_days)) == ([60, 200], [7, 31])
+
+
+@pytest.mark.parametrize("header", ["Unit", "Term", "Durée", "Rate Type", "Billing Cycle", "Periodicidad"])
+def test_a_period_column_is_known_by_its_cells(header):
+    assert list(sheet(f"Price\t{header}", "100\tper day", "200\t14 jours").panels.terms.period_days) == [1, 14]
+
+
+def test_the_term_of_a_contract_is_not_the_period_of_a_monthly_rate():
+    assert sheet("Monthly Rate\tTerm", "900\t12 months").panels.terms.period_days[0] == 31
+
+
+def test_a_code_beside_a_sign_is_one_currency():
+    assert sheet("Precio\tProducción", "$12,500 MXN\t$900").currency == "MXN"
+
+
 def test_cycles_and_their_types():
     read = sheet("Rate per Cycle\tCycle Type\t# of Cycles", "1200\t4 Weeks\t3", "120\tDaily\t84")
     assert (list(read.panels.rate), list(read.panels.terms.period_days)) == ([1200, 120], [28, 1])
@@ -57,6 +76,7 @@ def test_a_total_is_told_from_the_price_of_a_period():
     assert said(alone, "total for a campaign", "12 weeks")
     unnamed = sheet("Net Cost\tNet Rate\t# of Cycles", "3600\t1200\t3")
     assert unnamed.panels.rate[0] == 1200
+    assert sheet("Cost per Period\tNo. of Periods\tTotal Net", "100\t2\t250").panels.rate[0] == 100
     discounted = sheet("Rate Card per Cycle\tNet Total Cost\tCycles\tCycle", "2000\t3600\t3\tweek")
     assert (discounted.panels.rate[0], discounted.panels.terms.period_days[0]) == (3600, 21)
 
@@ -104,6 +124,9 @@ def test_a_cpm_that_only_reports_the_rate_does_not_replace_it():
         ("Our best price", "$700", "rate"),
         ("Vinyl & shipping", "$450", "production"),
         ("Contract Start", "2027-03-01", "available_from"),
+        ("Min. Booking", "2 weeks", "period"),
+        ("Weeks", "8", "period"),
+        ("Notes", "SOLD", "status"),
         ("Daily Traffic", "45,000", "impressions"),
     ],
 )
