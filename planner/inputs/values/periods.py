@@ -25,7 +25,7 @@ _UNIT = "|".join(_UNIT_DAYS)
 _PERIOD = re.compile(rf"\b(?:({_COUNT}) )?({_UNIT})\b|\b(\d{{1,2}}) ([dw])\b")
 AGES = re.compile(
     r"(?i)(?<![a-z\d])(?:([a-z]|adults?|persons|people|men|women)[ _]?)?"
-    r"(\d\d?) ?(\+|_?plus|[-–_] ?[1-9]\d(?!\d)|(?<=\d\d) [2-9]\d(?! ?(?:\d|days?\b|weeks?\b)))"
+    r"(\d\d?) ?(\+|_?plus|[-–_] ?[1-9]\d(?!\d)|(?<=\d\d) [2-9]\d(?!\d| ?(?:days?|weeks?)\b))"
 )
 _AROUND = re.compile(r"\b(per|p|a|each|every|por|par|pro|al|je|cycles?|periods?|flights?|rate|calendar)\b")
 

@@ -170,6 +170,11 @@ def test_figures_become_those_of_one_week(headers, cells, impressions, reach, sh
     assert_allclose([terms.impressions[0], terms.reach[0], terms.reach_share[0]], [impressions, reach, share])
 
 
+def test_an_audience_has_one_name_however_it_is_typed():
+    for header in ("Adults 18-34 Weekly Imps", "a18_34_weekly_impressions", "A 18 34 4 Week Impressions"):
+        assert list(sheet(header, "7000").panels.terms.audience_impressions) == ["A18-34"]
+
+
 def test_figures_in_doubt_are_said_to_be():
     assert said(sheet("A18+ Impressions", "7000"), "'A18+ Impressions' names no period")
     assert not said(sheet("impressions", "7000"), "names no period")
