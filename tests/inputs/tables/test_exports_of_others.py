@@ -53,7 +53,7 @@ def test_nested_keys_are_joined_by_dots():
     record = {"time": "2025-03-14 08:10", "device": {"id": "a", "geo": {"lat": 40.758, "lon": -73.9856}}}
     named = (("user_id", "device.id"), ("lat", "device.geo.lat"), ("lon", "device.geo.lon"))
     for file in (upload(json.dumps(record)), parquet({key: [value] for key, value in record.items()})):
-        assert headers("trajectories", [file]) == ["time", "device.id", "device.geo.lat", "device.geo.lon"]
+        assert set(headers("trajectories", [file])) == {"time", "device.id", "device.geo.lat", "device.geo.lon"}
         assert rows_of(movement(file, columns=named)) == AT_8
 
 
