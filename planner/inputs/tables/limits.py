@@ -32,7 +32,7 @@ _REPEATS = "Remove what is repeated or empty, or give the table as plain CSV."
 
 
 def refuse(what: str, most: int, unit: str, fix: str = STREAM_IT) -> NoReturn:
-    limit = f"{most / 1e6:,g} MB" if unit == "bytes" else f"{most:,} {unit}"
+    limit = f"{most / 1e6:,.4g} MB" if unit == "bytes" else f"{most:,} {unit}"
     raise InputError(f"{what} is over the limit of {limit}. {fix}")
 
 
