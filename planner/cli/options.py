@@ -39,6 +39,7 @@ class Reading:
     column: Annotated[list[str] | None, Option(metavar="FIELD=HEADER", help="Name a field's column.")] = None
     swap_axes: Annotated[bool, Option("--swap-axes", help="Latitude and longitude are swapped.")] = False
     utc: Annotated[bool, Option("--utc", help="Times without an offset are UTC, not local.")] = False
+    keep_strays: Annotated[bool, Option("--keep-strays", help="Keep positions and dates far from the rest.")] = False
     encoding: Annotated[str | None, Option(help="Such as cp1252.")] = None
     separator: Annotated[str | None, Option(help="One character, or the word tab.")] = None
     decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None

@@ -48,7 +48,7 @@ def stretches_of(days: DataDays, flight: Flight, people: int, by_weekday: bool) 
     else:
         count = min(math.ceil(len(used) / flight.days), max(_MOST_COLUMNS // people, 1))
         weight = _by_weekday(days, flight, count, by_weekday)
-    ratio = flight.days / np.count_nonzero(weight[0])
+    ratio = flight.days / int(np.count_nonzero(weight[0]))
     if days.wraps:
         weight[:, -1] = weight[:, 0]
     return Stretches(days.first, weight), ratio

@@ -86,14 +86,12 @@ def refuse_overbooking(inventory: Inventory, keys: Longs, owner: Ints, owners: S
 def broken_terms(
     inventory: Inventory, flight: Flight | None, keys: Longs, owner: Ints, owners: Sequence[str]
 ) -> list[str]:
-    """A sentence for each panel that is not on sale or is overbooked, and for each package that is bought in part."""
+    """A sentence for each panel that is not on sale, slot that is overbooked, and package that is bought in part."""
     faults = unavailable(inventory, flight, keys)
-    overbooked: dict[str, str] = {}
     for slot, holders, spots in _overbooked(inventory, keys, owner):
         names = listed(f"'{owners[each]}'" for each in dict.fromkeys(holders))
-        sentence = f"{slot} has {counted(spots, 'spot')} on sale, and the plan takes {len(holders)}, for {names}."
-        overbooked.setdefault(slot.rsplit(" ", 2)[0], sentence)
-    return faults + list(overbooked.values()) + _part_bundles(inventory, keys, owner, owners)
+        faults.append(f"{slot} has {counted(spots, 'spot')} on sale, and the plan takes {len(holders)}, for {names}.")
+    return faults + _part_bundles(inventory, keys, owner, owners)
 
 
 def unavailable(inventory: Inventory, flight: Flight | None, keys: Longs) -> list[str]:
@@ -126,7 +124,8 @@ def _overbooked(inventory: Inventory, keys: Longs, owner: Ints) -> Iterable[tupl
         holders[slot, on_sale].append(each)
     labels = inventory.labels(np.array([slot for slot, _ in holders], dtype=np.int64)).to_numpy(object)
     for label, ((_, on_sale), owners) in zip(labels, holders.items(), strict=True):
-        yield " ".join(label[:3]), owners, on_sale
+        whole = inventory.card.whole[inventory.panel_number(label[0])]
+        yield label[0] if whole else " ".join(label[:3]), owners, on_sale
 
 
 def _part_bundles(inventory: Inventory, keys: Longs, owner: Ints, owners: Sequence[str]) -> list[str]:

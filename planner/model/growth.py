@@ -5,6 +5,7 @@ do. So a person's flight is taken to be several *routines*: their own, and a ran
 work with the share of routines that a plan reaches, and `reach` turns that into the share of people.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,7 +31,12 @@ class Growth:
 
     @property
     def projects(self) -> bool:
-        return self.ratio > 1
+        return bool(self.ratio > 1)
+
+    @property
+    def exponent(self) -> float:
+        """0 where people only repeat themselves, and 1 where every day is new."""
+        return math.log(self.routines) / math.log(self.ratio) if self.projects else 0.0
 
     def reach(self, influence: Any, size: Any) -> Floats:
         """The people reached in the flight, of `size`, when `influence` of them are reached in their own routine."""
@@ -71,4 +77,4 @@ class Growth:
         """The same growth, for a flight that is only `ratio` times as long as the data."""
         if ratio <= 1 or not self.projects:
             return Growth()
-        return Growth(ratio, self.routines ** (np.log(ratio) / np.log(self.ratio)), self.evenness, self.fitted)
+        return Growth(ratio, ratio**self.exponent, self.evenness, self.fitted)

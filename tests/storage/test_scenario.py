@@ -1,8 +1,13 @@
 import json
 import math
+import random
+from collections import Counter
 from dataclasses import replace
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import planner
@@ -11,6 +16,7 @@ from planner.exposure.build import build_exposure
 from planner.planning.setup import Setup
 from planner.solvers.contract import Options
 from planner.storage.scenario import other_data, read_scenario, reopen, scenario_json
+from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, with_terms
 from tests.support import random_city
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -96,3 +102,48 @@ def test_a_damaged_scenario_names_the_cause(analysis, edit, message):
 def test_a_file_cut_short(analysis):
     with pytest.raises(planner.InputError, match="not valid JSON"):
         read_scenario(scenario_json(analysis)[:200], "spring.json")
+
+
+@pytest.fixture(scope="module")
+def campaign():
+    problem = planner.build_problem(
+        rate_card_city(2), BRIEF, weeks=2, start=MONDAY, places=PLACES, budget=30_000, aim="balanced", population=5000
+    )
+    return planner.solve(
+        replace(problem, exclusions=planner.Exclusions(vendors=("Beta",), hours=(3,))), "pdg", robust=True
+    )
+
+
+def test_a_campaign_reopens_with_its_brief_and_findings(campaign):
+    scenario = read_scenario(scenario_json(PlanAnalysis(campaign)), "s.json")
+    exposure = build_exposure(scenario.setup.market(rate_card_city(2)), scenario.setup.exposure)
+    again = reopen(scenario, exposure).plan
+    assert again.products == campaign.products
+    assert (again.share_ceiling, again.problem.places) == (campaign.share_ceiling, tuple(PLACES))
+    dearer = with_terms(rate_card_city(2), production=np.full(14, 5.0))
+    assert "other data" in other_data(scenario, build_exposure(scenario.setup.market(dearer), scenario.setup.exposure))
+
+
+def paths(value, path=()):
+    parts = value.items() if isinstance(value, dict) else enumerate(value[:2]) if isinstance(value, list) else ()
+    return [each for key, part in parts for each in ((*path, key), *paths(part, (*path, key)))]
+
+
+def test_any_edit_opens_or_is_refused_with_a_message(campaign):
+    stored, draw, outcomes = scenario_json(PlanAnalysis(campaign)), random.Random(0), Counter()
+    odd = [None, True, -1, 0, 2.5, 1e308, 10**30, "", "x", "2027-13-01", [], [None], [[]], {}, {"a": 1}]
+    for *holders, key in paths(json.loads(stored)):
+        for value in draw.sample(odd, 5):
+            document = json.loads(stored)
+            reduce(getitem, holders, document)[key] = value
+            try:
+                scenario = read_scenario(json.dumps(document).encode(), "s.json")
+                same = (
+                    scenario.setup.exposure == campaign.problem.exposure.settings and scenario.setup.population == 5000
+                )
+                city = scenario.setup.market(campaign.problem.city)
+                reopen(scenario, campaign.problem.exposure if same else build_exposure(city, scenario.setup.exposure))
+                outcomes["opened"] += 1
+            except planner.InputError:
+                outcomes["refused"] += 1
+    assert min(outcomes["opened"], outcomes["refused"]) > 100
