@@ -68,7 +68,7 @@ def cases(folder: Path, simulated: Path) -> Iterator[Case]:
     for name, panels, monday in (
         ("Real, from 9 April", "panels.csv", "2012-04-09"),
         ("Real, from 9 April, rate card", "rate-card.csv", "2012-04-09"),
-        ("Real, from 26 November", "panels.csv", "2012-11-26"),
+        ("Real, from 12 November", "panels.csv", "2012-11-12"),
     ):
         yield Case(name, real_city(folder, panels).with_population(POPULATION), _day(np.datetime64(monday)), brief)
     for slug, settings in CITIES.items():
@@ -99,7 +99,7 @@ def projection_row(case: Case) -> list[str]:
         for weeks in (1, 4)
     }
     cells = [case.name]
-    for days, weeks in ((2, 4), (7, 4), (14, 4), (42, 1)):
+    for days, weeks in ((3, 4), (7, 4), (14, 4), (42, 1)):
         cities = (case.days(first, days) for first in range(0, 7 * WEEKS - days + 1, 7))
         ratios = np.array([shares_reached(campaign(city, weeks), plans) for city in cities]) / truths[weeks]
         cells.append(f"{np.abs(ratios - 1).mean():.1%}; {ratios.mean() - 1:+.1%}")
@@ -159,7 +159,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         all_cases = list(cases(arguments.data, arguments.simulated or Path(scratch)))
     if "projection" in tables:
-        headers = ["Data", "2 days to 4 weeks", "1 week to 4", "2 weeks to 4", "6 weeks to 1"]
+        headers = ["Data", "3 days to 4 weeks", "1 week to 4", "2 weeks to 4", "6 weeks to 1"]
         print_markdown(headers, map(projection_row, all_cases))
         print()
     if "delivery" in tables:
