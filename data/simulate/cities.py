@@ -5,29 +5,50 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Format:
-    """A kind of panel: the chance a passer-by notices it, its four-week dollar range and the spots that suit it."""
+    """A kind of panel: the chance a passer-by notices it, its four-week dollar range and the spots that suit it.
+
+    A printed face also costs its `production` and `installation`, once.
+    """
 
     name: str
     size_sq_ft: int
     probability: float
     rates: tuple[int, int]
+    production: int
+    installation: int
+    vendors: tuple[str, ...]
     sites: tuple[str, ...] = ("street", "junction", "station")
     least_busyness: float = 0.0
+    can_be_digital: bool = True
 
+    @property
+    def sold_in_packages(self) -> bool:
+        """Small faces are, and one vendor holds the city's contract for each kind."""
+        return len(self.vendors) == 1
+
+
+STREET = ("Example Street Media",)
+TRANSIT = ("Imaginary Transit Ads",)
+ROADSIDE = ("Fictional Outdoor", "Make-Believe Boards")
 
 ANY_SITE = ("street", "junction", "station", "highway")
-BENCH = Format("Bus bench", 14, 0.08, (250, 1_200))
-KIOSK = Format("Street kiosk", 9, 0.17, (400, 2_500))
-SHELTER = Format("Bus shelter", 24, 0.21, (500, 3_000))
-SUBWAY_ENTRANCE = Format("Subway entrance", 12, 0.30, (700, 4_500), sites=("station",))
-POSTER = Format("Poster", 236, 0.38, (1_000, 5_500))
-BULLETIN = Format("Bulletin", 672, 0.70, (3_000, 12_000), sites=ANY_SITE)
-WALLSCAPE = Format("Wallscape", 2_400, 0.84, (10_000, 30_000), least_busyness=0.45)
+BENCH = Format("Bus bench", 14, 0.08, (250, 1_200), 50, 25, TRANSIT, can_be_digital=False)
+KIOSK = Format("Street kiosk", 9, 0.17, (400, 2_500), 60, 40, STREET)
+SHELTER = Format("Bus shelter", 24, 0.21, (500, 3_000), 90, 60, STREET)
+SUBWAY_ENTRANCE = Format("Subway entrance", 12, 0.30, (700, 4_500), 75, 50, TRANSIT, sites=("station",))
+POSTER = Format("Poster", 236, 0.38, (1_000, 5_500), 200, 125, ROADSIDE)
+BULLETIN = Format("Bulletin", 672, 0.70, (3_000, 12_000), 700, 450, ROADSIDE, sites=ANY_SITE)
+WALLSCAPE = Format(
+    "Wallscape", 2_400, 0.84, (10_000, 30_000), 4_000, 3_000, ROADSIDE, least_busyness=0.45, can_be_digital=False
+)
 
 
 @dataclass(frozen=True)
 class CitySettings:
-    """``formats`` maps each format to its odds; ``products`` rows are (product, demand, audience, budget)."""
+    """``formats`` maps each format to its odds; ``products`` rows are (product, demand, audience, budget).
+
+    ``campaign`` has, for each product in turn, its (demand, near, avoid) in a campaign.
+    """
 
     slug: str
     name: str
@@ -49,6 +70,7 @@ class CitySettings:
     pings_per_root_minute: float
     formats: dict[Format, float]
     products: tuple[tuple[str, str, str, int], ...]
+    campaign: tuple[tuple[str, str, str], ...]
     weeks: int = 1
 
 
@@ -89,6 +111,13 @@ NEW_YORK = CitySettings(
         ("Family phone plan", "20%", "family & borough=Bronx|Brooklyn|Queens", 15_000),
         ("Travel credit card", "30%", "travel|dining & income=100000..750000", 15_000),
     ),
+    campaign=(
+        ("60%", "", ""),
+        ("55%", "stores:1500", ""),
+        ("60%", "", "schools:152"),
+        ("55%", "", ""),
+        ("55% & 180 TRP", "", ""),
+    ),
 )
 
 LOS_ANGELES = CitySettings(
@@ -124,6 +153,13 @@ LOS_ANGELES = CitySettings(
         ("Activewear", "30%", "fitness|fashion & gender=female", 18_000),
         ("Grocery delivery", "25%", "family & age=25..64", 18_000),
         ("Ballgame tickets", "25%", "sports", 18_000),
+    ),
+    campaign=(
+        ("60% & 200 TRP", "", ""),
+        ("60%", "", ""),
+        ("55%", "", ""),
+        ("55%", "stores:3000", ""),
+        ("60%", "", "schools:152"),
     ),
 )
 

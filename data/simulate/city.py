@@ -8,14 +8,17 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from .cities import CitySettings
 from .diary import Diary
 from .geography import GEOGRAPHY, Floats, Geography, read_geography
 from .network import Network, build_network
-from .panels import place_panels
+from .panels import CATCHMENT_M, place_panels
 from .people import draw_home, draw_people
+from .place_sets import draw_place_sets
 from .places import Places
+from .terms import draw_terms
 from .trace import Trace
 
 # A week with no public holiday and no change of clocks.
@@ -31,12 +34,13 @@ class SimulatedCity:
     people: pd.DataFrame
     trajectories: pd.DataFrame
     billboards: pd.DataFrame
+    places: pd.DataFrame
 
 
 def simulate_city(settings: CitySettings) -> SimulatedCity:
     """The same settings, seed included, always give the same tables."""
     # Separate streams, so that retuning panels or prices leaves the large trajectory file unchanged.
-    people_rng, movement_rng, panel_rng = np.random.default_rng(settings.seed).spawn(3)
+    people_rng, movement_rng, panel_rng, terms_rng, places_rng = np.random.default_rng(settings.seed).spawn(5)
     geography = read_geography(settings.slug, settings.shore_margin_m)
     network = build_network(geography, settings)
     people = draw_people(geography, settings, people_rng)
@@ -54,21 +58,49 @@ def simulate_city(settings: CitySettings) -> SimulatedCity:
     trajectories = pd.DataFrame(
         {"user_id": user_ids[kept], "lat": lon_lat[kept, 1], "lon": lon_lat[kept, 0], "start": start, "end": end}
     )
+    panels = place_panels(xy[kept], geography, network, settings, panel_rng)
+    billboards = _with_terms(panels, people, trajectories, geography, settings, terms_rng)
     return SimulatedCity(
-        settings, people, trajectories, place_panels(xy[kept], geography, network, settings, panel_rng)
+        settings, people, trajectories, billboards, draw_place_sets(trajectories, geography, places_rng)
     )
 
 
 def write_city(city: SimulatedCity, folder: Path) -> None:
-    """Write the six files of a city folder."""
+    """Write the files of a city folder."""
     folder.mkdir(parents=True, exist_ok=True)
     products = pd.DataFrame(list(city.settings.products), columns=["product", "demand", "audience", "budget"])
-    for name, table in (("people", city.people), ("billboards", city.billboards), ("products", products)):
+    campaign = pd.DataFrame(list(city.settings.campaign), columns=["demand", "near", "avoid"])
+    tables = {
+        "people": city.people,
+        "billboards": city.billboards,
+        "products": products,
+        "campaign-products": products[["product", "audience"]].join(campaign),
+        "places": city.places,
+    }
+    for name, table in tables.items():
         (folder / f"{name}.csv").write_bytes(_csv(table))
     # A zero timestamp in the gzip header keeps reruns byte-identical.
     (folder / "trajectories.csv.gz").write_bytes(gzip.compress(_csv(city.trajectories), mtime=0))
     (folder / "city.toml").write_text(_city_toml(city.settings), encoding="utf-8", newline="\n")
     shutil.copyfile(GEOGRAPHY / city.settings.slug / "land.geojson", folder / "outline.geojson")
+
+
+def _with_terms(
+    panels: pd.DataFrame,
+    people: pd.DataFrame,
+    trajectories: pd.DataFrame,
+    geography: Geography,
+    settings: CitySettings,
+    rng: np.random.Generator,
+) -> pd.DataFrame:
+    sites, sightings = (
+        geography.projection.to_metres(each[["lon", "lat"]].to_numpy()) for each in (panels, trajectories)
+    )
+    weight = trajectories["user_id"].map(people.set_index("user_id")["weight"]).to_numpy()
+    passers = np.array([weight[near].sum() for near in KDTree(sightings).query_ball_point(sites, CATCHMENT_M)])
+    neighbourhood = KDTree(geography.centres).query(sites)[1]
+    areas = geography.neighbourhoods["area"].to_numpy()[neighbourhood]
+    return panels.join(draw_terms(panels, passers / settings.weeks, areas, settings, rng))
 
 
 def _live_weeks(
@@ -96,7 +128,7 @@ def _csv(table: pd.DataFrame) -> bytes:
 def _city_toml(settings: CitySettings) -> str:
     # A JSON string is also a valid TOML string.
     lines = [
-        "format_version = 1",
+        "format_version = 2",
         f"name = {json.dumps(settings.name)}",
         f"timezone = {json.dumps(settings.timezone)}",
         f"description = {json.dumps(settings.description)}",

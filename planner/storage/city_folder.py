@@ -1,4 +1,7 @@
-"""City folders: a `city.toml` beside files named trajectories, billboards, people and products, or prepared data."""
+"""City folders: a `city.toml` beside files named trajectories, billboards, people and products, or prepared data.
+
+Format version 2 adds `campaign-products.csv` and `places.csv`.
+"""
 
 import json
 import os
@@ -8,14 +11,17 @@ from pathlib import Path
 from typing import Any
 
 from planner.home import HOME
+from planner.inputs.brief.places import read_places
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.model.errors import InputError, suggestion
+from planner.model.places import Place
 from planner.model.product import Product
 from planner.storage.prepared_city import open_prepared
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+CAMPAIGN_PRODUCTS_FILE, PLACES_FILE = "campaign-products.csv", "places.csv"
 _FACTS = {"name": str, "description": str, "currency": str, "simulated": bool, "modelled_prices": bool, "credits": list}
 _KEYS = _FACTS | {"format_version": int, "timezone": str, "population": int | float, "reading": dict, "prepared": dict}
 _READING = {"swap_axes": bool, "utc": bool, "header_row": int, "columns": dict}
@@ -34,6 +40,8 @@ class Folder:
     options: dict[Kind, ReadOptions]
     products: tuple[Product, ...]
     outline: dict[str, Any] | None
+    campaign_products: tuple[Product, ...]
+    places: tuple[Place, ...]
 
 
 def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
@@ -48,7 +56,8 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
     else:
         raise InputError(f"{folder.path} has no trajectories. Add a file such as trajectories.csv.")
     population = facts.pop("population", None)
-    city = replace(loaded.city, **facts, outline=folder.outline)
+    city = replace(loaded.city, **facts, outline=folder.outline, campaign_products=folder.campaign_products)
+    city = replace(city, places=city.places + folder.places)
     return Loaded(city if population is None else city.with_population(population), loaded.reports)
 
 
@@ -56,7 +65,8 @@ def city_files(name_or_folder: str | os.PathLike[str]) -> list[Path]:
     """The files and subfolders that a city is read from. Others may lie beside them, such as plans."""
     path = _find_folder(name_or_folder)
     named = [file for kind in _KINDS for file in files_named(path, kind)]
-    return [path / "city.toml", path / "outline.geojson", *named, *path.glob("prepared-*/")]
+    added = _added_files(path, read_config(path)).values()
+    return [path / "city.toml", path / "outline.geojson", *named, *added, *path.glob("prepared-*/")]
 
 
 def _find_folder(name_or_folder: str | os.PathLike[str]) -> Path:
@@ -75,7 +85,18 @@ def open_folder(name_or_folder: str | os.PathLike[str]) -> Folder:
     products = read_products(files["products"], options["products"])[0] if files["products"] else ()
     facts = {key: config[key] for key in (*_FACTS, "population") if key in config}
     facts |= {"credits": tuple(map(str, config["credits"]))} if "credits" in config else {}
-    return Folder(path, config, facts, files, options, products, _outline(path / "outline.geojson"))
+    added = _added_files(path, config)
+    campaign_products = read_products(added[CAMPAIGN_PRODUCTS_FILE])[0] if CAMPAIGN_PRODUCTS_FILE in added else ()
+    places = read_places(added[PLACES_FILE])[0] if PLACES_FILE in added else ()
+    outline = _outline(path / "outline.geojson")
+    return Folder(path, config, facts, files, options, products, outline, campaign_products, places)
+
+
+def _added_files(folder: Path, config: dict[str, Any]) -> dict[str, Path]:
+    """Those that version 2 reads. In a folder of version 1, files with these names are not the city's."""
+    if config.get("format_version", 1) < 2:
+        return {}
+    return {name: folder / name for name in (CAMPAIGN_PRODUCTS_FILE, PLACES_FILE) if (folder / name).is_file()}
 
 
 def bundled_cities() -> dict[str, str]:

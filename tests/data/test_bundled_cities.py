@@ -150,5 +150,5 @@ def test_a_seed_repeats_byte_for_byte_and_another_differs(slug: str, tmp_path: P
     first = files(7, "first")
     assert files(7, "again") == first
     assert files(8, "other")["trajectories.csv.gz"] != first["trajectories.csv.gz"]
-    for name in ("city.toml", "products.csv", "outline.geojson"):
+    for name in ("city.toml", "products.csv", "campaign-products.csv", "outline.geojson"):
         assert (DATA / slug / name).read_bytes() == first[name], f"{name} is stale: run python -m data.simulate"

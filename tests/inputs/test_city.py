@@ -134,10 +134,29 @@ def test_a_version_1_folder_opens():
     assert (loaded.reports[0].first, city.outline["type"]) == ("2025-06-02T08:10:00", "Polygon")
 
 
+def test_a_version_2_folder_opens():
+    city = load_city(SAMPLE.with_name("city-v2")).city
+    assert city.products == (Product("Espresso", "40%", "coffee"),)
+    assert city.campaign_products == (Product("Espresso", "40% & 50 TRP", "coffee", near="cafes:300"),)
+    assert [(each.set, each.name, each.lat, each.lon) for each in city.places] == [
+        ("cafes", "Café A", 38.7105, -9.1405),
+        ("rivals", "Rival B", 38.7202, -9.1502),
+    ]
+    assert list(city.panels.terms.loop_spots) == [1, 6]
+
+
+def test_a_version_1_folder_leaves_the_files_of_version_2_unread(tmp_path):
+    shutil.copytree(SAMPLE, tmp_path / "city")
+    for name in ("places.csv", "campaign-products.csv"):
+        (tmp_path / "city" / name).write_text("My own notes")
+    city = load_city(tmp_path / "city").city
+    assert city.places == city.campaign_products == ()
+
+
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ("format_version = 2\nfuture = 1", "format version 2.*Upgrade"),
+        ("format_version = 3\nfuture = 1", "format version 3.*Upgrade"),
         ('timezon = "UTC"', "Did you mean timezone"),
         ('simulated = "no"', "true or false"),
         ("name = ", "not valid TOML"),
