@@ -145,6 +145,8 @@ def _cpm_only_reports(sheet: Sheet) -> bool:
     both = (cpm > 0) & (rate > 0) & ~matching(sheet.cells("sold_as"), "(?i)slot|hour")
     if not both.any():
         return False
+    if header == "cpm" and np.isnan(cpm[rate > 0]).any():
+        return False  # a column that only reported the rates would be filled for them all
     meant = header == "cpm" or "cpm" in named_columns("billboards", sheet.options) or (both != (cpm > 0)).any()
     if not meant and "impressions" in sheet:
         weeks = np.nan_to_num(prices.cycle_days(sheet), nan=DEFAULT_PERIOD_DAYS) / 7
