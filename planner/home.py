@@ -8,3 +8,9 @@ HOME = _PACKAGE / "_home" if (_PACKAGE / "_home").is_dir() else _PACKAGE.parent
 # The environment variables that set the dashboard up: the city that it opens on, and `off` for no basemap.
 CITY_VARIABLE = "PLANNER_CITY"
 BASEMAP_VARIABLE = "PLANNER_BASEMAP"
+# Those for projects: their folder, `off` to keep none, the caps in MB, and how long work outlives its tab.
+DATA_VARIABLE = "PLANNER_DATA_DIR"
+STORE_VARIABLE = "PLANNER_STORE"
+TOTAL_CAP_VARIABLE = "PLANNER_STORE_MB"
+VISITOR_CAP_VARIABLE = "PLANNER_VISITOR_MB"
+GRACE_VARIABLE = "PLANNER_GRACE_S"

@@ -1,0 +1,137 @@
+"""Nested dataclasses as JSON, with each file in them kept apart under its digest. It follows new fields by itself."""
+
+import hashlib
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, is_dataclass
+from types import UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from weakref import WeakKeyDictionary
+
+from planner.inputs.tables.limits import FREE_BYTES
+from planner.inputs.tables.source import Upload
+from planner.model.errors import InputError
+from planner.planning.setup import Setup
+from planner.storage.setups import read_setup, setup_json, typed
+
+T = TypeVar("T")
+
+FORMAT = "billboard-planner project"
+FORMAT_VERSION = 1
+DIGEST = re.compile(r"[0-9a-f]{64}")
+# One workbook may serve as every kind of file, in each set of uploads. A document that names it more often is a bomb.
+_MOST_USES = 12
+_digests: WeakKeyDictionary[Upload, str] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Packed:
+    """`parts` has the content of each file that `document` names, by its SHA-256. Some may be left out."""
+
+    document: dict[str, Any]
+    parts: Mapping[str, bytes]
+
+
+@dataclass(frozen=True)
+class Absent(Upload):
+    """Stands for a file that was left out, so that it can be asked for, and known when it comes."""
+
+    digest: str
+    size: int
+
+
+def pack(value: object) -> Packed:
+    parts = {digest_of(file): file.content for file in files_in(value) if not isinstance(file, Absent)}
+    return Packed({"format": FORMAT, "format_version": FORMAT_VERSION, "content": _plain(value)}, parts)
+
+
+def unpack(packed: Packed, kind: type[T], name: str) -> T:
+    """Checks every type, since the document may come from anywhere. `name` is for messages."""
+    document = packed.document
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{name} is not a project. Give a file that was exported from the Projects page.")
+    if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
+        raise InputError(
+            f"{name} has format version {str(version)[:20]}, and this release reads up to version {FORMAT_VERSION}. "
+            "Upgrade Billboard Planner to open it."
+        )
+    try:
+        value: T = _typed(document.get("content"), kind, "content", packed.parts)
+    except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+        raise InputError(f"{name} is damaged: {str(error).rstrip('.')}. Import a sound export of it.") from None
+    used = sum(len(file.content) for file in files_in(value))
+    if used > max(FREE_BYTES, _MOST_USES * sum(map(len, packed.parts.values()))):
+        raise InputError(f"{name} is damaged: it names the same file over and over. Import a sound export of it.")
+    return value
+
+
+def digest_of(file: Upload) -> str:
+    """Worked out once for each file, since a project is packed at every change."""
+    if isinstance(file, Absent):
+        return file.digest
+    if (digest := _digests.get(file)) is None:
+        digest = _digests[file] = hashlib.sha256(file.content).hexdigest()
+    return digest
+
+
+def size_of(file: Upload) -> int:
+    return file.size if isinstance(file, Absent) else len(file.content)
+
+
+def files_in(value: object) -> Iterator[Upload]:
+    if isinstance(value, Upload):
+        yield value
+    elif isinstance(value, dict | tuple):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from files_in(each)
+    elif is_dataclass(value) and not isinstance(value, Setup):
+        for field in fields(value):
+            yield from files_in(getattr(value, field.name))
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, Upload):
+        return {"name": value.name, "digest": digest_of(value), "size": size_of(value)}
+    if isinstance(value, Setup):
+        return setup_json(value)
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
+    return value
+
+
+def _typed(value: object, kind: Any, name: str, parts: Mapping[str, bytes]) -> Any:
+    """`typed`, for annotations that may also hold files, dicts and setups."""
+    origin, inner = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType) and isinstance(value, dict | list):
+        return _typed(value, inner[0], name, parts)  # an optional one, written `X | None`
+    if origin is tuple and inner[-1] is Ellipsis and isinstance(value, list):
+        return tuple(_typed(each, inner[0], name, parts) for each in value)
+    if not isinstance(value, dict):
+        return typed(value, kind, name)
+    if kind is Setup:
+        return read_setup(value)
+    if kind is Upload:
+        return _file(value, parts)
+    if origin is dict:
+        return {typed(key, inner[0], name): _typed(each, inner[1], key, parts) for key, each in value.items()}
+    if isinstance(kind, type) and is_dataclass(kind):
+        hints = get_type_hints(kind)
+        if unknown := [key for key in value if key not in hints]:
+            raise TypeError(f"its {name} has the unknown key {unknown[0][:60]}")
+        return kind(**{key: _typed(each, hints[key], key, parts) for key, each in value.items()})
+    return typed(value, kind, name)
+
+
+def _file(stored: dict[str, Any], parts: Mapping[str, bytes]) -> Upload:
+    name, digest, size = typed([stored.get(key) for key in ("name", "digest", "size")], tuple[str, str, int], "file")
+    if not DIGEST.fullmatch(digest):
+        raise TypeError(f"its file {name[:60]} has no digest")
+    if digest not in parts:
+        return Absent(name, b"", digest, size)
+    file = Upload(name, parts[digest])
+    _digests[file] = digest
+    return file
