@@ -4,14 +4,20 @@ from contextvars import ContextVar
 from pathlib import Path
 
 import streamlit as st
+from streamlit.navigation.page import StreamlitPage
 
 from planner.home import HOME
-from planner.ui.session import workspace
+from planner.model.errors import InputError
+from planner.ui.project.browser_memory import remembering_script
+from planner.ui.project.needs import needs_page
+from planner.ui.project.standing import project_alerts, project_heading
+from planner.ui.session import begin_visit, workspace
 from planner.ui.sidebar.frame import sidebar
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import begin_run, shown_errors
 
 _PAGES = {
+    "projects": "folder_open",
     "city": "location_city",
     "products": "sell",
     "plan": "map",
@@ -40,17 +46,41 @@ def main() -> None:
     )
     page = st.navigation([start, *pages.values()], position="top")
     st.html(Path(__file__).with_name("style.css"))
-    st.html(_SCROLL_PAST_MAPS, unsafe_allow_javascript=True)
     begin_run(page.title)
     token = _framed.set(True)
     try:
-        with shown_errors():
-            _load(workspace())
-            with st.sidebar:
-                sidebar(workspace(), page.title)
-            page.run()
+        _frame(page)
     finally:
         _framed.reset(token)
+
+
+def _frame(page: StreamlitPage) -> None:
+    with st.empty():
+        with st.spinner("Opening your project…", show_time=True):
+            visit = begin_visit()
+        project = visit.project
+        fault = _load(project.workspace)
+    project.save()  # widgets' callbacks have made their changes by now
+    standing, entries = project.look()
+    scripts = _SCROLL_PAST_MAPS
+    if visit.server.store:
+        scripts += remembering_script(project.id if len(entries) > 1 else "", page.title)
+    st.html(scripts, unsafe_allow_javascript=True)
+    project_alerts(visit, standing)
+    try:
+        with st.sidebar:
+            project_heading(visit, page_file("projects"), (standing, len(entries)))
+        with shown_errors():
+            if not fault and page.title != "Projects":
+                with st.sidebar:
+                    sidebar(project.workspace, page.title)
+            if fault and page.title not in ("Projects", "Start"):
+                needs_page(project.workspace, fault)
+            else:
+                page.run()
+    finally:
+        if not project.failure:
+            project.save()
 
 
 def enter() -> Workspace:
@@ -61,13 +91,17 @@ def enter() -> Workspace:
     return workspace()
 
 
-def _load(current: Workspace) -> None:
-    with st.empty():
-        if current.unread:
-            with st.spinner("Reading your files…", show_time=True):
-                current.read_uploads()
+def _load(current: Workspace) -> InputError | None:
+    """Returns what keeps the project's city from opening."""
+    if current.unread:
+        with st.spinner("Reading your files…", show_time=True):
+            current.read_uploads()
+    try:
         with st.spinner("Loading the city…"):
             _ = current.work
+    except InputError as error:
+        return error
+    return None
 
 
 def next_page(name: str, label: str) -> None:

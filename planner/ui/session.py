@@ -1,35 +1,125 @@
-"""The way from a script run to its visitor's workspace."""
+"""The way from a script run to its visitor's project, and what the server offers to all of them."""
 
+import logging
+import math
 import os
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
+from platformdirs import user_data_path
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from planner.home import CITY_VARIABLE
+from planner import home
+from planner.model.errors import InputError
 from planner.storage.city_folder import bundled_cities, load_city
+from planner.storage.project_store import Caps, ProjectStore, StoreError
+from planner.ui.project.browser_memory import owner_of, visitor_key, wanted_project
 from planner.ui.state.market import Market
+from planner.ui.state.open_tabs import GRACE_S, OpenTabs
+from planner.ui.state.project import Project
+from planner.ui.state.visit import Server, Visit
 from planner.ui.state.workspace import Workspace
+
+_FOLDER = "folder:"
+
+
+def begin_visit() -> Visit:
+    """Call once in each run. A new tab gets the project that its browser had open."""
+    visit: Visit | None = st.session_state.get("visit")
+    tabs = _open_tabs()
+    if visit is None or visit.superseded:
+        server, owner = Server(_first_city(), _open_market, *_store()), owner_of(visitor_key())
+        wanted = visit.project.id if visit else wanted_project()
+        if visit is None and "workspace" in st.session_state:  # put there by a program that drives the app
+            project: Project | None = Project(st.session_state["workspace"], server.store, owner, "Project 1")
+        else:
+            project = tabs.take_over(owner, wanted)
+        visit = Visit(server, owner, wanted, project)
+    if context := get_script_run_ctx():
+        tabs.add(visit, partial(_connected, context.session_id))
+    st.session_state["visit"], st.session_state["workspace"] = visit, visit.project.workspace
+    return visit
+
+
+def current_visit() -> Visit:
+    visit: Visit = st.session_state["visit"]
+    return visit
 
 
 def workspace() -> Workspace:
-    if "workspace" not in st.session_state:
-        st.session_state["workspace"] = Workspace(_first_city(), _shared_market)
-    current: Workspace = st.session_state["workspace"]
-    return current
+    return current_visit().project.workspace
 
 
 def server_cities() -> dict[str, str]:
     """The name to show for each city that the server offers. Visitors cannot name a folder of their own."""
     first, cities = _first_city(), bundled_cities()
-    return {first: cities.get(first, Path(first).resolve().name)} | cities
+    return {first: cities.get(first, first.removeprefix(_FOLDER))} | cities
 
 
 def _first_city() -> str:
-    cities = bundled_cities()
-    return os.environ.get(CITY_VARIABLE) or ("new-york" if "new-york" in cities else next(iter(cities), "new-york"))
+    """A folder goes by its name alone, so that no project holds a path of the server's."""
+    cities, chosen = bundled_cities(), os.environ.get(home.CITY_VARIABLE)
+    if chosen:
+        return chosen if chosen in cities else _FOLDER + Path(chosen).resolve().name
+    return "new-york" if "new-york" in cities else next(iter(cities), "new-york")
+
+
+def _open_market(city: str) -> Market:
+    """The one way from a name to a city's folder. Imported projects give names too."""
+    if city not in server_cities():
+        raise InputError(
+            f"This server does not offer the city '{city.removeprefix(_FOLDER)[:80]}'. "
+            "Start the app on that city's folder, or plan on another city."
+        )
+    return _shared_market(os.environ[home.CITY_VARIABLE] if city.startswith(_FOLDER) else city)
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
 def _shared_market(city: str) -> Market:
     """All visitors share this cache, so it holds the server's cities only, and never an upload."""
     return Market(load_city(city))
+
+
+def _store() -> tuple[ProjectStore | None, str]:
+    """The store, or else why there is none."""
+    if os.environ.get(home.STORE_VARIABLE) == "off":
+        return None, ""
+    folder = os.environ.get(home.DATA_VARIABLE) or user_data_path("billboard-planner", appauthor=False)
+    total = _setting(home.TOTAL_CAP_VARIABLE, Caps.total_bytes / 1e6)
+    each = _setting(home.VISITOR_CAP_VARIABLE, Caps.visitor_bytes / 1e6)
+    try:
+        return _shared_store(Path(folder).expanduser(), round(total * 1e6), round(each * 1e6)), ""
+    except StoreError as error:
+        return None, str(error)
+
+
+@st.cache_resource(show_spinner=False)
+def _shared_store(folder: Path, total_bytes: int, visitor_bytes: int) -> ProjectStore:
+    """A failure is not cached, so a folder that is mended serves the next visit."""
+    return ProjectStore(folder, Caps(total_bytes, visitor_bytes))
+
+
+@st.cache_resource(show_spinner=False)
+def _open_tabs() -> OpenTabs:
+    tabs = OpenTabs(_setting(home.GRACE_VARIABLE, GRACE_S))
+    tabs.start()
+    return tabs
+
+
+def _connected(session: str) -> bool:
+    try:
+        return bool(runtime.get_instance().is_active_session(session))
+    except RuntimeError:  # no server, as under AppTest, and so no tab to close
+        return True
+
+
+def _setting(variable: str, default: float) -> float:
+    text = os.environ.get(variable) or str(default)
+    with suppress(ValueError):
+        if 0 <= float(text) < math.inf:
+            return float(text)
+    logging.getLogger(__name__).warning("%s is '%s', not a number from 0 up, so %g is used.", variable, text, default)
+    return default

@@ -1,5 +1,6 @@
 """A real server and a real Chromium, and the moves that a visitor makes in it."""
 
+import copy
 import os
 import shutil
 import socket
@@ -13,27 +14,48 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from planner.home import HOME
+from planner.home import DATA_VARIABLE, HOME
 
 PATIENCE_MS = 180_000  # the first solve on a new machine compiles the kernels
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 
 
+class Server:
+    """`streamlit run app.py` on a free port, which it keeps over a restart. Its projects go beside its log."""
+
+    def __init__(self, log, **variables):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self._port = probe.getsockname()[1]
+        self.address, self.data = f"http://127.0.0.1:{self._port}", Path(log).with_name("projects")
+        self._log, self._variables = log, {DATA_VARIABLE: str(self.data)} | variables
+
+    def start(self):
+        flags = f"--server.port={self._port}", "--server.headless=true"
+        command = [sys.executable, "-m", "streamlit", "run", "app.py", *flags]
+        with Path(self._log).open("a") as output:
+            variables = os.environ | self._variables
+            self.process = subprocess.Popen(command, cwd=HOME, env=variables, stdout=output, stderr=output)
+        _await(f"{self.address}/_stcore/health", self.process, self._log)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    @contextmanager
+    def running(self):
+        try:
+            self.start()
+            yield self
+        finally:
+            self.kill()
+
+
 @contextmanager
 def serve(log, **variables):
-    """`streamlit run app.py` on a free port. Yields its address."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", "app.py", f"--server.port={port}", "--server.headless=true"]
-    with Path(log).open("w") as output:
-        server = subprocess.Popen(command, cwd=HOME, env=os.environ | variables, stdout=output, stderr=output)
-    try:
-        _await(f"http://127.0.0.1:{port}/_stcore/health", server, log)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.kill()
-        server.wait()
+    """Yields a running server's address."""
+    with Server(log, **variables).running() as server:
+        yield server.address
 
 
 def _await(address, server, log):
@@ -57,6 +79,16 @@ class Visitor:
         self.context.route(lambda url: not _is_local(url), self._refuse)
         self.context.set_default_timeout(40_000)
         self.page = self.context.new_page()
+
+    def new_tab(self):
+        tab = copy.copy(self)
+        tab.page = self.context.new_page()
+        return tab
+
+    def reload(self):
+        self.page.reload()
+        expect(self.page.locator("h1")).to_be_visible(timeout=PATIENCE_MS)
+        return self.settle()
 
     def _refuse(self, route):
         self.outside.append(route.request.url)
@@ -86,7 +118,7 @@ class Visitor:
 
     def go(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
-        self.page.wait_for_url(f"**/{title.lower()}")
+        self.page.wait_for_url(lambda url: urlsplit(url).path == f"/{title.lower()}")
         self.settle()
 
     def press(self, name, role="button"):

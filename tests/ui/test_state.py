@@ -18,7 +18,8 @@ from planner.planning.ready_products import ready_products
 from planner.storage.scenario import scenario_json
 from planner.ui.state import market
 from planner.ui.state.job import Job
-from planner.ui.state.workspace import MOST_SAVED, OWN_FILES, Workspace
+from planner.ui.state.snapshot import MOST_SAVED
+from planner.ui.state.workspace import OWN_FILES, Workspace
 from tests.support import random_city
 
 

@@ -15,11 +15,12 @@ from planner.model.settings import ExposureSettings
 from planner.planning.ready_products import ready_products
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
-from planner.solvers.registry import DEFAULT_SOLVER, solvers_for
+from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, solvers_for
 from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
 from planner.ui.state.job import Job
 from planner.ui.state.market import Market
 from planner.ui.state.product_rows import ProductRow
+from planner.ui.state.snapshot import KeptPlan, KeptWork
 from planner.ui.state.stages import Result, check_stages, plan_stages
 
 _KEPT_PLANS = 8
@@ -28,8 +29,11 @@ _KEPT_PLANS = 8
 class CityWork:
     """`shown` is the plan on the Plan page, and `previous` the last finished one for other choices."""
 
-    def __init__(self, market: Market, earlier: "CityWork | None" = None) -> None:
-        """New data keeps the `earlier` work's choices, and its products too if the user made them."""
+    def __init__(self, market: Market, earlier: "CityWork | None" = None, kept: KeptWork | None = None) -> None:
+        """New data keeps the `earlier` work's choices, and its products too if the user made them.
+
+        `kept` work goes on with the very choices that it had. `reopen_plan` brings back its plan.
+        """
         self.market = market
         self.setup: Setup = first_setup(market.city, earlier.setup if earlier else None)
         self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
@@ -44,8 +48,33 @@ class CityWork:
         self._plans: OrderedDict[Setup, Result] = OrderedDict()
         self._ready: tuple[Product, ...] = ()
         self._left_settings: ExposureSettings | None = None
-        if earlier is None or earlier.has_ready_products:
+        self._task: Callable[[Progress], Iterator[Result]] | None = None
+        self._interrupted = False
+        self._kept_plan: tuple[Result, KeptPlan] | None = None
+        if kept:
+            self.setup, self.product_rows, self._left_settings = kept.setup, list(kept.product_rows), kept.left_settings
+            self._ready = kept.setup.products if kept.ready_products else ()
+        elif earlier is None or earlier.has_ready_products:
             self._take_ready_products()
+
+    def reopen_plan(self, plan: KeptPlan, setup: Setup) -> None:
+        """Show a stored plan as the answer to `setup`, with no solving."""
+        result = Result(setup, plan.reopen(self.market), "final")
+        self._show(result)
+        self._job_setup, self._kept_plan = setup, (result, plan)
+
+    def kept(self, city: str) -> KeptWork:
+        """What a project keeps, with a plan that was finished while no page was looking."""
+        work = KeptWork(self.setup, tuple(self.product_rows), self.has_ready_products, self._left_settings)
+        job = self.job
+        results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
+        result = next((each for each in results if each and each.stage == "final"), None)
+        if result is None:
+            return work
+        if self._kept_plan is None or self._kept_plan[0] is not result:
+            self._kept_plan = result, KeptPlan.of(city, result.analysis)
+        given = result.analysis.plan.solver not in SOLVERS
+        return replace(work, plan=self._kept_plan[1], plan_setup=result.setup, given=given)
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -151,6 +180,8 @@ class CityWork:
     def solve(self, again: bool = False) -> None:
         """See that a plan for the current choices is shown or on its way. `again` replaces a failed or given one."""
         if self.setup == self._job_setup and not again:
+            if self._interrupted:
+                self._start(self._task)
             return
         problem = self.problem()
         if kept := self._plans.get(self.setup):
@@ -180,6 +211,8 @@ class CityWork:
         self.jobs[name] = self.setup, Job(task)
 
     def close(self) -> None:
+        """Stop all work. A plan that was on its way is started again by the next `solve`."""
+        self._interrupted = self._interrupted or self.busy
         for job in (self.job, *(job for _, job in self.jobs.values())):
             if job:
                 job.stop()
@@ -189,6 +222,7 @@ class CityWork:
         if self.job:
             self.job.stop()
         self.job, self._job_setup = Job(task) if task else None, self.setup
+        self._task, self._interrupted = task, False
 
     def _show(self, result: Result) -> None:
         old = self.shown

@@ -12,9 +12,16 @@ KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people")
 
 @dataclass(frozen=True)
 class Uploads:
+    """A project stores every field, so a new one needs a default."""
+
     files: dict[Kind, tuple[Upload, ...]] = field(default_factory=lambda: dict.fromkeys(KINDS, ()))
     options: dict[Kind, ReadOptions] = field(default_factory=lambda: dict.fromkeys(KINDS, NO_OPTIONS))
     name: str = "Your city"
+
+    def __post_init__(self) -> None:
+        """Stored uploads may lack a kind."""
+        object.__setattr__(self, "files", dict.fromkeys(KINDS, ()) | self.files)
+        object.__setattr__(self, "options", dict.fromkeys(KINDS, NO_OPTIONS) | self.options)
 
     def with_files(self, kind: Kind, files: tuple[Upload, ...]) -> Self:
         """Corrections made for the old files would misread the new ones, so they go."""

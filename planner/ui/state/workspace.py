@@ -1,41 +1,96 @@
-"""Everything that belongs to one visitor. Nothing in it is shared, apart from the markets of the server's cities."""
+"""Everything in one project, as it is worked on. Nothing is shared, apart from the markets of the server's cities."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from typing import Self
 
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.inputs.read_options import Kind
+from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.storage.scenario import other_data, read_scenario, reopen
+from planner.ui.state.awaited import has_absent, missing, present, recognised, supplied
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.market import Market
+from planner.ui.state.product_rows import unused_name
+from planner.ui.state.snapshot import MOST_SAVED, KeptPlan, KeptWork, Snapshot, slots_digest
+from planner.ui.state.snapshot import OWN_FILES as OWN_FILES
 from planner.ui.state.uploads import Uploads
-
-OWN_FILES = "/own files"  # no folder has this name
-MOST_SAVED = 20
 
 
 class Workspace:
-    """`uploads` are the files last given, read or not. `loaded_uploads` are those that the own city came from."""
+    """`uploads` are the files last given, read or not. `loaded_uploads` are those that the own city came from.
+
+    A stored city's work is `unopened` until the city is chosen, or while its data is not here. `awaited` is then what
+    the own city was read from, and `loaded_uploads` is the part of that which is here.
+    """
 
     def __init__(self, city: str, open_market: Callable[[str], Market]) -> None:
         self.city, self._open_market = city, open_market
         self.city_works: dict[str, CityWork] = {}
+        self.unopened: dict[str, KeptWork] = {}
         self.uploads = self.loaded_uploads = Uploads()
+        self.awaited: Uploads | None = None
         self.upload_error: InputError | None = None
-        self.saved: dict[str, tuple[str, PlanAnalysis]] = {}
+        self.saved: dict[str, KeptPlan] = {}
         self.solve_on_change = True
+        self._analyses: dict[str, PlanAnalysis] = {}
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, open_market: Callable[[str], Market]) -> Self:
+        """Reads the own files again, if they are all here."""
+        workspace, loaded = cls(snapshot.city, open_market), snapshot.loaded_uploads
+        workspace.unopened, workspace.saved = dict(snapshot.works), dict(snapshot.saved)
+        workspace.solve_on_change = snapshot.solve_on_change
+        workspace.uploads = workspace.loaded_uploads = present(loaded)
+        if OWN_FILES in snapshot.works:
+            workspace.awaited = snapshot.awaited or loaded
+            if not has_absent(workspace.awaited):
+                workspace.read_uploads()
+        if snapshot.uploads:
+            workspace.uploads, workspace.upload_error = present(snapshot.uploads), None
+        workspace.city = snapshot.city
+        return workspace
+
+    def snapshot(self) -> Snapshot:
+        """Another thread may take one, so the dicts are copied before they are walked."""
+        works = dict(self.unopened) | {city: work.kept(city) for city, work in dict(self.city_works).items()}
+        uploads = None if self.uploads is self.loaded_uploads else self.uploads
+        files = self.loaded_uploads, uploads, self.awaited
+        return Snapshot(self.city, works, dict(self.saved), *files, self.solve_on_change)
 
     @property
     def work(self) -> CityWork:
-        if self.city not in self.city_works:
-            self.city_works[self.city] = CityWork(self._open_market(self.city))
-        return self.city_works[self.city]
+        return self._work_on(self.city)
 
     def choose(self, city: str) -> None:
         """A city that cannot be opened leaves the current one in place."""
-        if city not in self.city_works:
-            self.city_works[city] = CityWork(self._open_market(city))
+        self._work_on(city)
         self.city = city
+
+    def close(self) -> None:
+        for work in list(self.city_works.values()):
+            work.close()
+
+    def _work_on(self, city: str) -> CityWork:
+        if city not in self.city_works:
+            if city == OWN_FILES:
+                raise InputError("The project's own files are not loaded. Give them on the Projects page.")
+            self._begin(city, self._open_market(city))
+        return self.city_works[city]
+
+    def _begin(self, city: str, market: Market, earlier: CityWork | None = None) -> None:
+        kept = self.unopened.get(city)
+        work = CityWork(market, earlier, kept)
+        if kept and kept.plan and kept.plan_setup:
+            try:
+                work.reopen_plan(kept.plan, kept.plan_setup)
+            except InputError:  # the data has changed, so it is solved afresh
+                if kept.plan.scenario.content and len(self.saved) < MOST_SAVED:
+                    self.saved[unused_name("Plan on earlier data", list(self.saved))] = kept.plan
+        self.city_works[city] = work
+        self.unopened.pop(city, None)
 
     @property
     def unread(self) -> bool:
@@ -46,7 +101,16 @@ class Workspace:
         )
 
     def give(self, uploads: Uploads) -> None:
+        if self.awaited:
+            uploads = recognised(self.awaited, self.uploads, uploads)
         self.uploads, self.upload_error = uploads, None
+
+    def supply(self, kind: Kind, files: tuple[Upload, ...]) -> None:
+        """Give awaited files. Nothing is read until all are here."""
+        if awaited := self.awaited:
+            self.uploads, self.upload_error = supplied(awaited, self.uploads, kind, files), None
+            if any(missing(awaited, self.uploads, each) for each in awaited.files):
+                self.loaded_uploads = self.uploads
 
     def read_uploads(self) -> None:
         """A failure changes nothing but `upload_error`, and the files stay to be corrected."""
@@ -57,7 +121,8 @@ class Workspace:
             return
         if earlier := self.city_works.get(OWN_FILES):
             earlier.close()
-        self.city_works[OWN_FILES], self.city, self.loaded_uploads = CityWork(market, earlier), OWN_FILES, self.uploads
+        self._begin(OWN_FILES, market, earlier)
+        self.city, self.loaded_uploads, self.awaited = OWN_FILES, self.uploads, None
 
     def save(self, name: str, analysis: PlanAnalysis) -> str:
         """Keep a plan under a name that no other has. Returns the name."""
@@ -67,21 +132,36 @@ class Workspace:
             raise InputError(f"A plan is already saved as '{name}'. Choose another name, or delete it on Compare.")
         if len(self.saved) >= MOST_SAVED:
             raise InputError(f"{MOST_SAVED} plans are saved, which is the most. Download and delete one on Compare.")
-        self.saved[name] = self.city, replace(analysis, name=name)
+        self._analyses[name] = replace(analysis, name=name)
+        self.saved[name] = KeptPlan.of(self.city, self._analyses[name])
         return name
 
     def forget(self, name: str) -> None:
         self.saved.pop(name, None)
+        self._analyses.pop(name, None)
 
-    def restore(self, name: str) -> None:
-        city, analysis = self.saved[name]
-        self.choose(city)
-        if analysis.plan.problem.city.records is not self.work.market.city.records:
-            raise InputError(
-                f"'{name}' was made on files that have since been replaced. "
-                "Download its scenario and open that, to score it on the new files."
-            )
-        self.work.adopt(analysis)
+    def is_saved(self, analysis: PlanAnalysis) -> bool:
+        slots = slots_digest(analysis)
+        return any(plan.slots == slots for plan in self.saved.values())
+
+    def saved_analysis(self, name: str) -> PlanAnalysis:
+        """A stored plan is scored again only when it is wanted, since each may need an exposure of its own."""
+        if name not in self._analyses:
+            plan = self.saved[name]
+            market = self._work_on(plan.city).market if plan.city == OWN_FILES else self._open_market(plan.city)
+            self._analyses[name] = replace(plan.reopen(market), name=name)
+        return self._analyses[name]
+
+    def restore(self, name: str) -> str:
+        """Make a saved plan current. Returns what the user must be told about it, if anything."""
+        plan = self.saved[name]
+        self.choose(plan.city)
+        with suppress(InputError):
+            analysis = self.saved_analysis(name)
+            if analysis.plan.problem.city.records is self.work.market.city.records:
+                self.work.adopt(analysis)
+                return ""
+        return self.open_scenario(plan.scenario.content, name)
 
     def open_scenario(self, content: bytes, file_name: str) -> str:
         """Make a scenario current. Returns what the user must be told about it, if anything."""

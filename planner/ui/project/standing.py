@@ -1,0 +1,68 @@
+"""The open project's name and saved state, at the top of the sidebar, and what must be said about it over the page."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from planner.ui.state.project import Standing
+from planner.ui.state.visit import Visit
+from planner.ui.text import plain
+from planner.ui.widgets import action
+
+# Polling also makes a browser run the page again when it reconnects, so a woken laptop never shows a dead page.
+_POLL_S = 5
+_WORDS: dict[Standing, str] = {
+    "saved": ":material/cloud_done: Saved",
+    "untouched": ":material/cloud: Saves with your first change",
+    "not kept": ":material/cloud_off: Not kept: export it before you leave",
+    "failed": ":red[:material/error: Not saved]",
+    "behind": ":orange[:material/history: Changed in another tab]",
+    "deleted": ":orange[:material/delete: Deleted in another tab]",
+}
+
+
+def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, int]) -> None:
+    """`drawn` is the standing, and the number of projects, that the rest of the page was drawn for."""
+    first = [drawn]
+
+    @st.fragment(run_every=_POLL_S)
+    def heading() -> None:
+        if first:
+            standing, count = first.pop()
+        else:
+            standing, entries = visit.project.look()
+            count = len(entries)
+        if (standing, count) != drawn:
+            st.session_state["automatic rerun"] = True
+            st.rerun()
+        with st.container(key="project", gap=None):
+            name = f"**{plain(visit.project.name)}**"
+            st.page_link(projects_page, label=name, icon=":material/folder_open:", help="Name, export or switch it")
+            st.caption(_WORDS[standing])
+
+    heading()
+    if fault := visit.server.store_fault:
+        st.warning(plain(f"Projects are not being saved. {fault}"))
+
+
+def project_alerts(visit: Visit, standing: Standing) -> None:
+    project = visit.project
+    with st.container(key="project-alerts"):
+        if standing == "failed":
+            advice = "What was saved before is safe. To keep these changes, export the project on the Projects page."
+            st.error(plain(f"Your latest changes are not saved. {project.failure} {advice}"), icon=":material/error:")
+        elif standing == "behind":
+            text = "This project was changed in another tab. A change made here now would be saved as a copy."
+            _warn(text, "Load the latest", action(partial(visit.open, project.id)))
+        elif standing == "deleted":
+            _warn("This project was deleted in another tab, so nothing here is saved.", "Close it", visit.leave)
+        if project.notice:
+            _warn(project.notice, "OK", partial(setattr, project, "notice", ""))
+
+
+def _warn(text: str, label: str, act: Callable[[], None]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(text))
+        st.button(label, on_click=act)

@@ -1,0 +1,137 @@
+"""An open project: a workspace that saves itself, and never over another tab's work."""
+
+import logging
+import threading
+from contextlib import suppress
+from typing import Literal
+
+from planner.model.errors import InputError
+from planner.model.words import counted
+from planner.storage.packing import Packed, pack
+from planner.storage.project_file import project_file
+from planner.storage.project_store import Conflict, Entry, ProjectStore, StoreError, new_id
+from planner.ui.state.product_rows import unused_name
+from planner.ui.state.snapshot import OWN_FILES, Snapshot
+from planner.ui.state.workspace import Workspace
+
+Standing = Literal["not kept", "untouched", "saved", "failed", "behind", "deleted"]
+LONGEST_NAME = 80
+
+
+class Project:
+    """`revision` is 0 until it is first stored, which a visitor who only looks never brings about.
+
+    `failure` says why the last save failed. `notice` is something that the user must be told, until they dismiss it.
+    """
+
+    def __init__(
+        self, workspace: Workspace, store: ProjectStore | None, owner: str, name: str, entry: Entry | None = None
+    ) -> None:
+        self.workspace, self.owner, self.name, self._store = workspace, owner, name, store
+        self.id, self.revision = (entry.id, entry.revision) if entry else (new_id(), 0)
+        self.failure = self.notice = ""
+        self._wanted = False
+        self._saving = threading.Lock()
+        with suppress(InputError):  # the page names the fault
+            _ = workspace.work
+        self._saved = workspace.snapshot()
+
+    def keep(self) -> None:
+        """Store it even if nothing in it has changed, as when it is named, made or imported."""
+        self._wanted = True
+        self.save()
+
+    def save(self) -> None:
+        """Store what has changed, if anything has. Any thread may call it, and a failure is kept in `failure`."""
+        if self._store is None:
+            return
+        with self._saving:
+            try:
+                self._save(self._store)
+                self.failure = ""
+            except StoreError as error:
+                self.failure = str(error)
+            except Exception:
+                if not self.failure:
+                    logging.getLogger(__name__).exception("A project was not saved")
+                self.failure = "That is a fault of ours, not of your data. The server's log has the details."
+
+    def look(self) -> tuple[Standing, list[Entry]]:
+        """The standing and the owner's projects, as they are between two saves."""
+        with self._saving:
+            try:
+                entries = self._store.entries(self.owner) if self._store else []
+            except StoreError as error:
+                self.failure, entries = str(error), []
+            return self._standing(entries), entries
+
+    def _standing(self, entries: list[Entry]) -> Standing:
+        """Against the owner's stored projects. It also takes up a name that was given in another tab."""
+        if self._store is None:
+            return "not kept"
+        if self.failure:
+            return "failed"
+        if not self.revision:
+            return "untouched"
+        entry = next((each for each in entries if each.id == self.id), None)
+        if entry is None:
+            return "deleted"
+        self.name = entry.name
+        return "behind" if entry.revision > self.revision else "saved"
+
+    def _save(self, store: ProjectStore) -> None:
+        # Files are stored once they have been read: one that brings the server down must not do so at every visit.
+        if self.workspace.unread:
+            return
+        snapshot = self.workspace.snapshot()
+        edited = snapshot.choices() != self._saved.choices()
+        due = snapshot != self._saved if self.revision else edited or self._wanted
+        if not due:
+            return
+        packed, summary = pack(snapshot), summary_of(self.workspace)
+        if not self.revision:  # another tab may have stored its own first project since
+            self.name = free_name(self.name, store.entries(self.owner))
+        try:
+            self.revision = store.save(self.owner, self.id, self.name, summary, packed, self.revision, edited)
+        except Conflict:
+            if edited:
+                self._branch(store, summary, packed)
+        self._saved = snapshot
+
+    def _branch(self, store: ProjectStore, summary: str, packed: Packed) -> None:
+        """Both tabs' work is kept: this one's goes on as a copy. What was deleted stays off the disk."""
+        entries = store.entries(self.owner)
+        if all(entry.id != self.id for entry in entries):
+            return
+        project, name = new_id(), free_name(self.name, entries)
+        self.revision = store.save(self.owner, project, name, summary, packed)
+        self.notice = (
+            f"'{self.name}' was changed in another tab, so your change here was saved in a copy, '{name}'. "
+            "Both are on the Projects page."
+        )
+        self.id, self.name = project, name
+
+
+def summary_of(workspace: Workspace) -> str:
+    """A line for the list of projects."""
+    work = workspace.city_works.get(workspace.city)
+    if work is None:
+        return "Needs its files" if workspace.city == OWN_FILES else "Needs its city"
+    facts = [work.market.city.name, counted(len(work.product_rows), "product")]
+    if workspace.saved:
+        facts.append(counted(len(workspace.saved), "saved plan"))
+    return " · ".join(facts)
+
+
+def free_name(name: str, entries: list[Entry]) -> str:
+    taken = [entry.name for entry in entries]
+    if name not in taken:
+        return name
+    return unused_name(f"{name[: LONGEST_NAME - 10]}, copy", taken)
+
+
+def exported(name: str, snapshot: Snapshot, movements: bool) -> bytes:
+    packed = pack(snapshot)
+    left_out = set() if movements else snapshot.personal_digests()
+    parts = {digest: content for digest, content in packed.parts.items() if digest not in left_out}
+    return project_file(name, Packed(packed.document, parts))

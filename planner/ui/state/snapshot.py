@@ -1,0 +1,108 @@
+"""All of a workspace that a project keeps, as plain values.
+
+These fields, with those of Uploads and ProductRow, are the stored format. A new one needs a default, and none may be
+renamed or dropped.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from planner.analysis.plan_analysis import PlanAnalysis
+from planner.inputs.tables.source import Upload
+from planner.model.arrays import digest
+from planner.model.errors import InputError
+from planner.model.settings import ExposureSettings
+from planner.model.words import counted, money
+from planner.planning.setup import Setup
+from planner.storage.packing import digest_of, files_in
+from planner.storage.scenario import other_data, read_scenario, reopen, scenario_json
+from planner.ui.state.market import Market
+from planner.ui.state.product_rows import ProductRow
+from planner.ui.state.uploads import Uploads
+
+OWN_FILES = "/own files"  # no folder has this name
+MOST_SAVED = 20
+_MOST_CITIES = 100
+
+
+@dataclass(frozen=True)
+class KeptPlan:
+    """A plan as its scenario file, with a line of `facts` that can be shown without its city's data.
+
+    `slots` is its `slots_digest`.
+    """
+
+    city: str
+    facts: str
+    scenario: Upload
+    slots: str = ""
+
+    @classmethod
+    def of(cls, city_key: str, analysis: PlanAnalysis) -> Self:
+        plan, city = analysis.plan, analysis.plan.problem.city
+        met = f"{plan.satisfied} of {len(plan.products)} met"
+        facts = " · ".join((city.name, money(plan.cost, city.currency), counted(plan.slots, "slot"), met))
+        return cls(city_key, facts, Upload("scenario.json", scenario_json(analysis)), slots_digest(analysis))
+
+    def reopen(self, market: Market) -> PlanAnalysis:
+        """The plan as it was, findings and all. Refuses other data than it was made on."""
+        scenario = read_scenario(self.scenario.content, "The stored plan")
+        exposure = market.exposure(scenario.setup)
+        if doubt := other_data(scenario, exposure):
+            raise InputError(doubt)
+        try:
+            return reopen(scenario, exposure)
+        except (KeyError, TypeError, ValueError) as error:
+            raise InputError(f"The stored plan cannot be opened: {error}") from None
+
+
+def slots_digest(analysis: PlanAnalysis) -> str:
+    """The same for two plans that buy the same for the same products, whatever they are called."""
+    plan = analysis.plan
+    order = np.lexsort((plan.owner, plan.keys))
+    reach = [round(each.influence, 3) for each in plan.products]
+    return digest(plan.keys[order], plan.owner[order], plan.problem.owners, round(plan.cost, 2), reach)
+
+
+@dataclass(frozen=True)
+class KeptWork:
+    """One city's work. `plan` is the last that was finished, for `plan_setup`; it is `given` if no solver made it."""
+
+    setup: Setup
+    product_rows: tuple[ProductRow, ...]
+    ready_products: bool = False
+    left_settings: ExposureSettings | None = None
+    plan: KeptPlan | None = None
+    plan_setup: Setup | None = None
+    given: bool = False
+
+    def choices(self) -> Self:
+        return self if self.given else replace(self, plan=None, plan_setup=None)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """`uploads` are None unless they differ from `loaded_uploads`. See Workspace for the three sets of files."""
+
+    city: str
+    works: dict[str, KeptWork] = field(default_factory=dict)
+    saved: dict[str, KeptPlan] = field(default_factory=dict)
+    loaded_uploads: Uploads = field(default_factory=Uploads)
+    uploads: Uploads | None = None
+    awaited: Uploads | None = None
+    solve_on_change: bool = True
+
+    def __post_init__(self) -> None:
+        if len(self.saved) > MOST_SAVED or len(self.works) > _MOST_CITIES:
+            raise InputError("it holds more plans or cities than a project can")
+
+    def choices(self) -> Self:
+        """What the user did, without the plans that follow from it."""
+        return replace(self, works={city: work.choices() for city, work in self.works.items()})
+
+    def personal_digests(self) -> set[str]:
+        """Of every upload that may describe people, which is all but the vendors' files."""
+        sets = (each for each in (self.loaded_uploads, self.uploads, self.awaited) if each)
+        return {digest_of(file) for each in sets for file in files_in(each.with_files("billboards", ()))}
