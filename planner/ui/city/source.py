@@ -39,7 +39,7 @@ def own_files(workspace: Workspace) -> None:
     st.subheader("Your own files", anchor=False)
     st.caption(
         "CSV, Excel, Parquet, GeoJSON or GPX, zipped or not, in whatever columns you have. "
-        "They stay in this server's memory for your visit, and nobody else sees them."
+        "They become part of your project, which no other visitor sees."
     )
     if workspace.uploads.files["trajectories"]:
         named = controlled("city-name", workspace.uploads.name, partial(_rename, workspace))

@@ -32,7 +32,7 @@ def handover(workspace: Workspace) -> None:
         def save() -> None:
             if shown:
                 name = workspace.save(st.session_state["plan-name"].strip() or suggested, shown.analysis)
-                tell(f"Saved as '{name}'. It is on the Compare page while this tab stays open.", place="save")
+                tell(f"Saved as '{name}'. It is kept in this project, on the Compare page.", place="save")
 
         st.form_submit_button("Save this plan", on_click=action(save, "save"))
         messages("save")

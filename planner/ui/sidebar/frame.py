@@ -25,7 +25,6 @@ _DATES = date(2000, 1, 1), date(2100, 1, 1)
 
 def sidebar(workspace: Workspace, page: str) -> None:
     work = workspace.work
-    st.markdown(f"**Billboard Planner** · {plain(work.market.city.name)}")
     messages("sidebar")
     with st.container():
         if work.can_undo:
