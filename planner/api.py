@@ -22,6 +22,7 @@ from planner.inputs.report import Report
 from planner.inputs.tables.source import as_sources
 from planner.model.city import City
 from planner.model.clock import Cycle
+from planner.model.errors import InputError as InputError
 from planner.model.places import Place
 from planner.model.plan import Plan
 from planner.model.problem import Aim, Problem, Sharing

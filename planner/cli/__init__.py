@@ -3,52 +3,60 @@
 import glob
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from importlib import import_module
 
 import typer
 
-from planner.cli.app import app
-from planner.cli.compare import compare
-from planner.cli.curve import curve
-from planner.cli.evaluate import evaluate
-from planner.cli.experiment import experiment
-from planner.cli.groups import grouped
-from planner.cli.inspect import inspect
-from planner.cli.prepare import prepare
-from planner.cli.reopen import reopen
-from planner.cli.solve import solve
-from planner.inputs.tables.limits import OUT_OF_MEMORY
 from planner.model.errors import InputError
 
 _TAKE_SEVERAL = ("--trajectories", "--billboards", "--people")
-
-commands = typer.Typer(
-    help="Find the cheapest billboard time slots that meet each product's reach demand.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(app)
-commands.command()(grouped(inspect))
-commands.command()(grouped(solve))
-commands.command()(grouped(evaluate))
-commands.command()(grouped(compare))
-commands.command()(grouped(experiment))
-commands.command()(grouped(curve))
-commands.command()(grouped(reopen))
-commands.command()(grouped(prepare))
+# Each is the function of that name in the module of that name.
+COMMANDS = {
+    "app": "Open the dashboard.",
+    "inspect": "Show how a file is read.",
+    "solve": "Find a plan that meets the products' demands.",
+    "evaluate": "Score an existing plan.",
+    "compare": "Run several solvers on one problem.",
+    "experiment": "Run the paper's sweeps.",
+    "curve": "Show what more or less money would buy.",
+    "reopen": "Show or convert a saved scenario.",
+    "prepare": "Turn a large feed into a city folder.",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    words = _one_value_a_flag(sys.argv[1:] if arguments is None else arguments)
     try:
-        commands(_one_value_a_flag(sys.argv[1:] if arguments is None else arguments), prog_name="planner")
+        commands(words[:2])(words, prog_name="planner")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
-        print(f"Error: {OUT_OF_MEMORY}", file=sys.stderr)
+        print(f"Error: {import_module('planner.inputs.tables.limits').OUT_OF_MEMORY}", file=sys.stderr)
         sys.exit(2)
+
+
+def commands(wanted: Sequence[str]) -> typer.Typer:
+    """Only the `wanted` commands can run. The others are only listed, since importing one takes seconds."""
+    listing = typer.Typer(
+        help="Find the cheapest billboards that meet each product's demand.",
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for name, summary in COMMANDS.items():
+        passes_flags_on = {"allow_extra_args": True, "ignore_unknown_options": True} if name == "app" else {}
+        listing.command(name, short_help=summary, context_settings=passes_flags_on)(
+            _command(name) if name in wanted else lambda: None
+        )
+    return listing
+
+
+def _command(name: str) -> Callable[..., None]:
+    function: Callable[..., None] = getattr(import_module(f"planner.cli.{name}"), name)
+    return function if name == "app" else import_module("planner.cli.groups").grouped(function)
 
 
 def _one_value_a_flag(arguments: Sequence[str]) -> list[str]:

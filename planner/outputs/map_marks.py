@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from planner.analysis.breakdown import bought
-from planner.model.arrays import Longs
+from planner.model.arrays import Floats, Longs
 from planner.model.city import City
 from planner.model.placement import zones_of
 from planner.model.places import METRES_PER_DEGREE, Place
@@ -17,6 +18,7 @@ from planner.model.words import counted, money
 from planner.outputs.palette import GREY
 
 _SMALLEST_PX, _LARGEST_PX, _THINNEST_RING_PX = 3.2, 8.0, 1.5
+_MOST_STEPPING, _STEPPING_ROUNDS, _FURTHEST_PX = 1000, 25, 20.0
 _MOST_ZONES = 2000
 ZONE_COLOURS = {"near": "#009E73", "avoid": "#D62828"}
 
@@ -45,6 +47,26 @@ def plan_marks(
     return marks.assign(tip=[tips[each] for each in panel]).iloc[::-1]
 
 
+def steps_aside(marks: pd.DataFrame, pixels_per_degree: float) -> Floats:
+    """For each mark, the pixels east and south that keep it from hiding the panels next to it, at this scale."""
+    discs = marks.groupby("panel").agg(lat=("lat", "first"), lon=("lon", "first"), radius=("radius_px", "max"))
+    if not 1 < len(discs) <= _MOST_STEPPING:
+        return np.zeros((len(marks), 2))
+    home = np.column_stack([discs["lon"], -discs["lat"] / np.cos(np.radians(discs["lat"].mean()))]) * pixels_per_degree
+    room = np.add.outer(discs["radius"].to_numpy(), discs["radius"].to_numpy())
+    # A hair's step in some direction parts two panels that stand on one spot.
+    step = np.random.default_rng(0).normal(0, 0.01, home.shape)
+    for _ in range(_STEPPING_ROUNDS):
+        one, other = KDTree(home + step).query_pairs(room.max(), output_type="ndarray").T
+        apart = (home + step)[one] - (home + step)[other]
+        distance = np.linalg.norm(apart, axis=1)
+        push = apart * (np.maximum(room[one, other] - distance, 0) / np.maximum(distance, 1e-9) / 3)[:, None]
+        np.add.at(step, one, push)
+        np.add.at(step, other, -push)
+        step *= np.minimum(_FURTHEST_PX / np.linalg.norm(step, axis=1, keepdims=True), 1)
+    return np.asarray(step[discs.index.get_indexer(pd.Index(marks["panel"]))].round(1))
+
+
 def panel_titles(city: City, panels: Longs) -> list[str]:
     """Id, name and format, as far as the panel has them."""
     columns = city.panels.ids[panels], city.panels.detail("name")[panels], city.panels.detail("format")[panels]
@@ -68,7 +90,8 @@ def frame(city: City, panels: Longs | None = None) -> tuple[float, float, float,
     """West, south, east and north of a view of these panels, or of all of them, with a margin."""
     shown = slice(None) if panels is None or not len(panels) else panels
     lon, lat = city.panels.lon[shown], city.panels.lat[shown]
-    across, up = max(np.ptp(lon) * 0.08, 0.008), max(np.ptp(lat) * 0.08, 0.006)
+    margin = 0.13 if panels is None else 0.08  # a city goes on past its last panels
+    across, up = max(np.ptp(lon) * margin, 0.008), max(np.ptp(lat) * margin, 0.006)
     return float(lon.min() - across), float(lat.min() - up), float(lon.max() + across), float(lat.max() + up)
 
 

@@ -5,6 +5,7 @@ import math
 import os
 from collections.abc import Sequence
 from typing import Any
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,15 @@ from planner.model.city import City
 from planner.model.places import Place
 from planner.model.problem import Problem
 from planner.model.words import amount
-from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, panel_titles, zone_rings
+from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, panel_titles, steps_aside, zone_rings
 from planner.outputs.palette import rgb
 
 MOST_ROWS = 15_000
 _PIXELS = pdk.types.String("pixels")
+_WORLD_PX = 512  # at zoom 0
+_DISC_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><circle cx="32" cy="32" r="31"/></svg>'
+_DISC = f"data:image/svg+xml,{quote(_DISC_SVG)}"
+_DISC_AREA = {"x": 0, "y": 0, "width": 64, "height": 64, "mask": True}
 
 
 class _Deck(pdk.Deck):  # type: ignore[misc]
@@ -33,12 +38,17 @@ class _Deck(pdk.Deck):  # type: ignore[misc]
 def deck(city: City, layers: Sequence[Any], height: int, panels: Longs | None = None) -> Any:
     """The view frames these panels, or all of them."""
     west, south, east, north = frame(city, panels)
-    # At zoom 0 the world is 512 pixels wide. The map is at least about as wide as it is high.
-    degrees = max(east - west, (north - south) / math.cos(math.radians((south + north) / 2)))
-    view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=math.log2(height / 512 * 360 / degrees))
+    view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=zoom_for(city, height, panels))
     basemap = {"map_provider": None} if os.environ.get(BASEMAP_VARIABLE) == "off" else {"map_style": None}
     tooltip = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "maxWidth": "320px"}}
     return _Deck([_outline(city), *layers], initial_view_state=view, tooltip=tooltip, **basemap)
+
+
+def zoom_for(city: City, height: int, panels: Longs | None) -> float:
+    """The map is at least about as wide as it is high."""
+    west, south, east, north = frame(city, panels)
+    degrees = max(east - west, (north - south) / math.cos(math.radians((south + north) / 2)))
+    return math.log2(height / _WORLD_PX * 360 / degrees)
 
 
 def density_layer(city: City, cells: pd.DataFrame) -> Any:
@@ -77,15 +87,18 @@ def panel_layer(city: City, panels: Longs, name: str, **style: Any) -> Any:
     return _dots(rows, name, **style)
 
 
-def marks_layer(marks: pd.DataFrame) -> Any:
-    """`marks` are from `plan_marks`."""
-    columns = (marks[name].tail(MOST_ROWS).tolist() for name in ("panel", "lon", "lat", "colour", "radius_px", "tip"))
-    rows = [
-        {"panel": panel, "at": [lon, lat], "fill": rgb(colour), "radius": radius, "tip": tip}
-        for panel, lon, lat, colour, radius, tip in zip(*columns, strict=True)
-    ]
-    edge = {"stroked": True, "get_line_color": [255, 255, 255, 200], "get_line_width": 0.6}
-    return _dots(rows, "bought", get_fill_color="fill", get_radius="radius", **edge)
+def marks_layer(marks: pd.DataFrame, zoom: float) -> Any:
+    """`marks` are from `plan_marks`. They are icons, since only those can be moved aside by some pixels."""
+    marks = marks.tail(MOST_ROWS)
+    steps = steps_aside(marks, _WORLD_PX * 2**zoom / 360).tolist()
+    columns = (marks[name].tolist() for name in ("panel", "lon", "lat", "colour", "radius_px", "tip"))
+    rows = []
+    for step, panel, lon, lat, colour, radius, tip in zip(steps, *columns, strict=True):
+        disc = {"panel": panel, "at": [lon, lat], "step": step, "icon": "disc", "tip": tip}
+        rows += [disc | {"fill": [255, 255, 255], "size": 2 * radius + 1.4}, disc | {"fill": rgb(colour), "size": 2 * radius}]
+    icons = {"icon_atlas": pdk.types.String(_DISC), "icon_mapping": {"disc": _DISC_AREA}, "get_icon": "icon"}
+    looks = {"get_color": "fill", "get_size": "size", "get_pixel_offset": "step"}
+    return pdk.Layer("IconLayer", rows, id="bought", get_position="at", pickable=True, **icons, **looks)
 
 
 def zone_layer(problem: Problem) -> Any:

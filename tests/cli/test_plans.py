@@ -115,6 +115,10 @@ def test_a_scenario_is_written_reopened_and_converted(run):
         ("billboards", "billboard_id,lat,lon\nB1,48.85,2.35\n", "", "panel"),
         ("", "", "--slot-minutes 50", "does not divide"),
         ("", "", "--solver bca --sharing disjoint", "These do: best, pdg"),
+        ("", "", "--start 2027-03-01", "as in --weeks 4"),
+        ("", "", "--out orders.zip", "Only a campaign can be ordered"),
+        ("", "", "--weeks 4 --exclude-vendor Acme", "No panel has the excluded vendor 'Acme'"),
+        ("", "", "--by shoe", "no attribute 'shoe'"),
         ("", "", "--out plan.pdf", "names no format"),
         ("", "", "--exclude-hours noon", "not a stretch of the day"),
         ("", "", "--city new-york", "brings its own files"),
@@ -135,3 +139,25 @@ def test_a_bundled_city_is_a_whole_command_from_any_folder(tmp_path):
     plan = json.loads(done.stdout)
     assert plan["satisfied"] == 5
     assert "People and movements are simulated." in plan["caveats"]
+
+
+def test_help_lists_every_command_without_importing_pandas():
+    script = "import sys; from planner.cli import main\ntry: main(['--help'])\nfinally: print('pandas' in sys.modules)"
+    done = subprocess.run([sys.executable, "-c", script], cwd=HOME, capture_output=True, text=True, check=True)
+    assert all(f"  {name} " in done.stdout for name in COMMANDS)
+    assert done.stdout.endswith("False\n")
+
+
+def test_a_campaign_from_the_command_line(run):
+    Path("places.csv").write_text("set,lat,lon\nstores,40.758,-73.9856\n")
+    Path("products.csv").write_text("product,demand,near\nTea,10% & 20 TRP,stores:300\n")
+    flags = f"{BRIEF} --weeks 4 --start 2027-03-01 --places places.csv"
+    plan = run(f"solve {flags} --budget 20000 --aim balanced --by age --out plan.xlsx --json")
+    assert (plan["flight"]["end"], plan["cost"], plan["advice"]) == ("2027-03-28", 9500, None)
+    assert 1 < plan["share"] <= plan["share_ceiling"] * (1 + 1e-9)
+    assert plan["products"][0]["groups"][0]["reach"] == pytest.approx(plan["products"][0]["influence"])
+    assert run(f"evaluate {flags} --plan plan.xlsx --plan-sheet Order --json")["cost"] == 9500
+    said = run(f"solve {flags} --solver pdg")
+    assert ("Goals (4 weeks, 2027-03-01 to 2027-03-28)" in said, "--weeks gives" in said) == (True, False)
+    assert [point["step"] for point in run(f"curve {flags} --json")][3:6] == [0.8, 1.0, 1.2]
+    assert "--weeks gives a plan that can be booked" in run(f"solve {BRIEF} --places places.csv --solver pdg")

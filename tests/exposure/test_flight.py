@@ -21,9 +21,9 @@ START = seconds("2025-03-03")
 SOME = [("A", f"b{n}") for n in range(0, 60, 6)]
 
 
-def town(days, habit=0.5, people=1500, dates=None):
+def town(days, habit=0.5, people=1500, dates=None, seed=0):
     """Each person makes about one visit a day to one of 60 panels: with chance `habit` to their own."""
-    draw = np.random.default_rng(0)
+    draw = np.random.default_rng(seed)
     city = tiny_city([(0, 0, 0, "2025-03-03")], [(500 * n, 0) for n in range(60)])
     person, day = np.nonzero(draw.random((people, 84)) < draw.uniform(0.1, 0.9, (people, 1)))
     site = np.where(
@@ -58,9 +58,10 @@ def test_longer_data_gives_the_mean_flight_and_not_a_longer_one():
 @pytest.mark.parametrize("days", [7, 84])
 @pytest.mark.parametrize("robust", [False, True])
 def test_the_solver_plans_for_the_flight_and_says_what_its_bound_is_on(days, robust):
+    """A robust plan is counted on other people, and a plain one on the same people."""
     problem = planner.build_problem(town(days), [planner.Product("A", "45%")], weeks=4)
     plan = planner.solve(problem, "pdg", bound=True, robust=robust)
-    truth = score(town(28), [("A", each) for each in planner.plan_table(plan)["billboard_id"]])
+    truth = score(town(28, seed=int(robust)), [("A", each) for each in planner.plan_table(plan)["billboard_id"]])
     assert plan.complete
     assert 0.4 < truth.products[0].influence / 1500 < 0.55
     assert ("expected reach" if robust else "projected" if days == 7 else "typical 4 weeks") in plan.bound_refers_to

@@ -60,7 +60,7 @@ def assert_holds(now, released):
 @pytest.mark.parametrize("name", RELEASED["flags"])
 def test_every_flag_is_kept_with_its_default(name):
     """A default may become None, to be settled by the other flags; the plans below hold what it then is."""
-    parameters = typer.main.get_command(commands).commands[name].params
+    parameters = typer.main.get_command(commands([name])).commands[name].params
     defaults = {flag: each.default for each in parameters for flag in (*each.opts, *each.secondary_opts)}
     for flag, default in RELEASED["flags"][name].items():
         assert defaults[flag] is None or str(defaults[flag]) == default, flag

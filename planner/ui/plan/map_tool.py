@@ -11,7 +11,7 @@ from planner.model.arrays import Longs
 from planner.model.plan import Plan
 from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import legend_html
-from planner.ui.maps import deck, density_layer, marks_layer, panel_layer, place_layer, zone_layer
+from planner.ui.maps import deck, density_layer, marks_layer, panel_layer, place_layer, zone_layer, zoom_for
 from planner.ui.plan.colours import Colours
 from planner.ui.state.city_work import CityWork
 
@@ -22,7 +22,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     problem, city = plan.problem, plan.problem.city
     audiences = {product.name: product.audience for product in problem.products}
     bought = np.unique(problem.exposure.inventory.panel(plan.keys))
-    with st.container(horizontal=True, key="row-filters"):
+    with st.container(horizontal=True, vertical_alignment="bottom", key="row-filters"):
         common = problem.sharing == "common"
         wanted = st.multiselect(
             "Products",
@@ -39,6 +39,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         start, end = 0, 24
         if not problem.exposure.inventory.card.whole[bought].all():
             start, end = st.slider("Hours", 0, 24, (0, 24), format="%d:00", key="map-hours", persist_state="session")
+        st.toggle("Whole city", key="map-whole", persist_state="session", width="content")
     start = min(start, 23)
     marks = plan_marks(
         plan, colours.owners, [problem.owners.index(name) for name in wanted] or None, (start, max(end, start + 1))
@@ -50,12 +51,13 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         "excluded": (_numbers(plan, work.setup.exclusions.panels), [214, 40, 40], 6),
         "chosen": (_numbers(plan, [work.panel] if work.panel else []), [255, 64, 160], 17),
     }
-    places = problem.used_places
+    places, whole_city = problem.used_places, st.session_state.get("map-whole", False)
+    framed = None if whole_city else bought
     layers = [
         zone_layer(problem),
         panel_layer(city, others, "others", get_radius=2, get_fill_color=[128, 136, 148, 120]),
         place_layer(places),
-        marks_layer(marks),
+        marks_layer(marks, zoom_for(city, _HEIGHT, framed)),
         *(
             panel_layer(
                 city,
@@ -75,7 +77,6 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
-    whole_city = st.session_state.get("map-whole", False)
     key = f"map-{city.panels.digest[:12]}-{whole_city}"
 
     def clicked() -> None:
@@ -84,17 +85,16 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             work.panel = city.panels.ids[panels[0]]
 
     st.pydeck_chart(
-        deck(city, layers, _HEIGHT, None if whole_city else bought),
+        deck(city, layers, _HEIGHT, framed),
         height=_HEIGHT,
         key=key,
         on_select=clicked,
         alt="Map of the panels bought",
     )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.html(legend_html(problem.owners, colours.owners))
-        st.toggle("Whole city", key="map-whole", persist_state="session")
+    st.html(legend_html(problem.owners, colours.owners))
     said = {
-        "A larger disc has more spend, and a ring for each product. Grey dots are other panels.": True,
+        "A larger disc has more spend, and a ring for each product; neighbours step aside to be seen.": True,
+        "Grey dots are other panels.": True,
         "Click any panel. Hold Ctrl and scroll to zoom.": True,
         "Black dots are places; products keep inside green zones and out of red ones.": bool(places),
         "A grey circle marks a lock.": bool(problem.locks),

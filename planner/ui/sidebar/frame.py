@@ -18,7 +18,7 @@ from planner.ui.widgets import controlled, messages
 from planner.ui.wording import DEMAND_HELP, solver_name
 
 _MODELS = {True: "Campaign", False: "Paper's model"}
-_AIMS = {"balanced": "Spend it, evenly for all", "cheapest": "Meet most demands in it"}
+_AIMS = {"balanced": "Spend it, in balance", "cheapest": "Meet demands, cheaply"}
 _SHARINGS = {"disjoint": "One product (disjoint)", "common": "All products (common)"}
 _DATES = date(2000, 1, 1), date(2100, 1, 1)
 
@@ -105,7 +105,7 @@ def _budget(work: CityWork) -> None:
             list(_AIMS),
             format_func=_AIMS.__getitem__,
             help="**Spend it** (balanced) raises every product's share of its demand together, past 100% too. "
-            "**Meet most demands** (cheapest) completes as many products as it can, for no more than that takes.",
+            "**Meet demands** (cheapest) completes as many products as it can, for no more than that takes.",
             **choice_of(work, "aim"),
         )
 
