@@ -95,7 +95,10 @@ def marks_layer(marks: pd.DataFrame, zoom: float) -> Any:
     rows = []
     for step, panel, lon, lat, colour, radius, tip in zip(steps, *columns, strict=True):
         disc = {"panel": panel, "at": [lon, lat], "step": step, "icon": "disc", "tip": tip}
-        rows += [disc | {"fill": [255, 255, 255], "size": 2 * radius + 1.4}, disc | {"fill": rgb(colour), "size": 2 * radius}]
+        rows += [
+            disc | {"fill": [255, 255, 255], "size": 2 * radius + 1.4},
+            disc | {"fill": rgb(colour), "size": 2 * radius},
+        ]
     icons = {"icon_atlas": pdk.types.String(_DISC), "icon_mapping": {"disc": _DISC_AREA}, "get_icon": "icon"}
     looks = {"get_color": "fill", "get_size": "size", "get_pixel_offset": "step"}
     return pdk.Layer("IconLayer", rows, id="bought", get_position="at", pickable=True, **icons, **looks)

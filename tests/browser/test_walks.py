@@ -6,6 +6,7 @@ import json
 from urllib.parse import urlsplit
 
 import openpyxl
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -37,12 +38,18 @@ def test_a_cold_deep_link_has_its_frame_and_with_no_basemap_nothing_leaves_the_m
     with serve(tmp_path / "log", PLANNER_BASEMAP="off") as address:
         visitor = visit(address).arrive("plan")
         assert visitor.figure("Demands met") == "5 of 5"
-        for text in ("Plan: New York", "People and movements are simulated", "No plan can do this for less than"):
+        for text in ("Plan: New York", "People and movements are simulated", "No plan can meet the demands"):
             visitor.sees(text)
         expect(visitor.page.get_by_test_id("stPlotlyChart")).to_have_count(3)
         expect(visitor.page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()
+        assert 2 <= float(visitor.figure("Frequency")) <= 6
+        expect(visitor.page.get_by_test_id("stAlert")).to_have_count(0)
+        visitor.page.get_by_test_id("stDeckGlJsonChart").hover()
+        top = visitor.page.locator("h1").bounding_box()["y"]
+        visitor.page.mouse.wheel(0, 200)
+        visitor.page.wait_for_function("top => document.querySelector('h1').getBoundingClientRect().y < top", arg=top)
         visitor.go("Products")
-        expect(visitor.page.get_by_label("Its demand", exact=True)).to_have_value("30%")
+        expect(visitor.page.get_by_label("Name", exact=True)).to_have_value("Cold brew coffee")
         assert visitor.outside == []
 
 
@@ -52,13 +59,15 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.page.on("websocket", lambda socket: socket.on("framereceived", received.append))
     load_town(visitor, town)
 
+    visitor.press("Paper's model", "radio")
     visitor.go("Products")
     visitor.type("Name", "Thé glacé")
-    visitor.type("Reach wanted", "45%")
+    visitor.type("Demand", "45%")
     visitor.go("Plan")
     visitor.sees("Thé glacé")
     first_cost = money(visitor.figure("Cost"))
 
+    visitor.unfold("Solver options")
     visitor.flip("Solve after each change")
     visitor.page.get_by_test_id("stDeckGlJsonChart").click()
     visitor.sees("A passer-by takes it in")
@@ -103,6 +112,47 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     assert other.outside == []
 
 
+def test_from_a_rate_card_to_the_vendors_workbook(server, visit, town):
+    sites = pd.read_csv(town / "panels.csv")
+    card = {
+        "Unit #": [f"U{n}" for n in range(9)],
+        "Vendor": ["North Media"] * 5 + ["South Media"] * 4,
+        "Latitude": sites["q"],
+        "Longitude": sites["r"],
+        "Rate Card per Cycle": "$3,000",
+        "Net Negotiable Rate per Cycle": ["$2,000"] * 3 + ["$100"] * 2 + ["$900"] * 4,
+        "Cycle Type": "2 weeks",
+        "Production Cost": 150,
+        "Package Name": ["", "", "", "Centre", "Centre", "", "", "", ""],
+        "Availability": ["Available"] * 8 + ["Sold"],
+    }
+    pd.DataFrame(card).to_excel(town / "card.xlsx", index=False)
+    visitor = visit(server).arrive("city")
+    visitor.upload("trajectories", town / "pings.csv")
+    visitor.upload("billboards", town / "card.xlsx")
+    visitor.sees("The data covers 7 days")
+    visitor.type("Market population", "400000")
+    visitor.go("Products")
+    visitor.type("Demand", "90%")
+    visitor.go("Plan")
+    assert visitor.figure("Demands met") == "2 of 2"
+    visitor.pick("Panel", "U4")
+    visitor.sees("It comes only in the package 'Centre': U3, U4.")
+
+    visitor.press("Download")
+    orders = {}
+    for vendor in ("North Media", "South Media"):
+        (sheet,) = openpyxl.load_workbook(io.BytesIO(visitor.download(vendor)))
+        _, _, headers, *rows = sheet.values
+        orders |= {(sheet.title, row[0]): dict(zip(headers, row, strict=True)) for row in rows}
+    parts = [orders["North Media", "U3"][name] for name in ("Periods", "Media", "Production", "Total")]
+    assert parts == [2, 200, 150, 350]
+    assert ("North Media", "U4") in orders
+    assert ("South Media", "U8") not in orders
+    totals = [row["Total"] for (_, unit), row in orders.items() if unit == "Total"]
+    assert sum(totals) == money(visitor.figure("Cost"))
+
+
 def test_users_text_is_shown_as_typed(server, visit, town):
     with (town / "odd.csv").open("w", newline="") as file:
         csv.writer(file).writerows([("product", "demand", "budget"), *((name, "20%", 1) for name in ODD_NAMES)])
@@ -121,6 +171,6 @@ def test_users_text_is_shown_as_typed(server, visit, town):
     visitor.press("Download")
     (town / "report.html").write_bytes(visitor.download("Report"))
     visitor.page.goto((town / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(9)
     assert visitor.page.locator(".figures td:first-child").all_inner_texts()[:5] == ODD_NAMES
     assert {urlsplit(url).hostname for url in visitor.outside} <= {"basemaps.cartocdn.com"}

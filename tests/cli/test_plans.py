@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from planner.cli import main
+from planner.cli import COMMANDS, main
 from planner.home import HOME
 from planner.inputs.templates import TEMPLATES
 

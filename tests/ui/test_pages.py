@@ -1,57 +1,18 @@
-"""Every page and tab, run without a browser on a small city."""
+"""Every page and tab, run without a browser on a small city, in the paper's model."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
 
 from planner.analysis.breakdown import panels_by_spend
-from planner.home import HOME
-from planner.inputs.city import Loaded
 from planner.model.product import Product
 from planner.outputs.csv_files import plan_csv
 from planner.ui.plan.views import VIEWS
-from planner.ui.state.market import Market
-from planner.ui.state.workspace import Workspace
-from planner.ui.text import plain
 from tests.support import random_city
-
-
-class App:
-    def __init__(self, campaign=False):
-        self.workspace = Workspace("new-york", lambda _: Market(Loaded(random_city(1, people=200, records=3000), ())))
-        self.work = self.workspace.work
-        self.work.set_campaign(campaign)
-        self.work.change(solver="celf")
-        self.test = AppTest.from_file(str(HOME / "app.py"), default_timeout=300)
-        self.test.session_state["workspace"] = self.workspace
-
-    def open(self, page, **state):
-        self.test.switch_page(f"pages/{page}.py")
-        self.state = state
-        return self.run()
-
-    def run(self):
-        """Twice if work was started, so that its results are drawn."""
-        for _ in range(2):
-            for key, value in self.state.items():
-                self.test.session_state[key.replace("_", "-")] = value
-            self.test.run()
-            assert not self.test.exception
-            for job in (self.work.job, *(job for _, job in self.work.jobs.values())):
-                if job:
-                    job.wait(300)
-        return self.test
-
-    def press(self, label):
-        next(button for button in self.test.button if button.label == label).click()
-        return self.run()
-
-    def says(self, kind, text):
-        return any(plain(text) in each.value or text in each.value for each in getattr(self.test, kind))
+from tests.ui.app import App
 
 
 @pytest.fixture
 def app():
-    return App()
+    return App(random_city(1, people=200, records=3000))
 
 
 @pytest.mark.parametrize(
