@@ -105,6 +105,7 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "frequency": (),
 }
 TERM_FIELDS = ("period", *_TERMS)
+_WANTED = "(demand|goal|target|required|needed|min|minimum)"
 _PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
 
 SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
@@ -181,6 +182,8 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "product": (*_PRODUCT, "name"),
         "demand": (
             "(reach|influence)?(demand|goal|target|required|needed)(reach|people|pct|percent)?|(min|minimum)?reach",
+            f"{_WANTED}?(total)?[tg]rps?{_WANTED}?",
+            f"{_WANTED}?(total)?impressions?{_WANTED}?",
         ),
         "audience": (
             "target(audience|group|segment)|audiences|audiencerule|zielgruppe",
@@ -194,7 +197,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
     },
     "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW, "spots": ("spots(bought|booked|ordered)",)},
     "places": {
-        "set": ("setname|placeset", "group|layer|category|kind|type"),
+        "set": ("setname|placeset", "group|layer|category|kind|type", "folder"),
         **_POSITION,
         "point": _POINT[:1],
         "name": ("(place|store|school|site|district|location)name|title|label",),

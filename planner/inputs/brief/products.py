@@ -3,10 +3,11 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from planner.inputs.matching.columns import require
+from planner.inputs.matching.columns import named_columns, require, strictly_fits
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, rows_named
@@ -34,14 +35,14 @@ def read_products(
 def _complete(sheet: Sheet) -> Sheet:
     require("products", sheet.table, sheet.columns, "product", "demand")
     absent = [field for field in ("audience", "budget", "max_slots") if field not in sheet]
-    if absent and (unused := sheet.unmatched):
+    if absent and (unused := [header for header in sheet.unmatched if header not in _more_goals(sheet)]):
         fix = f"If one is the {' or '.join(absent)}, name it as in --column products.{absent[0]}=HEADER."
         sheet.tally.warn(f"These columns were not used: {listed(unused)}. {fix}")
     return sheet
 
 
 def _products(sheet: Sheet) -> list[Product]:
-    names, demands = sheet.texts("product"), _demands(sheet)
+    names, demands = sheet.texts("product"), _joined_demands(sheet)
     audiences = [_with_attribute_names(rule) for rule in sheet.texts("audience")]
     budgets, caps = _limits(sheet, "budget"), _limits(sheet, "max_slots")
     rules = [np.where(sheet.blank(rule), "", sheet.texts(rule)) for rule in ("near", "avoid", "formats")]
@@ -54,13 +55,38 @@ def _products(sheet: Sheet) -> list[Product]:
     return products
 
 
+def _unit(header: str) -> str:
+    """What a plain number under this header counts, or empty text for people."""
+    if re.search(r"(?i)(?<![a-z])[tg]rps?(?![a-z])|(?-i:[TG]RP)", header):
+        return "TRP"
+    return "impressions" if "impression" in header.lower() else ""
+
+
+def _more_goals(sheet: Sheet) -> list[str]:
+    """Columns such as `Target TRP` beside the demand's own."""
+    if "demand" in named_columns("products", sheet.options):
+        return []
+    return [header for header in sheet.unmatched if _unit(header) and strictly_fits("products", "demand", header)]
+
+
+def _joined_demands(sheet: Sheet) -> list[float | str]:
+    if not (more := _more_goals(sheet)):
+        return _demands(sheet)
+    goals = []
+    for header in (sheet.columns["demand"], *more):
+        column = replace(sheet, columns={**sheet.columns, "demand": header})
+        goals.append(np.where(column.blank("demand"), "", list(map(str, _demands(column)))))
+    sheet.tally.warn(f"These columns are goals too, and must be met: {listed(more)}. --column demand=HEADER takes one.")
+    return [" & ".join(filter(None, row)) for row in zip(*goals, strict=True)]
+
+
 def _demands(sheet: Sheet) -> list[float | str]:
     """What cannot be read stays text, for Product to refuse."""
     values = sheet.amounts("demand", r"(?i)\s*(%|％|people|persons)$")  # noqa: RUF001
     share = matching(sheet.cells("demand"), "[%％]$")  # noqa: RUF001
     header = sheet.columns["demand"]
-    unit = "TRP" if re.search(r"(?i)\b[tg]rps?\b", header) else "impressions" if "impression" in header.lower() else ""
-    fraction = ~share & (values > 0) & (values < 1)
+    unit = _unit(header)
+    fraction = ~share & (values > 0) & (values < 1) & (not unit)
     if sheet.table.sheet and fraction.any():
         # A workbook stores the cell that shows 40% as 0.4.
         fraction |= ~share & (values == 1)

@@ -32,6 +32,22 @@ def test_products_as_a_planner_types_them():
     assert products(text) == (Product("Tea", "12.5%", "bar & Home_Area=North", 1250.5, 20), Product("Gym", 250))
 
 
+@pytest.mark.parametrize(
+    ("headers", "cells", "demand"),
+    [
+        ("Target TRP", "150", "150 TRP"),
+        ("target_grps", "0.5", "0.5 TRP"),
+        ("Impressions goal", '"2,000,000"', "2000000 impressions"),
+        ("Impressions (000s)", "2000", "2000000 impressions"),
+        ("demand", '"40% & 2,000,000 impressions"', "40% & 2000000 impressions"),
+        ("Target TRP,Reach goal", "150,40%", "40% & 150 TRP"),
+        ("Reach goal,Target TRP,Impressions goal", ",150,9000", "150 TRP & 9000 impressions"),
+    ],
+)
+def test_goals_in_other_units(headers, cells, demand):
+    assert products(f"product,{headers}\nTea,{cells}\n") == (Product("Tea", demand),)
+
+
 def test_a_workbooks_percentages_are_shares():
     book = workbook({"Sheet": [["product", "demand"], ["A", 0.07], ["B", 1], ["C", 250]]})
     assert [each.demand for each in products(book)] == ["7%", "100%", 250]
