@@ -32,4 +32,10 @@ product,demand,audience,budget,max_slots
 Cold brew,40%,coffee,,
 Film premiere,600,cinema & age=18..44,5000,20
 """,
+    "places": """\
+set,name,lat,lon
+stores,Midtown store,40.7549,-73.9840
+stores,Downtown store,40.7365,-73.9902
+schools,East Side school,40.7520,-73.9765
+""",
 }

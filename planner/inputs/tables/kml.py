@@ -40,7 +40,7 @@ def open_kml(file: File, root: Element, kind: Kind, options: ReadOptions) -> Hel
         if picked is None:
             advice = suggestion(options.sheet, folders)
             raise Ambiguous(f"{file.name} has no folder '{options.sheet}' for --sheet. {advice}", "sheet", kind)
-    elif len(folders) > 1:
+    elif len(folders) > 1 and kind != "places":  # whose folders are its sets
         warnings += (f"All the folders were read: {listed(folders)}. --sheet picks one.",)
 
     labels = {field.get("name", ""): _label(field) for field in root.iter("SimpleField")}
@@ -50,9 +50,10 @@ def open_kml(file: File, root: Element, kind: Kind, options: ReadOptions) -> Hel
             record = _record(mark, labels)
             if len(folders) > 1:
                 record.setdefault("folder", folder)
-            features += (
-                _moving(file, row, record, mark) if kind == "trajectories" else [Feature(row, record, _shape(mark))]
-            )
+            if kind == "trajectories":
+                features += _moving(file, row, record, mark)
+            else:
+                features.append(Feature(row, record, _shape(mark, holes=kind == "places")))
     return feature_table(file, kind, features, warnings=warnings, sheet=picked, sheets=folders if folders[1:] else ())
 
 
@@ -120,14 +121,16 @@ def _moving(file: File, row: int, record: Record, mark: Element) -> list[Feature
     return track_features(row, record, points, [time.text or "" for time in times], file)
 
 
-def _shape(mark: Element) -> Any:
+def _shape(mark: Element, holes: bool = False) -> Any:
     import shapely
 
     parts = [
         _part(each.tag, each.findtext("coordinates", "")) for each in mark.iter() if each.tag in ("Point", "LineString")
     ]
-    rings = [*mark.iterfind(".//outerBoundaryIs/LinearRing"), *mark.iterfind("LinearRing")]
-    parts += [_part("Polygon", ring.findtext("coordinates", "")) for ring in rings]
+    for polygon in mark.iterfind(".//outerBoundaryIs/.."):
+        inner = _rings(polygon, "innerBoundaryIs/LinearRing") if holes else []
+        parts += [shapely.Polygon(ring, inner) for ring in _rings(polygon, "outerBoundaryIs/LinearRing")]
+    parts += map(shapely.Polygon, _rings(mark, "LinearRing"))
     for place in mark.iterfind(".//Model/Location"):
         parts.append(_part("Point", f"{place.findtext('longitude')},{place.findtext('latitude')}"))
     parts = [part for part in parts if part is not None]
@@ -135,6 +138,11 @@ def _shape(mark: Element) -> Any:
         return next(iter(parts), None)
     lines = all(part.geom_type == "LineString" for part in parts)
     return shapely.MultiLineString(parts) if lines else shapely.GeometryCollection(parts)
+
+
+def _rings(element: Element, path: str) -> list[Any]:
+    rings = (_part("LinearRing", ring.findtext("coordinates", "")) for ring in element.iterfind(path))
+    return [ring for ring in rings if ring is not None]
 
 
 def _part(kind: str, coordinates: str) -> Any:

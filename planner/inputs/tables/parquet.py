@@ -94,7 +94,7 @@ def open_parquet(file: File, kind: Kind) -> ParquetTable:
         sizes = tuple((group.num_rows, group.total_byte_size) for group in groups)
         largest = max((size for _, size in sizes), default=0)
         limits.check_growth(file.name, largest, file.stored, free=limits.FREE_PARQUET_BYTES)
-        columns = stored_columns(parquet, moving=kind == "trajectories")
+        columns = stored_columns(parquet, kind)
     shapes = {header: column.geometry for header, column in columns.items() if column.geometry}
     warnings = tuple({text for shape in shapes.values() for text in system_warnings(shape.system, file.name)})
     known = {}

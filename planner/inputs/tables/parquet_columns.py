@@ -9,6 +9,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from planner.inputs.read_options import Kind
+from planner.inputs.values.areas import whole_texts
 from planner.inputs.values.projection import System, in_degrees, named_system
 from planner.inputs.values.shapes import (
     GEOARROW_DEPTHS,
@@ -28,15 +30,18 @@ _ENCODINGS = ("wkb", "point", *GEOARROW_DEPTHS)
 
 @dataclass(frozen=True)
 class Geometry:
-    """`lines` says that the shapes are paths, and not places."""
+    """`lines` says that the shapes are paths, and not places. `whole` says that none is cut down to its centre."""
 
     encoding: str
     system: System = ""
     lines: bool = False
+    whole: bool = False
 
     def read(self, cells: Column) -> Column:
         if self.lines:
             return pa.array(path_texts(self._shapes(cells), self.system), pa.string())
+        if self.whole and self.encoding != "point":
+            return pa.array(whole_texts(self._shapes(cells), self.system), pa.string())
         if self.encoding in ("wkb", "point"):
             x, y = wkb_centres(cells) if self.encoding == "wkb" else geoarrow_points(cells)
         else:
@@ -75,8 +80,8 @@ class Stored:
         return cells
 
 
-def stored_columns(parquet: Any, moving: bool) -> dict[str, Stored]:
-    """By header. `moving` says that lines are to be read as paths."""
+def stored_columns(parquet: Any, kind: Kind) -> dict[str, Stored]:
+    """By header."""
     leaves = {leaf.path: leaf for leaf in map(parquet.schema.column, range(len(parquet.schema)))}
     metadata = parquet.metadata.metadata or {}
     described = json.loads(metadata.get(b"geo", b"{}")).get("columns", {})
@@ -86,7 +91,9 @@ def stored_columns(parquet: Any, moving: bool) -> dict[str, Stored]:
         if field.name.startswith("__index_level_"):
             continue
         geometry = _geometry(field, described.get(field.name), leaves.get(field.name), metadata)
-        if geometry and moving:
+        if geometry and kind == "places":
+            geometry = replace(geometry, whole=True)
+        elif geometry and kind == "trajectories":
             geometry = replace(geometry, lines=_holds_lines(parquet, field.name, geometry.encoding))
         for path in [(field.name,)] if geometry else _paths(field):
             column = Stored(path, seen[field.name])

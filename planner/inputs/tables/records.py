@@ -10,6 +10,7 @@ from planner.inputs.read_options import Kind
 from planner.inputs.tables import limits
 from planner.inputs.tables.source import File
 from planner.inputs.tables.table import Batch, HeldTable
+from planner.inputs.values.areas import whole_texts
 from planner.inputs.values.projection import System, system_warnings
 from planner.inputs.values.shapes import are_lines, count_wide, path_texts, point_texts
 from planner.model.errors import InputError
@@ -45,7 +46,7 @@ def feature_table(
     warnings: tuple[str, ...] = (),
     **facts: Any,
 ) -> HeldTable:
-    """A line is a path in trajectories. Otherwise every shape is its centre."""
+    """A line is a path in trajectories, and places keep their shapes. Otherwise every shape is its centre."""
     headers = tuple(dict.fromkeys(key for feature in features for key in feature.record))
     limits.check_columns(file.name, len(headers))
     limits.check_cells(file.name, len(headers) * len(features), file.stored)
@@ -55,10 +56,11 @@ def feature_table(
     if any(feature.shape is not None for feature in features):
         shapes = np.fromiter((feature.shape for feature in features), dtype=object)
         moving = kind == "trajectories" and are_lines(shapes).any()
-        columns[GEOMETRY] = pa.array((path_texts if moving else point_texts)(shapes, system), pa.string())
+        as_texts = path_texts if moving else whole_texts if kind == "places" else point_texts
+        columns[GEOMETRY] = pa.array(as_texts(shapes, system), pa.string())
         known = {"path" if moving else "point": GEOMETRY}
         warnings += system_warnings(system, file.name)
-        if not moving and (wide := count_wide(shapes)):
+        if as_texts is point_texts and (wide := count_wide(shapes)):
             warnings += (f"Lines and areas are taken at their centres: {counted(wide, 'shape')}.",)
     content = Batch(columns, np.array([feature.row for feature in features], dtype=np.int64)).without_blank_rows()
     return HeldTable(

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.values.numbers import number
-from planner.inputs.values.shapes import geoarrow_points, text_centres, wkb_centres
+from planner.inputs.values.shapes import centres, from_text, geoarrow_points, wkb_centres
 from planner.inputs.values.text import (
     Column,
     each_distinct,
@@ -79,7 +79,7 @@ def points(column: Column, header: str) -> tuple[Floats, Floats]:
     lat, lon = np.where(x_first, second, first), np.where(x_first, first, second)
     unread = np.flatnonzero(~(np.abs(lat) <= 90))
     if len(shaped := unread[matching(texts.take(unread), SHAPE)]):
-        lon[shaped], lat[shaped] = text_centres(texts.take(shaped))
+        lon[shaped], lat[shaped] = centres(from_text(texts.take(shaped)))
     return lat, lon
 
 

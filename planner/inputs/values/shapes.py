@@ -41,8 +41,8 @@ def wkb_centres(column: Column) -> tuple[Floats, Floats]:
 
 
 @np.errstate(all="ignore")
-def text_centres(texts: Column) -> tuple[Floats, Floats]:
-    """Of WKT, with or without `SRID=2263;` before it, or of WKB in hexadecimal, as PostGIS exports them."""
+def from_text(texts: Column) -> Shapes:
+    """From WKT, with or without `SRID=2263;` before it, or from WKB in hexadecimal, as PostGIS exports them."""
     import shapely
 
     srid, body = pc.extract_regex(texts, r"(?is)^(?:srid=(?P<srid>\d{1,6});)?(?P<body>.*)$").flatten()
@@ -51,7 +51,7 @@ def text_centres(texts: Column) -> tuple[Floats, Floats]:
     shapes[hexadecimal] = shapely.from_wkb(body[hexadecimal], on_invalid="ignore")
     shapes[~hexadecimal] = shapely.from_wkt(body[~hexadecimal], on_invalid="ignore")
     written = pc.utf8_lpad(srid, 1, "0").cast(pa.int32()).to_numpy()
-    return centres(shapely.set_srid(shapes, np.maximum(written, shapely.get_srid(shapes))))
+    return shapely.set_srid(shapes, np.maximum(written, shapely.get_srid(shapes)))
 
 
 def geoarrow_points(column: Column) -> tuple[Floats, Floats]:
