@@ -22,7 +22,7 @@ from planner.outputs.destination import refuse_inputs
 from planner.prepare.destination import check_destination
 from planner.prepare.run import Order, prepare_city
 from planner.prepare.workers import start_workers
-from planner.storage.city_folder import bundled_cities, open_folder
+from planner.storage.city_folder import CAMPAIGN_PRODUCTS_FILE, bundled_cities, open_folder
 
 
 def prepare(
@@ -31,6 +31,7 @@ def prepare(
     radius: Annotated[float, Option(help="The largest radius that plans may use, in metres.")] = 100,
     paths: Annotated[bool, Option("--paths", help="Let plans follow the line between pings.")] = False,
     products: Annotated[Path | None, Option(metavar="FILE", help="The city's own products.")] = None,
+    places: Annotated[Path | None, Option(metavar="FILE", help="Sets of places, for near, avoid and visits.")] = None,
     name: Annotated[str | None, Option(help="The city's name. Default: that of the folder.")] = None,
     dask: Annotated[str | None, Option(metavar="ADDRESS|local", help="Run on a Dask cluster.")] = None,
     workers: Annotated[int | None, Option(help="Threads, or processes with --dask local. Default: all cores.")] = None,
@@ -39,10 +40,14 @@ def prepare(
     """Turn a feed too large for memory into a city folder, for --city."""
     started, order = time.perf_counter(), _order(data)
     given = {key: value for key, value in {"name": name, "population": data.population}.items() if value is not None}
-    own = read_products(products, Brief(data, Model()).side_options())[0] if products else order.products
-    order = replace(order, radius_m=radius, paths=paths, products=own, facts={**order.facts, **given})
+    brief = Brief(data, Model(), places=places)
+    if products:
+        order = replace(order, products=read_products(products, brief.side_options())[0], campaign_products=())
+    all_places = (*order.places, *brief.own_places())
+    order = replace(order, radius_m=radius, paths=paths, places=all_places, facts={**order.facts, **given})
     check_destination(out)
-    refuse_inputs(out / "products.csv", [products] if products else [])
+    for written in ("products.csv", CAMPAIGN_PRODUCTS_FILE) if order.campaign_products else ("products.csv",):
+        refuse_inputs(out / written, [file for file in (products, places) if file])
     with working("Starting the workers") as progress, start_workers(dask, workers) as pool:
         prepared = prepare_city(order, out, pool, progress)
     for report in prepared.reports:
@@ -83,4 +88,5 @@ def _order(data: Data) -> Order:
     if "prepared" in folder.config:
         raise InputError(f"{data.city} is already prepared, and lacks the rest of its feed. Give the original files.")
     facts = {"name": folder.path.resolve().name, **folder.facts}
-    return Order(folder.files, folder.options, products=folder.products, facts=facts, outline=folder.outline)
+    order = Order(folder.files, folder.options, products=folder.products, facts=facts, outline=folder.outline)
+    return replace(order, campaign_products=folder.campaign_products, places=folder.places)

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from planner.model.errors import InputError
-from planner.storage.city_folder import FORMAT_VERSION, read_config
+from planner.storage.city_folder import read_config
 from planner.storage.prepared_city import VERSION, data_folder
 
 _LOCK = ".preparing"
@@ -68,7 +68,7 @@ def check_destination(out: Path) -> None:
 
 def commit(data: Path, facts: Mapping[str, Any], files: Mapping[str, bytes]) -> None:
     """Make `data` the city. `facts` go in city.toml, and `files` beside it."""
-    lines = [f"{key} = {_toml(value)}" for key, value in {**facts, "format_version": FORMAT_VERSION}.items()]
+    lines = [f"{key} = {_toml(value)}" for key, value in facts.items()]
     lines += ["", "[prepared]", f"version = {VERSION}", f"data = {_toml(data.name)}", ""]
     toml = "\n".join(lines).encode(errors="replace")
     shutil.rmtree(data / "scratch")

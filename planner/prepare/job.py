@@ -10,13 +10,14 @@ from typing import Any
 
 from planner.exposure.grid import PanelGrid, panel_grid
 from planner.model.panels import Panels
+from planner.model.places import Place
 
 
 @dataclass(frozen=True)
 class Job:
     """`data` is the folder that is being filled. `scratch`, inside it, is removed before it counts as a city.
 
-    People are dealt into this many `buckets`.
+    People are dealt into this many `buckets`, and each one's least distance to each of the `place_sets` is kept.
     """
 
     data: Path
@@ -24,6 +25,7 @@ class Job:
     radius_m: float
     paths: bool
     buckets: int
+    place_sets: tuple[tuple[Place, ...], ...] = field(default=(), repr=False)
 
     @property
     def scratch(self) -> Path:

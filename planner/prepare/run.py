@@ -21,6 +21,7 @@ from planner.inputs.report import Ambiguous, Report, Tally
 from planner.inputs.values.times import DAY_S
 from planner.model.arrays import Ints
 from planner.model.errors import InputError
+from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.settings import ExposureSettings
 from planner.outputs.csv_files import products_csv
@@ -29,7 +30,8 @@ from planner.prepare.job import Job
 from planner.prepare.shuffle import Run, Spilled, bucket_count, shares, spill
 from planner.prepare.thin import Thinned, partitions, thin
 from planner.prepare.workers import Workers
-from planner.storage.prepared_city import Index, piece_file, write_arrays, write_tables
+from planner.storage.city_folder import CAMPAIGN_PRODUCTS_FILE, FORMAT_VERSION
+from planner.storage.prepared_city import Index, piece_file, place_sets, write_arrays, write_tables
 
 Progress = Callable[[float, str], None]
 _FIRST_PASS, _BOTH_PASSES = 0.55, 0.95  # shares of the progress bar
@@ -46,6 +48,8 @@ class Order:
     products: Sequence[Product] = ()
     facts: Mapping[str, Any] = field(default_factory=dict)
     outline: Mapping[str, Any] | None = None
+    campaign_products: Sequence[Product] = ()
+    places: Sequence[Place] = ()
 
 
 class Prepared(NamedTuple):
@@ -70,7 +74,8 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         _check_axes(feed.places, sites)
         other_reports = opened.other_reports()
         bare_panels = replace(vendor.panels, details={}, avails=None, stated_terms=None)  # they travel with every task
-        job = Job(data.absolute(), bare_panels, order.radius_m, order.paths, bucket_count(feed))
+        places = tuple(dict.fromkeys(order.places))
+        job = Job(data.absolute(), bare_panels, order.radius_m, order.paths, bucket_count(feed), place_sets(places))
         workers.check_they_see([job.scratch, *_folders(order.files["trajectories"])])
 
         thinned, tally = _both_passes(feed, job, workers, progress)
@@ -89,12 +94,15 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         reports = (feed.report(tally, people=len(ids)), *other_reports)
         index = _index(job, thinned, person)
         write_arrays(data / "index.npz", index)
-        write_tables(data, people, vendor.panels, reports)
+        write_tables(data, people, vendor.panels, places, reports)
 
         facts = {"timezone": feed.timezone} | ({"currency": vendor.currency} if vendor.currency else {})
         beside = {"products.csv": products_csv(order.products)} if order.products else {}
         beside |= {"outline.geojson": json.dumps(order.outline).encode()} if order.outline else {}
-        commit(data, {**facts, **order.facts}, beside)
+        beside |= {CAMPAIGN_PRODUCTS_FILE: products_csv(order.campaign_products)} if order.campaign_products else {}
+        # Version 1 does not read campaign products, such as those that an earlier city left in this folder.
+        version = {"format_version": FORMAT_VERSION if order.campaign_products else 1}
+        commit(data, {**facts, **order.facts, **version}, beside)
         size_bytes = sum(file.stat().st_size for file in data.iterdir())
     return Prepared(reports, len(people), int(np.count_nonzero(index.records)), int(index.records.sum()), size_bytes)
 
@@ -186,4 +194,5 @@ def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
         any(piece.has_stays for piece in thinned),
         records_by_day,
         np.concatenate([piece.days_present for piece in thinned]),
+        np.concatenate([piece.place_distances_m for piece in thinned], axis=1),
     )

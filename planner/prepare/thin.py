@@ -18,6 +18,7 @@ from planner.inputs.values.text import Column
 from planner.inputs.values.times import DAY_S
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
+from planner.model.places import nearest
 from planner.model.records import Records
 from planner.prepare.job import Job
 from planner.prepare.shuffle import Run, even_cuts, read_buckets
@@ -39,7 +40,8 @@ class Partition:
 class Thinned(NamedTuple):
     """What a piece holds. `records`, `cells` and `days_present` count them for each of `ids`.
 
-    `records_by_day` begins on the first day of the piece's own span.
+    `records_by_day` begins on the first day of the piece's own span. `place_distances_m` has a row for each
+    set of places.
     """
 
     ids: Column
@@ -53,6 +55,7 @@ class Thinned(NamedTuple):
     has_stays: bool
     records_by_day: Longs
     days_present: Ints
+    place_distances_m: Floats
 
 
 def partitions(runs: Sequence[Run], records_by_bucket: Longs) -> list[Partition]:
@@ -86,7 +89,15 @@ def thin(job: Job, partition: Partition) -> Thinned:
     day = (whole.start_s / DAY_S).astype(np.int32)
     days = np.bincount(day - day.min()), day[offsets[1:] - 1] - day[offsets[:-1]] + 1
     traits, repeats = merged_traits(said), count_repeats(whole)
-    return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days)
+    distances_m = _least_distances_m(job, whole, offsets)
+    return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days, distances_m)
+
+
+def _least_distances_m(job: Job, whole: Records, offsets: Longs) -> Floats:
+    least = np.empty((len(job.place_sets), len(offsets) - 1))
+    for row, places in enumerate(job.place_sets):
+        least[row] = np.minimum.reduceat(nearest(places, whole.lat, whole.lon)[1], offsets[:-1])
+    return least
 
 
 def _traces(job: Job, partition: Partition) -> tuple[Column, Records]:

@@ -15,6 +15,7 @@ from planner.inputs.brief.places import read_places
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city
 from planner.inputs.read_options import Kind, ReadOptions
+from planner.model.city import City
 from planner.model.errors import InputError, suggestion
 from planner.model.places import Place
 from planner.model.product import Product
@@ -57,8 +58,19 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
         raise InputError(f"{folder.path} has no trajectories. Add a file such as trajectories.csv.")
     population = facts.pop("population", None)
     city = replace(loaded.city, **facts, outline=folder.outline, campaign_products=folder.campaign_products)
-    city = replace(city, places=city.places + folder.places)
+    city = _with_places(city, folder.places)
     return Loaded(city if population is None else city.with_population(population), loaded.reports)
+
+
+def _with_places(city: City, places: tuple[Place, ...]) -> City:
+    """A prepared city cannot tell who visits a set that has grown since its distances were measured."""
+    known = set(city.places)
+    added = tuple(place for place in dict.fromkeys(places) if place not in known)
+    if thinning := city.thinning:
+        grown = {place.set.casefold() for place in added}
+        measured = {name: each for name, each in thinning.place_distances_m.items() if name.casefold() not in grown}
+        thinning = replace(thinning, place_distances_m=measured)
+    return replace(city, places=city.places + added, thinning=thinning)
 
 
 def city_files(name_or_folder: str | os.PathLike[str]) -> list[Path]:

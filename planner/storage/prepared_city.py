@@ -5,9 +5,10 @@
 | `piece-N.npz` | Some people's records near panels, and the map cells that they visit, person after person |
 | `index.npz` | Whose those are and how many each has, the map cells, and what the whole feed held |
 | `people.parquet`, `panels.parquet`, `avails.parquet`, `terms.parquet` | The fields of the classes of those names |
+| `places.parquet` | The places to which the index has each person's least distances |
 | `reports.json` | How the original files were read |
 
-Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, and no counts by day in its index.
+Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, places or counts by day.
 """
 
 import json
@@ -32,6 +33,7 @@ from planner.model.city import City, Footprint, Thinning
 from planner.model.errors import InputError
 from planner.model.panels import Avails, Panels
 from planner.model.people import People
+from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.terms import Terms
@@ -53,7 +55,10 @@ class Piece(NamedTuple):
 
 
 class Index(NamedTuple):
-    """`person`, `records` and `cells` run through the pieces' people; `piece_offsets` says where each piece's begin."""
+    """`person`, `records` and `cells` run through the pieces' people; `piece_offsets` says where each piece's begin.
+
+    `place_distances_m` has a row of those people for each of `place_sets`.
+    """
 
     piece_offsets: Longs
     person: Ints
@@ -70,6 +75,15 @@ class Index(NamedTuple):
     has_stays: bool
     records_by_day: Longs | None = None
     days_present: Ints | None = None
+    place_distances_m: Floats | None = None
+
+
+def place_sets(places: Sequence[Place]) -> tuple[tuple[Place, ...], ...]:
+    """In the order of their first places. As in a rule, the case of a name does not matter."""
+    sets: dict[str, list[Place]] = {}
+    for place in places:
+        sets.setdefault(place.set.casefold(), []).append(place)
+    return tuple(map(tuple, sets.values()))
 
 
 def piece_file(data: Path, number: int) -> Path:
@@ -81,13 +95,17 @@ def write_arrays(file: Path, arrays: Piece | Index) -> None:
         np.savez(stream, **arrays._asdict())
 
 
-def write_tables(data: Path, people: People, panels: Panels, reports: Sequence[Report]) -> None:
+def write_tables(
+    data: Path, people: People, panels: Panels, places: Sequence[Place], reports: Sequence[Report]
+) -> None:
     _write_fields(data / "people.parquet", people)
     _write_fields(data / "panels.parquet", panels)
     if panels.avails:
         _write_fields(data / "avails.parquet", panels.avails)
     if panels.stated_terms:
         _write_fields(data / "terms.parquet", panels.stated_terms)
+    columns = {name: [getattr(place, name) for place in places] for name in Place.__dataclass_fields__}
+    pq.write_table(pa.table(columns), data / "places.parquet", write_statistics=False, write_page_checksum=True)
     (data / "reports.json").write_text(json.dumps([vars(_without_folders(report)) for report in reports], indent=1))
 
 
@@ -110,14 +128,16 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
     with _reading(data / "reports.json") as file:
         reports = tuple(Report(**_with_tuples(report)) for report in json.loads(file.read_bytes()))
         timezone = str(reports[0].timezone)
+    with _reading(data / "places.parquet") as file:
+        places = () if index.place_distances_m is None else _read_places(file)
     with _reading(data / "index.npz"):
         records, footprint = _joined(data, index, len(people))
-        thinning = _thinning(index, footprint)
+        thinning = replace(_thinning(index, footprint), place_distances_m=_distances_m(index, places, len(people)))
     ready = products or starter_products(people, records, panels)
     city = City(
         folder.resolve().name, timezone, people, records, panels, ready, thinning=thinning, starters=not products
     )
-    return Loaded(city, reports)
+    return Loaded(replace(city, places=places), reports)
 
 
 def data_folder(folder: Path, config: Mapping[str, Any]) -> Path:
@@ -150,6 +170,20 @@ def _thinning(index: Index, footprint: Footprint) -> Thinning:
         return thinning
     days_present = index.days_present[np.argsort(index.person)].astype(np.float64)
     return replace(thinning, records_by_day=index.records_by_day, days_present=days_present)
+
+
+def _read_places(file: Path) -> tuple[Place, ...]:
+    with pq.ParquetFile(file, page_checksum_verification=True) as parquet:
+        return tuple(Place(**row) for row in parquet.read().to_pylist())
+
+
+def _distances_m(index: Index, places: Sequence[Place], people: int) -> dict[str, Floats]:
+    """By set. Someone who has no record is infinitely far."""
+    if index.place_distances_m is None:
+        return {}
+    distances_m = np.full((len(index.place_distances_m), people), np.inf)
+    distances_m[:, index.person] = index.place_distances_m
+    return {members[0].set: row for members, row in zip(place_sets(places), distances_m, strict=True)}
 
 
 def _joined(data: Path, index: Index, people: int) -> tuple[Records, Footprint]:

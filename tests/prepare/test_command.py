@@ -68,6 +68,24 @@ def test_a_city_folder_keeps_its_facts_products_and_outline(command):
     assert "already prepared" in command("prepare --city city --out again", 2)
 
 
+def test_a_city_folders_places_and_campaign_products_are_carried_over(command):
+    source = Path(__file__).parents[1] / "samples" / "city-v2"
+    shutil.copytree(source, "source")
+    Path("schools.csv").write_text("lat,lon\n38.71,-9.14\n")
+    command("prepare --city source --places schools.csv --out city")
+    city, wanted = load_city("city").city, load_city(source).city
+    assert city.campaign_products == wanted.campaign_products != ()
+    assert city.places[:-1] == wanted.places
+    assert list(city.thinning.place_distances_m) == ["cafes", "rivals", "schools"]
+
+    Path("city/places.csv").write_text("set,lat,lon\nRivals,38.71,-9.14\n")
+    assert list(load_city("city").city.thinning.place_distances_m) == ["cafes", "schools"], "that set has grown"
+
+    Path("brief.csv").write_text("product,demand\nNews,15\n")
+    command("prepare --city source --products brief.csv --out city")
+    assert load_city("city").city.campaign_products == ()
+
+
 def test_preparing_again_replaces_the_data_and_keeps_the_users_files(command):
     command(f"prepare {DATA} --out city")
     Path("city/plan.csv").write_text("mine")

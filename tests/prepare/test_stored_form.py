@@ -30,7 +30,7 @@ def test_the_stored_sample_opens_whole():
 
 
 def test_the_sample_of_version_2_keeps_its_terms_and_days():
-    """It was made by `planner prepare` from the people of city-v1 and a rate card with every term."""
+    """It was made by `planner prepare` from the people of city-v1 and a rate card with every term, and two places."""
     loaded = load_city(SAMPLES / "prepared-v2")
     panels, thinning = loaded.city.panels, loaded.city.thinning
     wanted = {
@@ -56,6 +56,20 @@ def test_the_sample_of_version_2_keeps_its_terms_and_days():
     assert set(panels.terms.columns) == set(panels.details) - {"note"}
     assert (list(thinning.records_by_day), list(thinning.days_present)) == ([2, 2], [1, 2, 1])
     assert loaded.reports[1].files == ("billboards.csv",)
+    assert [(each.set, each.name, bool(each.outline)) for each in loaded.city.places] == [
+        ("cafes", "Café A", False),
+        ("parks", "Park B", True),
+    ]
+    assert list(thinning.place_distances_m) == ["cafes", "parks"]
+    assert thinning.place_distances_m["cafes"][:2] == pytest.approx([70.5, 56.4], abs=0.1)
+    assert list(thinning.place_distances_m["parks"] == 0) == [False, True, True]
+
+
+def test_missing_places_are_named(tmp_path):
+    [file] = shutil.copytree(SAMPLES / "prepared-v2", tmp_path / "city").glob("*/places.parquet")
+    file.unlink()
+    with pytest.raises(InputError, match=r"places\.parquet is missing"):
+        load_city(tmp_path / "city")
 
 
 @pytest.mark.parametrize("name", ["piece-00000.npz", "index.npz", "people.parquet", "panels.parquet", "reports.json"])
