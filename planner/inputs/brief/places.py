@@ -1,6 +1,8 @@
 """Files of places: stores, schools, districts."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -44,7 +46,7 @@ def _places(listed: Sheet) -> list[Place]:
     sheet, kept = listed.without(position_faults(*positions)), positions.is_valid()
     lat, lon = positions.valid()
     sheet.tally.cover(lat=lat, lon=lon)
-    sets = sheet.texts("set")
+    sets = _spelled_alike(sheet.texts("set"))
     if "set" in sheet:
         sheet.refuse(sets == "", "there is no set", "Name the set that the place belongs to, as in stores.")
     own_name = re.sub(r"[|&:=]", " ", sheet.table.file.stem)
@@ -57,6 +59,15 @@ def _places(listed: Sheet) -> list[Place]:
         except InputError as error:
             sheet.fail([row], error)
     return places
+
+
+def _spelled_alike(names: Texts) -> Texts:
+    """`Schools` and `schools.` get their commonest spelling, or a rule would miss some of the set."""
+    commonest: dict[str, str] = {}
+    spelling = {}
+    for name, _ in Counter(names).most_common():
+        spelling[name] = commonest.setdefault(unicodedata.normalize("NFKC", name).casefold().strip(" .,;"), name)
+    return np.array([spelling[name] for name in names], dtype=object)
 
 
 def _located(sheet: Sheet) -> tuple[coordinates.Places, Texts]:

@@ -153,6 +153,11 @@ def test_faulty_files_are_refused(content, message):
         read(content)
 
 
+def test_a_set_typed_in_several_ways_is_one():
+    places, _ = read("set,lat,lon\nSchools.,50,10\nschools,51,10\nschools,52,10\nshops,53,10\n")
+    assert [place.set for place in places] == ["schools", "schools", "schools", "shops"]
+
+
 def test_the_template_reads():
     places, report = read(TEMPLATES["places"])
     assert ([place.set for place in places], report.warnings) == (["stores", "stores", "schools"], ())
