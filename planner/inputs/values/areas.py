@@ -15,7 +15,8 @@ def shapes_in_degrees(shapes: Shapes, system: System = "") -> Shapes:
     for code in np.unique(codes):
         members = np.flatnonzero(codes == code)
         corners, owner = shapely.get_coordinates(shapes[members], return_index=True)
-        corners = np.column_stack(in_degrees(*corners.T, f"EPSG:{code}" if code > 0 else system))
+        x, y = corners.T
+        corners = np.column_stack(in_degrees(x, y, f"EPSG:{code}" if code > 0 else system))
         faulty = owner[~np.isfinite(corners).all(axis=1)]
         sound = np.delete(members, faulty)
         converted[sound] = shapely.set_coordinates(shapely.force_2d(shapes[sound]), corners[~np.isin(owner, faulty)])
