@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -59,8 +59,11 @@ class City:
     """Get one from `planner.load_city` or `planner.read_city`. `outline` is GeoJSON, drawn under the map.
 
     `campaign_products`, if it has any, take the place of its `products` in a campaign. `starters` says that
-    the products were made up, for want of any.
+    the products were made up, for want of any. `notices` are said wherever what is `made_up` is.
     """
+
+    # Whether vendors' figures stand in for movements; see planner.grid.
+    from_grid: ClassVar[bool] = False
 
     name: str
     timezone: str
@@ -79,6 +82,7 @@ class City:
     places: tuple[Place, ...] = field(default=(), repr=False)
     campaign_products: tuple[Product, ...] = ()
     starters: bool = False
+    notices: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not len(self.records) and self.thinning is None:
@@ -116,7 +120,7 @@ class City:
             "Panels are candidate sites at the busiest places, not real billboards.": self.panels.candidates,
             "Prices are modelled, not a vendor's.": self.modelled_prices or not self.panels.priced_for_campaign,
         }
-        return tuple(sentence for sentence, holds in said.items() if holds)
+        return tuple(sentence for sentence, holds in said.items() if holds) + self.notices
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -129,6 +133,13 @@ class City:
         """A hash of all the data that a plan depends on."""
         thinning = self.thinning and (self.thinning.radius_m, self.thinning.paths, self.thinning.span_s)
         return digest(self.people.digest, self.records.digest, self.panels.digest, thinning)
+
+    def check_audience(self, rule: str) -> None:
+        """Refuse a rule that this kind of city cannot answer. Sampled people may be asked any."""
+
+    def knows_size(self, rule: str) -> bool:
+        """Whether the weights of this audience's people add up to its real size."""
+        return True
 
     def with_population(self, population: float) -> Self:
         """The same city with weights scaled so that its people stand for a market of this size."""

@@ -36,6 +36,9 @@ class Exposure:
 
     In a campaign the chances are for the flight. Longer data is cut into `stretches` of the flight's length, and
     person `u` has a column for each, from `u × stretches` on. Shorter data is projected by `growth`.
+
+    Chances that are fitted to vendors' impressions keep double precision. `moved_impressions` has each panel's
+    weekly impressions as the movements alone give them, where there are vendors' to hold them against.
     """
 
     city: City
@@ -44,12 +47,14 @@ class Exposure:
     keys: Longs
     offsets: Longs
     person: Ints
-    chances: NDArray[np.float32]
+    chances: NDArray[np.float32 | np.float64]
     stretches: int = 1
     growth: Growth = field(default_factory=Growth)
+    moved_impressions: Floats | None = None
 
     def __post_init__(self) -> None:
-        conform(self, keys=np.int64, offsets=np.int64, person=np.int32, chances=np.float32)
+        precision = np.float64 if self.chances.dtype == np.float64 else np.float32
+        conform(self, keys=np.int64, offsets=np.int64, person=np.int32, chances=precision)
 
     @property
     def flight(self) -> Flight | None:

@@ -63,6 +63,7 @@ class Problem:
             )
         _ = self.audiences, self.excluded  # bad rules are refused here and not half-way through a solve
         self._check_placement()
+        self._check_sizes()
         if faults := self.broken_rules(*self.locked):
             raise InputError(f"A lock breaks a rule. {faults[0]} Change the rule, or remove the lock.")
         if faults := self.broken_limits(*self.locked):
@@ -227,6 +228,19 @@ class Problem:
                 barred[owner] = barred.get(owner, np.False_) | offers.any(closed[panel])
         return barred
 
+    @cached_property
+    def sized(self) -> Bools:
+        """Which products' audiences have a known size. No share or TRP may be given for the others."""
+        return np.array([self.city.knows_size(product.audience) for product in self.products])
+
+    def _check_sizes(self) -> None:
+        for product, sized in zip(self.products, self.sized, strict=True):
+            if not sized and any(goal.unit in ("%", "TRP") for goal in product.goals):
+                raise InputError(
+                    f"Product '{product.name}' demands {product.demand}, and the size of its audience is not known. "
+                    f'Give --audience-size "{product.audience.strip()}=PEOPLE", or a demand in impressions or people.'
+                )
+
     def _check_placement(self) -> None:
         for product, rules in zip(self.products, self.closed, strict=True):
             if rules and np.all(np.any(list(rules.values()), axis=0) | ~self.exposure.inventory.card.on_sale):
@@ -266,6 +280,7 @@ def places_in(city: City, added: Sequence[Place]) -> tuple[Place, ...]:
 
 
 def audience_in(city: City, added: Sequence[Place], rule: str) -> Bools:
+    city.check_audience(rule)
     return audience_mask(city.people, rule, partial(visitors, city, places_in(city, added)))
 
 

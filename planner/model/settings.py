@@ -1,6 +1,7 @@
 """The choices that turn movements and panels into slots and exposure."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any, Literal, Self, get_args
@@ -24,6 +25,9 @@ class ExposureSettings:
 
     `prices` are for a campaign on panels that have none: a format (empty for all the others) with `8 CPM`, or with
     `1200` for a face for four weeks.
+
+    `scale_to_vendor` scales the movements at each face to the vendor's impressions. `audience_sizes` are the people
+    in the audiences of a grid that has no movements, such as `A18-34`.
     """
 
     radius_m: float = 100.0
@@ -34,6 +38,8 @@ class ExposureSettings:
     weeks: int | None = None
     start: str | None = None
     prices: tuple[tuple[str, str], ...] = ()
+    scale_to_vendor: bool = False
+    audience_sizes: tuple[tuple[str, float], ...] = ()
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m <= MAX_RADIUS_M:
@@ -43,8 +49,11 @@ class ExposureSettings:
         check_choice("cycle", self.cycle, get_args(Cycle))
         check_choice("chances", self.chances, get_args(Chances))
         self._set(radius_m=float(self.radius_m), slot_minutes=int(self.slot_minutes))
+        self._set(scale_to_vendor=bool(self.scale_to_vendor), audience_sizes=_sizes(self.audience_sizes))
         if self.weeks is not None:
             self._check_campaign(self.weeks)
+        elif self.scale_to_vendor:
+            raise InputError("Vendors' impressions are by the week, so scaling needs a campaign. Give --weeks 4 too.")
         elif self.start is not None or self.prices:
             raise InputError("A start date and prices by format belong to a campaign. Give its length in weeks too.")
         else:
@@ -88,6 +97,19 @@ class ExposureSettings:
 def check_choice(setting: str, value: object, choices: tuple[object, ...]) -> None:
     if value not in choices:
         raise InputError(f"'{value}' is not a choice for {setting}. Choose from: {listed(choices)}.")
+
+
+def _sizes(given: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> tuple[tuple[str, float], ...]:
+    sizes = {}
+    for name, size in dict(given).items():
+        try:
+            people = float(size)
+        except (TypeError, ValueError):
+            people = math.nan
+        if not (str(name).strip() and 1 <= people < math.inf):
+            raise InputError(f"'{name}={size}' is not an audience and its size. Give people, as in A18-34=650000.")
+        sizes[str(name).strip()] = people
+    return tuple(sorted(sizes.items()))
 
 
 def _iso_date(start: object) -> str:
