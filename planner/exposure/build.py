@@ -3,6 +3,7 @@
 import math
 import os
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +15,9 @@ from planner.exposure.grid import panel_grid
 from planner.exposure.growth_fit import fit_growth
 from planner.exposure.stretches import Stretches, stretches_of
 from planner.exposure.windows import Passes, spans, tally, timetable
+from planner.grid.city import GridCity
+from planner.grid.exposure import grid_exposure
+from planner.grid.scaling import check_scalable, comparable, with_vendors
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.city import City
 from planner.model.errors import InputError
@@ -36,6 +40,23 @@ def build_exposure(city: City, settings: ExposureSettings, growth: Growth | None
 
     `growth` is that of a longer flight on the same data, to be used in place of a fit.
     """
+    if isinstance(city, GridCity):
+        return grid_exposure(city, settings)
+    if settings.audience_sizes:
+        raise InputError("Sizes of audiences are for a grid alone, and here the people give them. Remove the sizes.")
+    if settings.scale_to_vendor:
+        check_scalable(city)
+    exposure = _from_movements(city, settings, growth)
+    if not (settings.flight and comparable(city)):
+        return exposure
+    all_hours = exposure
+    if city.panels.avails:  # a vendor counts the hours that are not on sale too
+        unlisted = replace(city, panels=replace(city.panels, avails=None))
+        all_hours = _from_movements(unlisted, replace(settings, slot_minutes=60, prices=()), exposure.growth)
+    return with_vendors(exposure, all_hours)
+
+
+def _from_movements(city: City, settings: ExposureSettings, growth: Growth | None) -> Exposure:
     _check_thinning(city, settings)
     flight = settings.flight
     city = city if flight else paper_city(city)

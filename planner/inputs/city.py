@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from planner.grid.city import GridCity
 from planner.inputs.brief.starters import starter_products
 from planner.inputs.inventory.billboards import Billboards, read_billboards
 from planner.inputs.inventory.candidates import candidate_sites
-from planner.inputs.matching.coordinates import Places, check_on_land, check_together
+from planner.inputs.matching.coordinates import Places, check_on_land, check_together, zone_at
 from planner.inputs.movement.feed import Feed, open_feed
 from planner.inputs.movement.people import Roster, read_people
 from planner.inputs.movement.trajectories import gather
@@ -18,6 +19,8 @@ from planner.inputs.tables.source import Source, as_sources
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.product import Product
+
+NO_GUIDE = "Your panels are set against simulated people, so the result is no guide to a purchase."
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,7 @@ class Opened:
         """Of the billboards and the people. Panels that set the time zone are checked to lie on land."""
         reports = []
         if vendor := self.vendor:
-            sites = Places(vendor.panels.lat, vendor.panels.lon)
-            at_sea = check_on_land(sites, "the billboards", "billboards") if self.zone_is_open else []
-            reports.append(replace(vendor.report, warnings=(*vendor.report.warnings, *at_sea)))
+            reports.append(_checked_on_land(vendor) if self.zone_is_open else vendor.report)
         return (*reports, self.roster.report) if self.roster else tuple(reports)
 
 
@@ -56,7 +57,9 @@ def read_city(
     name: str = "Your city",
     products: Sequence[Product] = (),
 ) -> Loaded:
-    """Without billboards, the panels are candidate sites. Without products, the city gets some to start from.
+    """Without billboards, the panels are candidate sites. Without trajectories, the billboards are a grid alone.
+
+    Without products, the city gets some to start from.
 
     One ReadOptions serves all the files, each setting going where it fits. A mapping gives each kind its own.
     """
@@ -66,7 +69,7 @@ def read_city(
         "people": as_sources(people),
     }
     if not files["trajectories"]:
-        raise InputError("There are no trajectories. Give at least one file of people's movements.")
+        return _read_grid(files, options, name, products)
     opened = open_files(files, options)
     vendor = opened.vendor
     movement = gather(opened.feed, opened.roster, opened.zone_is_open and not vendor)
@@ -80,6 +83,50 @@ def read_city(
     if vendor and vendor.currency:
         city = replace(city, currency=vendor.currency)
     return Loaded(city, reports)
+
+
+def _read_grid(
+    files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], name: str, products: Sequence[Product]
+) -> Loaded:
+    if files["people"] or not files["billboards"]:
+        otherwise = "leave the people out" if files["billboards"] else "a vendor's grid with impressions"
+        raise InputError(f"There are no trajectories. Give at least one file of people's movements, or {otherwise}.")
+    own = options_by_kind(files, options)["billboards"]
+    vendor = read_billboards(files["billboards"], own, alone=True)
+    report = vendor.report if own.timezone else _checked_on_land(vendor)
+    zone = own.timezone or zone_at(Places(vendor.panels.lat, vendor.panels.lon))
+    city = GridCity.of(name, zone, vendor.panels, vendor.rows, vendor.audience_sizes, products)
+    return Loaded(replace(city, currency=vendor.currency or city.currency), (report,))
+
+
+@within_memory()
+def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS) -> Loaded:
+    """The city's people, with these panels in place of its own."""
+    city = loaded.city
+    if city.thinning:
+        raise InputError(
+            f"{city.name} is a prepared city: it keeps only the records near its own panels, so it cannot tell who "
+            "passes others. Prepare it again from its feed with these billboards, or plan from their grid alone."
+        )
+    if city.from_grid:
+        raise InputError(f"{city.name} is a grid, and has no people to put panels on. Give the billboards alone.")
+    vendor = read_billboards(billboards, options)
+    panels = vendor.panels
+    check_together(Places(city.records.lat, city.records.lon), Places(panels.lat, panels.lon))
+    city = replace(city, panels=panels, modelled_prices=False, currency=vendor.currency or city.currency)
+    if city.simulated or city.starters:
+        # Its demands were set for its own panels.
+        ready = starter_products(city.people, city.records, panels)
+        city = replace(city, products=ready, campaign_products=(), starters=True)
+    if city.simulated:
+        city = replace(city, description=f"The simulated people of {city.name}, with your panels.", notices=(NO_GUIDE,))
+    others = (report for report in loaded.reports if report.kind != "billboards")
+    return Loaded(city, (vendor.report, *others))
+
+
+def _checked_on_land(vendor: Billboards) -> Report:
+    at_sea = check_on_land(Places(vendor.panels.lat, vendor.panels.lon), "the billboards", "billboards")
+    return replace(vendor.report, warnings=(*vendor.report.warnings, *at_sea))
 
 
 def open_files(files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], limited: bool = True) -> Opened:

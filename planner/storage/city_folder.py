@@ -51,11 +51,14 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
     files, facts = folder.files, dict(folder.facts)
     if "prepared" in folder.config:
         loaded = open_prepared(folder.path, folder.config, folder.products)
-    elif files["trajectories"]:
+    elif files["trajectories"] or (files["billboards"] and "population" in facts):
         given = files["trajectories"], files["billboards"], files["people"]
         loaded = read_city(*given, folder.options, folder.path.resolve().name, folder.products)
     else:
-        raise InputError(f"{folder.path} has no trajectories. Add a file such as trajectories.csv.")
+        raise InputError(
+            f"{folder.path} has no trajectories. Add a file such as trajectories.csv, "
+            "or to plan from its billboards' impressions alone, give the population in city.toml."
+        )
     population = facts.pop("population", None)
     city = replace(loaded.city, **facts, outline=folder.outline, campaign_products=folder.campaign_products)
     city = _with_places(city, folder.places)

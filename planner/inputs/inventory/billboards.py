@@ -1,12 +1,12 @@
 """Billboards files, from the clean form to a vendor's rate card or list of avails."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from planner.inputs.inventory import availability, columns, identities, prices, specifications, terms
+from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.matching.strays import stray_panels
@@ -18,7 +18,7 @@ from planner.inputs.values.positions import position_faults
 from planner.model.arrays import Longs
 from planner.model.clock import parse_day, window_minutes
 from planner.model.errors import InputError, listed
-from planner.model.panels import Avails, Panels
+from planner.model.panels import DEFAULT_PROBABILITY, Avails, Panels
 
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
 _NO_PRICES = "No column of prices was found. If there is one, name it with --column rate=HEADER."
@@ -26,14 +26,19 @@ _NO_PRICES = "No column of prices was found. If there is one, name it with --col
 
 @dataclass(frozen=True)
 class Billboards:
-    """`currency` is None where the files name none."""
+    """`currency` is None where the files name none. `rows` says where each panel id stands in them."""
 
     panels: Panels
     currency: str | None
     report: Report
+    rows: Mapping[str, str]
+    audience_sizes: Mapping[str, float]
 
 
-def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS) -> Billboards:
+def read_billboards(
+    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False
+) -> Billboards:
+    """A grid that stands `alone` has no use for the probability of seeing a panel, so none is worked out."""
     listed_sheets = read_sheets(sources, "billboards", options, columns.complete)
     sheets = [prices.priced_rows(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
     tally = sheets[0].tally
@@ -56,7 +61,7 @@ def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = N
         sites["id"].to_numpy(object),
         sites["lat"].to_numpy(),
         sites["lon"].to_numpy(),
-        specifications.probabilities(sites, tally),
+        np.full(len(sites), DEFAULT_PROBABILITY) if alone else specifications.probabilities(sites, tally),
         details={str(key): column.to_numpy(object) for key, column in details.items()},
         avails=avails,
         stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
@@ -70,7 +75,10 @@ def read_billboards(sources: Source | Sequence[Source], options: ReadOptions = N
     tally.records = len(panels)
     tally.cover(lat=panels.lat, lon=panels.lon)
     date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)
-    return Billboards(panels, prices.currency(sheets), sheets_report(sheets, date_order=date_order))
+    places = zip(panels.ids, sites["sheet"], sites["row"], strict=True)
+    where = {each: f"{sheets[sheet].table.file.name}, row {row}" for each, sheet, row in places}
+    sizes = audience_sizes.read(sheets)
+    return Billboards(panels, prices.currency(sheets), sheets_report(sheets, date_order=date_order), where, sizes)
 
 
 def _places(sheet: Sheet) -> Places:

@@ -30,7 +30,7 @@ _AVERAGE_MONTH_DAYS = 365.25 / 12
 
 
 @dataclass(frozen=True)
-class _Heading:
+class Heading:
     header: str
     figure: str
     audience: str
@@ -41,10 +41,10 @@ def with_figures(sheet: Sheet) -> Sheet:
     named = named_columns("billboards", sheet.options)
     columns = {field: header for field, header in sheet.columns.items() if field not in _FIGURES or field in named}
     free = [header for header in sheet.table.headers if header not in columns.values()]
-    headings = [each for header in free if (each := _heading(header)) and _holds_figures(sheet, header)]
+    headings = [each for header in free if (each := heading_of(header)) and _holds_figures(sheet, header)]
     headings.sort(key=lambda each: (period_in(each.header) != 7, not period_in(each.header) > 0))
     by_audience = {each.audience: each.header for each in reversed(headings) if each.figure == "impressions"}
-    widest = (_heading(columns.get("impressions", "")) or _Heading("", "", "")).audience
+    widest = (heading_of(columns.get("impressions", "")) or Heading("", "", "")).audience
     if by_audience and "impressions" not in named:
         widest = "" if "" in by_audience else max(by_audience, key=lambda name: _sum(sheet, by_audience[name]))
         columns["impressions"] = by_audience[widest]
@@ -78,7 +78,7 @@ def weekly_impressions(sheet: Sheet, field: str = "impressions") -> Floats:
     return values / np.nan_to_num(days / 7, nan=1)
 
 
-def _heading(header: str) -> _Heading | None:
+def heading_of(header: str) -> Heading | None:
     ages = AGES.search(header)
     rest = without_periods(" ".join(english(header.replace(ages[0], " ") if ages else header))).split()
     figures = [figure for figure, word in _FIGURES.items() if any(map(word.fullmatch, rest))]
@@ -91,7 +91,7 @@ def _heading(header: str) -> _Heading | None:
     if ages:
         upper = f"-{ages[3][-2:]}" if ages[3][-1].isdigit() else "+"
         name.append(f"{(ages[1] or '')[:1].upper()}{ages[2]}{upper}")
-    return _Heading(header, figures[0], " ".join(name))
+    return Heading(header, figures[0], " ".join(name))
 
 
 def _holds_figures(sheet: Sheet, header: str) -> bool:
@@ -103,17 +103,17 @@ def _holds_figures(sheet: Sheet, header: str) -> bool:
 
 def _sum(sheet: Sheet, header: str) -> float:
     alone = replace(sheet, columns={**sheet.columns, "impressions": header})
-    return float(np.nansum(_amounts(alone, "impressions")) / np.nan_to_num(period_in(header), nan=7))
+    return float(np.nansum(amounts(alone, "impressions")) / np.nan_to_num(period_in(header), nan=7))
 
 
-def _amounts(sheet: Sheet, field: str) -> Floats:
+def amounts(sheet: Sheet, field: str) -> Floats:
     in_millions = matching(sheet.cells(field), r"(?i)\d ?mm?$")
     in_millions |= bool(re.search(r"(?i)\((in )?(mm?|millions)\)", sheet.columns.get(field, "")))
     return sheet.amounts(field, r"(?i)^~|\s*(%|x|×|mm?)$") * np.where(in_millions, 1e6, 1)
 
 
 def _values(sheet: Sheet, field: str) -> Floats:
-    values, header = _amounts(sheet, field), sheet.columns.get(field)
+    values, header = amounts(sheet, field), sheet.columns.get(field)
     sheet.refuse(values < 0, f"the figure under '{header}' is negative", "Give 0 or more.")
     sheet.refuse(values > prices.MOST_MONEY, f"the figure under '{header}' is too large", "Correct it.")
     if (unread := np.isnan(values) & ~sheet.blank(field)).any():
@@ -134,7 +134,7 @@ def _days(sheet: Sheet, field: str) -> Floats:
 
 def _reach(sheet: Sheet, impressions: Floats) -> dict[str, Floats]:
     """People are not reached in proportion to time, so another period is converted by its repeat views, which are."""
-    people, share = _people_or_share(sheet)
+    people, share = people_or_share(sheet)
     frequency = _values(sheet, "frequency")
     frequency = np.where(frequency > 0, frequency, np.nan)
     weeks, frequency_weeks = _weeks(sheet, "reach", "frequency"), _weeks(sheet, "frequency", "reach")
@@ -156,7 +156,7 @@ def _reach(sheet: Sheet, impressions: Floats) -> dict[str, Floats]:
     return {"reach": np.where(weekly > impressions, impressions, weekly), "reach_share": share * to_a_week}
 
 
-def _people_or_share(sheet: Sheet) -> tuple[Floats, Floats]:
+def people_or_share(sheet: Sheet) -> tuple[Floats, Floats]:
     """A workbook stores 2.5% as 0.025, under any header. In text under a header with %, 0.5 is half of one percent."""
     reach, header = _values(sheet, "reach"), sheet.columns.get("reach", "")
     marked, in_header = matching(sheet.cells("reach"), "%$"), bool(re.search("(?i)%|pct|percent", header))

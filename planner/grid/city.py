@@ -1,0 +1,164 @@
+"""A city that is only vendors' grids: faces with their impressions, and no movements."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import ClassVar, Self
+
+import numpy as np
+
+from planner.grid.audiences import named, narrower, whole_market
+from planner.model.arrays import Bools, Floats, digest
+from planner.model.audience import parse_audience
+from planner.model.city import City
+from planner.model.errors import InputError, listed
+from planner.model.panels import Panels
+from planner.model.people import People
+from planner.model.product import Product
+from planner.model.records import Records
+from planner.model.words import counted
+
+ESTIMATED = "Reach is estimated from the vendors' grid, not measured. Impressions, TRP and CPM are the vendors' own."
+_MOST_NAMED = 6
+# Vendors round each column by itself.
+_ROUNDING = 1.01
+
+
+@dataclass(frozen=True, eq=False)
+class GridCity(City):
+    """Get one from `GridCity.of`. It has no records, and its people are a stand-in until its exposure is built.
+
+    `rows` says where each panel id stands in the files. `audience_sizes` has those that are known.
+    """
+
+    from_grid: ClassVar[bool] = True
+    rows: Mapping[str, str] = field(default_factory=dict, repr=False)
+    audience_sizes: Mapping[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        terms = self.panels.terms
+        if self.panels.avails is not None:
+            raise InputError(
+                "These billboards are a list of hours on sale, and a grid does not say who passes at which hour. "
+                "Give one row a face with its rate or CPM, or give trajectories too."
+            )
+        if not self.counted.any():
+            raise InputError(
+                "The billboards have no impressions, and there are no trajectories. Add a column such as Weekly "
+                "Impressions, or name it with --column impressions=HEADER. Or give trajectories, or a city's people."
+            )
+        for name in narrower(terms):
+            self.refuse(
+                terms.audience_impressions[name] > terms.impressions * _ROUNDING + 1,
+                f"the impressions of {name} are above those of everyone",
+                "Give both for the same period, or add a column of impressions for the whole market.",
+            )
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        timezone: str,
+        panels: Panels,
+        rows: Mapping[str, str],
+        audience_sizes: Mapping[str, float],
+        products: Sequence[Product] = (),
+    ) -> Self:
+        """A grid has no hours, so every face is sold whole: one with a CPM for all the impressions of the flight."""
+        whole = replace(panels.terms, sold_as=np.full(len(panels), "whole", dtype=object))
+        tags = "|".join(whole.audience_impressions)
+        nobody = People(np.array(["market"], dtype=object), interests=np.array([tags], dtype=object))
+        return cls(
+            name,
+            timezone,
+            nobody,
+            Records.ordered([], [], [], []),
+            replace(panels, stated_terms=whole),
+            tuple(products) or (Product("Everyone", "10%"),),
+            starters=not products,
+            rows=rows,
+            audience_sizes={name: size for name, size in audience_sizes.items() if name in narrower(whole)},
+        )
+
+    @property
+    def counted(self) -> Bools:
+        """Which faces have impressions."""
+        return np.asarray(self.panels.terms.impressions > 0)
+
+    @property
+    def market(self) -> float:
+        if self.population is None:
+            raise InputError(
+                "A grid does not say how many people the market has, and reach and TRP depend on it. "
+                "Give the market's population, as in --population 2500000."
+            )
+        return self.population
+
+    @property
+    def states_reach(self) -> Bools:
+        return np.asarray(np.fmax(self.panels.terms.reach, self.panels.terms.reach_share) > 0)
+
+    def weekly_reach(self) -> Floats:
+        """Each face's, in people, or NaN. People or a frequency are surer than a share, which is rounded."""
+        terms = self.panels.terms
+        by_share = ~(terms.reach > 0)
+        return np.where(by_share, terms.reach_share * self.market, terms.reach)
+
+    def refuse(self, faulty: Bools, fault: str, fix: str) -> None:
+        if faulty.any():
+            rows = [f"{self.rows.get(each, 'a row')} ({each})" for each in self.panels.ids[faulty]]
+            raise InputError(f"{listed(rows, 3)}: {fault}. {fix}")
+
+    def check_audience(self, rule: str) -> None:
+        names, clauses = list(self.panels.terms.audience_impressions), parse_audience(rule)
+        if not clauses or named(rule, names):
+            return
+        asked = [value for clause in clauses for value in clause.values]
+        if len(asked) > 1 and all(named(value, names) for value in asked):
+            raise InputError(f"A grid does not say how its audiences overlap, so '{rule}' is unknown. Choose one.")
+        have = f"for {listed(names)}" if names else "for everyone, and not by audience"
+        raise InputError(
+            f"The audience '{rule}' is unknown: the grid has impressions only {have}. Leave the audience empty"
+            f"{', choose one of those' if names else ''}, or ask the vendor for a column such as "
+            "A18-34 Weekly Impressions."
+        )
+
+    def knows_size(self, rule: str) -> bool:
+        name = named(rule, narrower(self.panels.terms))
+        return name is None or name in self.audience_sizes
+
+    @property
+    def made_up(self) -> tuple[str, ...]:
+        return (ESTIMATED, *super().made_up)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        terms, counted_faces = self.panels.terms, self.counted
+        said = [self._without(~counted_faces, "impressions", "They count for nothing")]
+        for name in narrower(terms):
+            lacking = counted_faces & np.isnan(terms.audience_impressions[name])
+            said.append(self._without(lacking, f"impressions for {name}", "They count for nothing in that audience"))
+        if lacking_reach := int((counted_faces & ~self.states_reach).sum()):
+            said.append(
+                f"The grid gives no reach or frequency for {counted(lacking_reach, 'face')}, so their frequency is "
+                "assumed, and reach may be far out. Ask the vendors for either."
+            )
+        return (*self.made_up, *filter(None, said))
+
+    def _without(self, lacking: Bools, what: str, effect: str) -> str:
+        if not lacking.any():
+            return ""
+        ids = listed(self.panels.ids[lacking], _MOST_NAMED)
+        return f"The grid has no {what} for {counted(int(lacking.sum()), 'face')}: {ids}. {effect}."
+
+    @property
+    def audiences(self) -> list[str]:
+        """The names that a product may ask for, the widest first."""
+        return [*whole_market(self.panels.terms), *narrower(self.panels.terms)]
+
+    @cached_property
+    def digest(self) -> str:
+        """Of what was given, and not of the people who are simulated from it."""
+        by_audience = self.panels.terms.audience_impressions
+        sizes = sorted(self.audience_sizes.items())
+        return digest(self.panels.digest, self.population and float(self.population), sizes, *by_audience.values())

@@ -1,0 +1,68 @@
+"""How many people each of a grid's audiences has, where its columns say or imply it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from planner.inputs.inventory import figures
+from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.values.periods import period_in
+from planner.model.arrays import Floats
+from planner.model.words import amount
+
+_POPULATION = re.compile(r"(?i)(?<![a-z])((market|target)[ _])?(population|pop|universe)(?![a-z])")
+# Rows whose sizes spread wider than this, from their lower quartile to their upper, are not of one audience.
+_MOST_SPREAD = 1.25
+
+
+def read(sheets: Sequence[Sheet]) -> dict[str, float]:
+    """From a column such as `A18-34 Population`, or else from the audience's reach in per cent and its frequency."""
+    stated, implied = defaultdict[str, list[float]](list), defaultdict[str, list[float]](list)
+    for sheet in sheets:
+        for field in (field for field in sheet.columns if field.startswith(figures.AUDIENCE)):
+            name = field.removeprefix(figures.AUDIENCE)
+            if sheet.columns[field] != sheet.columns.get("impressions"):
+                stated[name].extend(_stated(sheet, name))
+                implied[name].extend(_implied(sheet, name, field))
+    sizes = {}
+    for name in stated:
+        if size := _agreed(stated[name]):
+            sizes[name] = size
+        elif size := _agreed(implied[name]):
+            sizes[name] = float(f"{size:.3g}")
+            sheets[0].tally.warn(
+                f"By its reach and frequency, {name} has about {amount(sizes[name])} people. "
+                "These are rounded, so give its size if you know it."
+            )
+    return sizes
+
+
+def _stated(sheet: Sheet, name: str) -> Floats:
+    for header in filter(_POPULATION.search, sheet.unmatched):
+        heading = figures.heading_of(_POPULATION.sub("impressions", header))
+        if heading and heading.audience == name:
+            return figures.amounts(replace(sheet, columns={"impressions": header}), "impressions")
+    return np.empty(0)
+
+
+def _implied(sheet: Sheet, name: str, field: str) -> Floats:
+    headings = [each for each in map(figures.heading_of, sheet.unmatched) if each and each.audience == name]
+    columns = {each.figure: each.header for each in headings if each.figure != "impressions"}
+    if len(columns) < 2:
+        return np.empty(0)
+    columns["impressions"] = sheet.columns[field]
+    if len({days for days in map(period_in, columns.values()) if days > 0}) > 1:
+        return np.empty(0)
+    own = replace(sheet, columns=columns)
+    views_at_full_reach = figures.amounts(own, "frequency") * figures.people_or_share(own)[1]
+    return figures.amounts(own, "impressions") / np.where(views_at_full_reach > 0, views_at_full_reach, np.nan)
+
+
+def _agreed(sizes: Sequence[float]) -> float | None:
+    if not (known := [size for size in sizes if size >= 1]):
+        return None
+    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
+    return float(middle) if high <= low * _MOST_SPREAD else None
