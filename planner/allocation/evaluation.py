@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.grid.error import with_range
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.booking import broken_terms
 from planner.model.plan import Plan, ProductResult
@@ -37,7 +38,8 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
         )
         for number, product in enumerate(problem.products)
     )
-    return Plan(problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner))
+    plan = Plan(problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner))
+    return with_range(plan) if problem.city.from_grid else plan
 
 
 def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:

@@ -29,6 +29,7 @@ class Attainable:
     demand: float
     attainable: float
     possible: bool
+    simulated: bool = False
 
     @property
     def doubt(self) -> str:
@@ -36,7 +37,7 @@ class Attainable:
             return "Nobody fits this audience"
         if not self.possible:
             return "Demand is above what all panels reach"
-        return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE else ""
+        return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE and not self.simulated else ""
 
 
 def attainable_reach(
@@ -53,6 +54,7 @@ def attainable_reach(
         problem.demands,
         problem.attainable,
         products_met(problem, problem.ceilings),
+        np.full(len(products), exposure.city.from_grid),
     )
     return [Attainable(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 

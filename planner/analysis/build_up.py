@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from planner.allocation.evaluation import figures_of
+from planner.allocation.evaluation import evaluate, figures_of
 from planner.analysis.measures import product_views, total_views
 from planner.exposure.build import build_exposure
 from planner.forecast.folds import ratio
+from planner.grid.exposure import GridExposure
+from planner.grid.scaling import comparable
 from planner.model.arrays import Floats
 from planner.model.errors import InputError
 from planner.model.plan import Plan
@@ -51,10 +53,15 @@ def _reach_in(plan: Plan, weeks: int) -> Floats:
     panels, panel = np.unique(inventory.panel(plan.keys), return_inverse=True)
     if not plan.figures[0].any():
         return np.zeros(len(plan.products))
+    if isinstance(exposure, GridExposure):
+        early = replace(problem, exposure=exposure.first_weeks(weeks))
+        return np.asarray(evaluate(early, plan.keys, plan.owner).figures[0])
     city = replace(problem.city, panels=problem.city.panels.take(panels))
     vars(city)["days"] = problem.city.days  # the same records, so they need not be counted again
+    scaled = exposure.settings.scale_to_vendor and comparable(city)
+    settings = replace(exposure.settings, weeks=weeks, start=None, prices=(), scale_to_vendor=scaled)
     try:
-        shorter = build_exposure(city, replace(exposure.settings, weeks=weeks, start=None, prices=()), exposure.growth)
+        shorter = build_exposure(city, settings, exposure.growth)
     except InputError:  # nobody passes these panels in so short a time, or none of them is on sale
         return np.zeros(len(plan.products))
     products = [replace(each, near="", avoid="", formats="") for each in problem.products]

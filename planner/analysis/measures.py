@@ -49,7 +49,8 @@ def product_measures(plan: Plan) -> tuple[Measures, ...]:
     for number, (result, counts) in enumerate(zip(plan.products, product_views(plan, 3), strict=True)):
         untargeted = _untargeted(plan, plan.problem.owner_of(number), result.audience_size)
         figures = result.impressions, result.influence, float(counts[3])
-        measures.append(_measures(*figures, result.audience_size, result.cost, untargeted))
+        known = _measures(*figures, result.audience_size, result.cost, untargeted)
+        measures.append(known if plan.problem.sized[number] else _without_size(known))
     return tuple(measures)
 
 
@@ -63,7 +64,17 @@ def total_measures(plan: Plan) -> Measures:
     sizes = [size] if problem.sharing == "common" else problem.audience_sizes.tolist()
     untargeted = sum(_untargeted(plan, owner, each) for owner, each in enumerate(sizes))
     impressions, reach, _, three_plus = total_views(plan, 3).tolist()
-    return _measures(impressions, reach, three_plus, size, plan.cost, untargeted)
+    known = _measures(impressions, reach, three_plus, size, plan.cost, untargeted)
+    return known if total_is_sized(plan) else _without_size(known)
+
+
+def total_is_sized(plan: Plan) -> bool:
+    """Whether `total_audience` is a real size: that of every audience is, or one of them is everyone."""
+    return bool(plan.problem.sized.all() or plan.problem.audiences.all(axis=1).any())
+
+
+def _without_size(measures: Measures) -> Measures:
+    return replace(measures, reach_percent=None, trp=None, cpp=None, audience_index=None)
 
 
 def expected_measures(sample: Measures, reach: float, impressions: float, size: float, cost: float) -> Measures:
@@ -91,7 +102,7 @@ def total_views(plan: Plan, most: int) -> Floats:
     for owner, audience in enumerate([anyone] if problem.sharing == "common" else problem.audiences):
         counts.add(plan.rows_of(owner), audience)
     views = counts.among(anyone, total_audience(plan))
-    if problem.exposure.growth.projects:
+    if problem.exposure.growth.projects or problem.city.from_grid:
         # Each audience is projected by itself, and the whole must not be at odds with its parts.
         reach = np.clip(views[1], plan.figures[0].max(), plan.figures[0].sum())
         views[1:] *= _ratio(reach, views[1]) or 0.0

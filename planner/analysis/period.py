@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.grid.wording import BASIS
 from planner.model.city import City
 from planner.model.exposure import Exposure
 from planner.model.terms import DEFAULT_PERIOD_DAYS
@@ -25,6 +26,8 @@ def data_length(city: City) -> str:
 
 def flight_basis(exposure: Exposure) -> str:
     """How the figures for a flight come from the data. Empty in the paper's model."""
+    if exposure.city.from_grid:
+        return f"Figures are for a flight of {exposure.flight}. {BASIS}"
     flight, growth, days = exposure.flight, exposure.growth, counted(len(exposure.city.days), "day")
     if flight is None:
         return ""
@@ -37,6 +40,8 @@ def flight_basis(exposure: Exposure) -> str:
 
 
 def period_warnings(exposure: Exposure) -> list[str]:
+    if exposure.city.from_grid:
+        return []
     checks = (_default_growth, _missing_days, _unweighted_cpm) if exposure.flight else (_other_periods,)
     return [warning for warning in (*(check(exposure) for check in checks), churn_warning(exposure.city)) if warning]
 

@@ -14,6 +14,7 @@ from planner.analysis.proof import proof_sentence
 from planner.analysis.reach_warnings import reach_warnings
 from planner.analysis.shortfalls import Shortfall, shortfalls
 from planner.forecast.folds import ratio
+from planner.grid.scaling import vendor_warnings
 from planner.model.plan import Plan
 from planner.solvers.contract import Options
 
@@ -41,6 +42,8 @@ class PlanAnalysis:
         """`measures` on people outside the sample, if reach and impressions were both estimated."""
         if np.isnan(self.plan.expected_figures).any():
             return None
+        if self.plan.problem.city.from_grid:
+            return self.measures
         rows = zip(self.measures, *self.plan.expected_figures.tolist(), self.plan.products, strict=True)
         return tuple(
             expected_measures(sample, reach, views, each.audience_size, each.cost)
@@ -53,6 +56,8 @@ class PlanAnalysis:
         if self.expected is None:
             return None
         plan, total = self.plan, self.total
+        if plan.problem.city.from_grid:
+            return total
         holds = ratio(plan.expected_figures.sum(axis=1), plan.figures.sum(axis=1)).tolist()
         reach = float(np.clip(total.reach * holds[0], plan.expected_figures[0].max(), total.reach))
         return expected_measures(total, reach, total.impressions * holds[1], total_audience(plan), plan.cost)
@@ -89,7 +94,7 @@ class PlanAnalysis:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*reach_warnings(self.plan), *period_warnings(self.plan.problem.exposure))
+        return (*reach_warnings(self.plan), *period_warnings(self.plan.problem.exposure), *vendor_warnings(self.plan))
 
     @property
     def proof(self) -> str:

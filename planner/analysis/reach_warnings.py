@@ -3,6 +3,7 @@
 import numpy as np
 
 from planner.forecast.validation import effective_people
+from planner.grid.wording import grid_warnings
 from planner.model.errors import listed
 from planner.model.plan import Plan
 
@@ -14,6 +15,8 @@ _MOST_NAMED = 4
 
 def reach_warnings(plan: Plan) -> list[str]:
     """A few plain sentences on how far the sample's figures can be quoted. They hold users' text, unescaped."""
+    if plan.problem.city.from_grid:
+        return grid_warnings(plan)
     return [warning for warning in (_overstated(plan), *_thin_audiences(plan), _from_outside(plan)) if warning]
 
 

@@ -53,7 +53,8 @@ def saving_sentence(given: Plan, matched: Plan) -> str:
     saved, currency = saving(given, matched), given.problem.city.currency
     if not saved:
         return "No cheaper plan with the same reach was found."
+    basis = "as estimated from the grid" if given.problem.city.from_grid else "on this sample"
     return (
-        f"Each product's reach on this sample can be had for {money(matched.cost, currency)}: "
+        f"Each product's reach {basis} can be had for {money(matched.cost, currency)}: "
         f"a saving of {money(saved, currency)}, or {saved / given.cost:.1%}."
     )

@@ -90,7 +90,7 @@ def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
         return Shortfall(goal.name, "not examined", False, f"{got} Only the first {_MOST_EXAMINED} are explained.")
     alone = ProductAlone.of(plan, goal.product, plan.problem.goals.each[goal.number])
     found = _limit(plan, goal, alone, prove=place < _MOST_PROOFS) or _competition(plan, goal, alone)
-    if plan.robust and found.cause != "competition":
+    if plan.robust and found.cause != "competition" and not plan.problem.city.from_grid:
         return replace(found, message=f"{found.message} That is for the sample; on other people it takes more.")
     return found
 
@@ -100,7 +100,7 @@ def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
     which = "all the slots that are not excluded" if problem.exclusions else "all panels together"
     which = "all the panels that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
     in_people = goal.units == "people"
-    share = f" ({most / size:.1%} of its audience)" if size and in_people else ""
+    share = f" ({most / size:.1%} of its audience)" if size and in_people and problem.sized[goal.product] else ""
     wanted, ceiling = told_apart(goal.wanted, most)
     message = (
         f"Impossible: its demand of {wanted} {goal.units} is above the {ceiling}{share} "

@@ -14,6 +14,7 @@ from planner.allocation.reduction import Reduction, View, left_by_locks
 from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
 from planner.forecast.folds import affordable_folds, deal, prices_among, ratio, stage, with_people
 from planner.forecast.traffic import Traffic, fit_traffic
+from planner.grid.scaling import scaled_rows
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.exposure import Exposure
 from planner.solvers.contract import Options
@@ -60,6 +61,8 @@ class Smoothing:
             probability = np.repeat(traffic, np.diff(instance.offsets))
             probability *= instance.probability
             instance = instance._replace(probability=np.minimum(probability, 1, out=probability))
+            scaled = self.reduction.total(scaled_rows(self.reduction.problem.exposure).astype(np.float64))
+            traffic = np.where(scaled > 0, 1, traffic)
         if self.affinities:
             worth = self._worth(kept)
             instance = instance._replace(value=left_by_locks(self.reduction.problem, worth))

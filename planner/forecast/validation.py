@@ -48,7 +48,10 @@ def validate(plan: Plan, options: Options) -> Plan:
 
 
 def calibrations(problem: Problem, trials: Sequence[Trial]) -> Floats:
-    return np.array([calibration(problem, trial) for trial in trials])
+    factors = np.array([calibration(problem, trial) for trial in trials])
+    if problem.exposure.settings.scale_to_vendor:
+        factors[1:] = 1  # the vendors' impressions do not depend on who was sampled
+    return factors
 
 
 def calibration(problem: Problem, trial: Trial) -> Floats:

@@ -4,6 +4,8 @@ import numpy as np
 
 from planner.analysis.period import data_length, flight_basis
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.grid.wording import grid_assumptions
+from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.places import set_names
 from planner.model.problem import Problem
@@ -29,8 +31,7 @@ def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
         else "The paper's: any hour of any panel is on sale",
         "Period": flight_basis(problem.exposure) or "Reach is counted over the whole of the data",
         "Aim": _AIMS[problem.aim],
-        "Data": f"{counted(city.record_count, 'record')} of {counted(len(city.people), 'person', 'people')}, "
-        f"over {data_length(city)}; {counted(len(city.panels), 'panel')}",
+        "Data": "" if city.from_grid else _data(city),
         "Not on sale": _not_on_sale(problem),
         "Places": listed(set_names(problem.all_places)),
         "Stands for": "" if city.people.weight is None else f"{amount(city.people.weights.sum())} people",
@@ -39,6 +40,7 @@ def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
         "Slots": f"{slots}, {cycles[problem.exposure.inventory.cycle]}",
         "Seen from": f"Within {settings.radius_m:g} m, unless a panel has a radius of its own",
         "Chances to see": "One at each pass" if settings.chances == "pass" else "One a person for each slot",
+        "Impressions": "Scaled to the vendors' own, face by face" if settings.scale_to_vendor else "",
         "Between records": "People follow a straight line, and facing counts" if settings.paths else "Not counted",
         "Sharing": "A slot serves one product" if problem.sharing == "disjoint" else "Each slot serves all products",
         "Total budget": "" if problem.budget is None else money(problem.budget, city.currency),
@@ -53,7 +55,12 @@ def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
         "Credits": " ".join(city.credits),
         "Digest of the data": city.digest,
     }
-    return [(label, text) for label, text in facts.items() if text]
+    return [(label, text) for label, text in (facts | grid_assumptions(problem.exposure)).items() if text]
+
+
+def _data(city: City) -> str:
+    sample = f"{counted(city.record_count, 'record')} of {counted(len(city.people), 'person', 'people')}"
+    return f"{sample}, over {data_length(city)}; {counted(len(city.panels), 'panel')}"
 
 
 def _not_on_sale(problem: Problem) -> str:

@@ -39,6 +39,7 @@ def headlines(analysis: PlanAnalysis) -> list[Headline]:
 def _demands(analysis: PlanAnalysis) -> Headline:
     plan = analysis.plan
     basis = "By expected figures" if plan.robust else "On the sample"
+    basis = "By the grid's figures" if plan.problem.city.from_grid else basis
     met = f"{plan.satisfied} of {len(plan.products)}"
     if plan.problem.aim == "balanced" and plan.share is not None:
         meaning, share = f"The lowest share of its demand that any product gets. {basis}.", 100 * plan.share
@@ -53,6 +54,7 @@ def _campaign(analysis: PlanAnalysis) -> list[Headline]:
         label, note, meaning = "Expected reach", " to ".join(map(brief, interval)), f"{who} Under it is its 95% range."
     else:
         label, note, meaning = "Reach on sample", f"of {brief(total_audience(analysis.plan))}", who
+    label = "Reach, estimated from the grid" if analysis.plan.problem.city.from_grid else label
     trp = "–" if total.trp is None else amount(total.trp)
     return [
         Headline(label, brief(total.reach), meaning, note, total.reach, "people"),

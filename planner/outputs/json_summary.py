@@ -10,6 +10,7 @@ from planner.analysis.groups import reach_by_group
 from planner.analysis.period import NOT_BOOKABLE
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.proof import gap
+from planner.grid.scaling import bought_side_by_side
 from planner.model.plan import Plan
 from planner.model.ranking import met
 
@@ -41,6 +42,9 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "expected_measures": analysis.expected_total and asdict(analysis.expected_total),
         "expected_interval": analysis.expected_interval,
         "vendors": cost_by_vendor(plan).to_dict("records") if plan.problem.flight else None,
+        "reach_basis": "grid" if plan.problem.city.from_grid else "sample",
+        "scaled_to_vendor": plan.problem.exposure.settings.scale_to_vendor,
+        "weekly_impressions": bought_side_by_side(plan).to_dict("records"),
         "violations": list(plan.violations),
         "warnings": list(analysis.warnings),
         "notes": list(plan.notes),
@@ -57,7 +61,7 @@ def _flight(plan: Plan) -> dict[str, Any] | None:
         "weeks": flight.weeks,
         "start": flight.start and str(flight.start),
         "end": flight.end and str(flight.end),
-        "data_days": len(plan.problem.city.days),
+        "data_days": None if plan.problem.city.from_grid else len(plan.problem.city.days),
         "projected": growth.projects,
         "growth_fitted": growth.fitted if growth.projects else None,
     }
@@ -68,6 +72,7 @@ def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
     for number, (result, measures) in enumerate(zip(plan.products, analysis.measures, strict=True)):
         shortfall = next((goal["shortfall"] for goal in goals[number] if goal["shortfall"]), None)
         product = asdict(result) | {"measures": asdict(measures), "shortfall": shortfall, "goals": goals[number]}
+        product["audience_size"] = result.audience_size if plan.problem.sized[number] else None
         product["expected_measures"] = analysis.expected and asdict(analysis.expected[number])
         if plan.problem.flight:
             product["weekly_reach"] = analysis.weekly_reach[number].tolist()

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from planner.analysis.measures import GLOSSARY, Measures, total_audience
+from planner.analysis.measures import GLOSSARY, Measures, total_audience, total_is_sized
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.plan import Plan
 from planner.model.ranking import MET
@@ -45,7 +45,7 @@ class Column(NamedTuple):
 GOAL_COLUMNS = {
     "product": Column("Product", "text", ""),
     "goal": Column("Goal", "text", "One part of the product's demand."),
-    "achieved": Column("Gets", "text", "Expected in a robust plan, and otherwise on the sample."),
+    "achieved": Column("Gets", "text", "Expected in a robust plan or from a grid, and otherwise on the sample."),
     "share": Column("Share of goal", "percent", ""),
     "met": Column("Met", "text", ""),
 }
@@ -96,7 +96,9 @@ COLUMNS: dict[str, Column] = {
     "demand": Column("Demand", "people", "How many of its audience the product must reach."),
     "reach": _measure("reach"),
     "reach_percent": _measure("reach_percent"),
-    "expected": Column("Expected reach", "people", "Reach estimated on people outside the sample: the one to quote."),
+    "expected": Column(
+        "Expected reach", "people", "The one to quote: estimated on people outside the sample, or from a grid."
+    ),
     "expected_low": Column("Expected, low", "people", "The low end of the 95% interval of the expected reach."),
     "expected_high": Column("Expected, high", "people", "The high end of the 95% interval of the expected reach."),
     **{
@@ -111,6 +113,7 @@ COLUMNS: dict[str, Column] = {
 EXPECTED = ("expected", "expected_low", "expected_high", *(f"expected_{name}" for name in _EXPECTED))
 DELIVERY = ("met", "cost", "slots", "audience_size", "goal", "demand")
 SAMPLE = tuple(GLOSSARY)
+_ESTIMATED = ("reach_percent", "frequency", "reach_3_plus")
 
 
 def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
@@ -125,13 +128,18 @@ def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
             "goal": " & ".join(map(str, product.goals)),
         }
         own |= _expected(result.expected_influence, result.expected_interval, foretold)
+        if not problem.city.knows_size(product.audience):
+            own["audience_size"] = None
         rows.append(asdict(result) | asdict(measures) | own)
     whole = {"product": TOTAL, "met": f"{plan.satisfied} of {len(rows)}", "cost": plan.cost, "slots": plan.slots}
     total = analysis.expected_total
     whole |= _expected(total.reach if total else None, analysis.expected_interval, total)
-    rows.append(asdict(analysis.total) | whole | {"audience_size": total_audience(plan), "goal": ""})
+    size = total_audience(plan) if total_is_sized(plan) else None
+    rows.append(asdict(analysis.total) | whole | {"audience_size": size, "goal": ""})
 
     absent = set(EXPECTED[3:] if plan.validated else EXPECTED) if total is None else set()
+    if problem.city.from_grid:  # with no sample, these would repeat the others
+        absent = {"reach", *EXPECTED[3:]}
     absent.add("goal" if problem.goals.plain else "demand")
     names = [name for name in COLUMNS if name not in absent]
     return pd.DataFrame(rows, columns=names).astype({name: float for name in names if COLUMNS[name].unit != "text"})
@@ -190,7 +198,13 @@ def written_rows(
 def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
     """The columns of `results_table` as narrower tables, each under a title that names the period."""
     period, groups = analysis.period, dict[str, tuple[str, ...]]()
-    if analysis.expected:
+    if analysis.plan.problem.city.from_grid:
+        groups[f"Demands and cost ({period})"] = DELIVERY
+        groups[f"Reach, estimated from the grid ({period})"] = (*EXPECTED[:3], *_ESTIMATED)
+        groups[f"By the vendors' own figures ({period})"] = tuple(
+            name for name in SAMPLE if name not in ("reach", *_ESTIMATED)
+        )
+    elif analysis.expected:
         groups[f"Demands and cost ({period})"] = DELIVERY
         groups[f"Expected, the figures to quote ({period})"] = EXPECTED
         groups[f"On the sample ({period})"] = SAMPLE

@@ -64,6 +64,8 @@ def bound_refers_to(problem: Problem, robust: bool = False) -> str:
     """A bound is proven for the figures that the solver was given, which for a flight are a model's."""
     exposure, flight = problem.exposure, problem.flight
     weeks = counted(flight.weeks, "week") if flight else ""
+    if problem.city.from_grid:
+        return f"the demands on this estimate from the grid in {weeks}"
     if robust:
         return "the demands on this estimate of expected reach" + (f" in {weeks}" if flight else "")
     if exposure.growth.projects:

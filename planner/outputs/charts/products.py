@@ -39,6 +39,7 @@ def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
         name = "Expected, with its range"
         traces.append(go.Scatter(**place(expected), mode="markers", marker=dot, name=name, **error, **tips))
     title = "Expected reach against demand" if plan.robust else "Reach on the sample against demand"
+    title = "Reach estimated from the grid, against demand" if plan.problem.city.from_grid else title
     return place.figure(traces, title, {"rangemode": "tozero"}, legend=True)
 
 
@@ -133,6 +134,8 @@ class _Places:
 
 def _reach_tip(result: ProductResult) -> str:
     lines = [result.product, f"Demand: {amount(result.demand)}", f"On the sample: {amount(result.influence)}"]
+    if result.expected_influence == result.influence:
+        lines.pop()
     if result.expected_influence is not None and result.expected_interval:
         low, high = map(amount, result.expected_interval)
         lines.append(f"Expected: {amount(result.expected_influence)} ({low} to {high})")
