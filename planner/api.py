@@ -47,10 +47,11 @@ def load_city(name_or_folder: File) -> City:
 
 
 def read_city(
-    trajectories: File | Sequence[File],
+    trajectories: File | Sequence[File] = (),
     billboards: File | Sequence[File] = (),
     people: File | Sequence[File] = (),
     *,
+    on: City | None = None,
     timezone: str | None = None,
     date_order: DateOrder | None = None,
     columns: Mapping[str, str] | None = None,
@@ -58,11 +59,19 @@ def read_city(
 ) -> City:
     """A city from files. With no billboards, its panels are candidate sites at the busiest places.
 
+    With no trajectories, the billboards are vendors' grids with impressions, and `build_problem` needs a `population`
+    and `weeks`. With `on`, a city from `load_city`, they are put on that city's people.
+
     `columns` maps fields to headers. `reading` takes the other reading flags of the commands, as in
     `encoding="cp1252"`. Dropped rows and doubtful guesses are reported as Python warnings.
     """
     options = ReadOptions(timezone, date_order, tuple((columns or {}).items()), **reading)
-    loaded = city_files.read_city(as_sources(trajectories), as_sources(billboards), as_sources(people), options)
+    if on is None:
+        loaded = city_files.read_city(as_sources(trajectories), as_sources(billboards), as_sources(people), options)
+    elif as_sources(trajectories) or as_sources(people) or not as_sources(billboards):
+        raise InputError("A city brings its own trajectories and people. With on=, give only billboards.")
+    else:
+        loaded = city_files.with_billboards(city_files.Loaded(on, ()), as_sources(billboards), options)
     _warn_of(loaded.reports)
     return loaded.city
 
@@ -94,6 +103,8 @@ def build_problem(
     prices: Mapping[str, str | float] | None = None,
     aim: Aim = "cheapest",
     places: File | Iterable[Place] = (),
+    scale_to_vendor: bool = False,
+    audience_sizes: Mapping[str, float] | None = None,
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
@@ -103,10 +114,14 @@ def build_problem(
     `prices` are for panels that have none, as in `{"bulletin": 4000, "": "8 CPM"}`. `chances` defaults to `slot` in
     the paper's model and to `pass` in a campaign. The `aim` `balanced` shares out a budget. `places` is a file of
     places, or the places themselves, for the products' rules.
+
+    `scale_to_vendor` scales the movements at each face to the vendor's impressions. `audience_sizes` are for a grid
+    alone, as in `{"A18-34": 650_000}`.
     """
     market = city if population is None else city.with_population(population)
     slots = {"radius_m": radius_m, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths}
-    settings = ExposureSettings.of(chances, **slots, weeks=weeks, start=start, prices=prices or ())
+    vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
+    settings = ExposureSettings.of(chances, **slots, **vendors, weeks=weeks, start=start)
     if isinstance(places, str | os.PathLike):
         places, report = read_places(places)
         _warn_of([report])

@@ -14,7 +14,7 @@ from planner.exposure.build import build_exposure
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
-from planner.inputs.city import Loaded, read_city
+from planner.inputs.city import Loaded, read_city, with_billboards
 from planner.inputs.description import doubts
 from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
@@ -59,27 +59,34 @@ class Data:
     reading: Reading
     city: Annotated[str | None, Option(metavar="NAME|FOLDER", help="A bundled city, or a city folder.")] = None
     trajectories: Annotated[list[Path] | None, Option(metavar="FILE...", help="People's movements.")] = None
-    billboards: Annotated[list[Path] | None, Option(metavar="FILE", help="The panels on sale.")] = None
+    billboards: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="The panels on sale. Alone, vendors' grids.")
+    ] = None
     people: Annotated[list[Path] | None, Option(metavar="FILE", help="Interests, attributes and weights.")] = None
-    population: Annotated[float | None, Option(help="Scale the sample to a market of this many people.")] = None
+    population: Annotated[float | None, Option(help="The people in the market. A sample is scaled to it.")] = None
 
     def load(self) -> City:
         loaded = self._read()
         warn_of(*loaded.reports)
-        if self.city is None and self.reading.timezone is None:
+        if self.trajectories and self.reading.timezone is None:
             warn(f"The time zone is taken to be {loaded.city.timezone}; --timezone changes it.")
         if self.city is not None and self.reading.timezone not in (None, loaded.city.timezone):
             warn(f"--timezone is not used: this city's own is {loaded.city.timezone}, as set in its city.toml.")
         return loaded.city if self.population is None else loaded.city.with_population(self.population)
 
     def _read(self) -> Loaded:
-        if self.city is not None and (self.trajectories or self.billboards or self.people):
+        if self.city is not None and (self.trajectories or self.people):
             raise InputError("--city brings its own files. Give either --city, or --trajectories and --billboards.")
+        if self.city is not None and self.billboards:
+            return with_billboards(load_city(self.city), self.billboards, self.reading.options())
         if self.city is not None:
             return load_city(self.city)
-        if not self.trajectories:
-            raise InputError("There is no data. Give --city new-york, or --trajectories FILE and --billboards FILE.")
-        return read_city(self.trajectories, self.billboards or (), self.people or (), self.reading.options())
+        if not (self.trajectories or self.billboards):
+            raise InputError(
+                "There is no data. Give --city new-york, or --trajectories FILE and --billboards FILE, "
+                "or a vendor's grid as --billboards FILE with --population and --weeks."
+            )
+        return read_city(self.trajectories or (), self.billboards or (), self.people or (), self.reading.options())
 
 
 @dataclass(frozen=True)
@@ -105,12 +112,20 @@ class Campaign:
         list[str] | None,
         Option(metavar="[FORMAT=]PRICE", help="For panels with no prices: 8cpm, or 1200 a face for four weeks."),
     ] = None
+    scale_to_vendor: Annotated[
+        bool, Option("--scale-to-vendor", help="Scale the movements at each face to the vendor's impressions.")
+    ] = False
+    audience_size: Annotated[
+        list[str] | None, Option(metavar="NAME=PEOPLE", help="For a grid alone, as in A18-34=650000.")
+    ] = None
 
     def settings(self, model: Model) -> ExposureSettings:
         prices = tuple(text.rpartition("=")[::2] for text in self.price or ())
         if self.weeks is None and (self.start or prices):
             raise InputError("--start and --price belong to a campaign. Give its length too, as in --weeks 4.")
-        return model.settings(weeks=self.weeks, start=self.start, prices=prices)
+        sizes = tuple(text.rpartition("=")[::2] for text in self.audience_size or ())
+        vendors = {"prices": prices, "scale_to_vendor": self.scale_to_vendor, "audience_sizes": sizes}
+        return model.settings(weeks=self.weeks, start=self.start, **vendors)
 
 
 @dataclass(frozen=True)
