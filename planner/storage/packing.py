@@ -110,6 +110,8 @@ def _typed(value: object, kind: Any, name: str, parts: Mapping[str, bytes]) -> A
         return _typed(value, inner[0], name, parts)  # an optional one, written `X | None`
     if origin is tuple and inner[-1] is Ellipsis and isinstance(value, list):
         return tuple(_typed(each, inner[0], name, parts) for each in value)
+    if kind in (int, int | None) and isinstance(value, float) and value.is_integer():
+        value = int(value)  # a table's editor gives every number as a float
     if not isinstance(value, dict):
         return typed(value, kind, name)
     if kind is Setup:

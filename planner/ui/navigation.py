@@ -16,14 +16,8 @@ from planner.ui.sidebar.frame import sidebar
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import begin_run, shown_errors
 
-_PAGES = {
-    "projects": "folder_open",
-    "city": "location_city",
-    "products": "sell",
-    "plan": "map",
-    "compare": "compare_arrows",
-    "experiments": "science",
-}
+# With icons, the last of them would fold into a menu in a window of 1024 pixels.
+_PAGES = ("projects", "city", "products", "plan", "compare", "experiments")
 # A map takes the wheel for its zoom, and so would catch the page's scrolling. Ctrl, Command or a pinch still zooms.
 _SCROLL_PAST_MAPS = """<script>
 window.scrollPastMaps ??= window.addEventListener("wheel", event => {
@@ -37,9 +31,7 @@ _framed = ContextVar("framed", default=False)
 def main() -> None:
     # An emoji, since a browser would fetch a Material icon for the tab from an outside service.
     st.set_page_config("Billboard Planner", "📍", "wide", initial_sidebar_state=280)
-    pages = {
-        name: st.Page(page_file(name), title=name.title(), icon=f":material/{icon}:") for name, icon in _PAGES.items()
-    }
+    pages = {name: st.Page(page_file(name), title=name.title()) for name in _PAGES}
     # A default page has no address of its own, so a hidden one takes the part and /plan stays a valid link.
     start = st.Page(
         lambda: st.switch_page(pages["plan"]), title="Start", url_path="start", default=True, visibility="hidden"
@@ -71,7 +63,7 @@ def _frame(page: StreamlitPage) -> None:
         with st.sidebar:
             project_heading(visit, page_file("projects"), (standing, len(entries)))
         with shown_errors():
-            if not fault and page.title != "Projects":
+            if not fault:
                 with st.sidebar:
                     sidebar(project.workspace, page.title)
             if fault and page.title not in ("Projects", "Start"):

@@ -11,9 +11,10 @@ from playwright.sync_api import expect
 
 from planner.home import BASEMAP_VARIABLE, CITY_VARIABLE, GRACE_VARIABLE, HOME
 from planner.ui.project.browser_memory import COOKIE, owner_of
+from planner.ui.text import plain
 from tests.browser.driver import PATIENCE_MS, Server
 
-BUDGET, NAME = "Total budget (€)", "Name of the open project"
+BUDGET, NAME = plain("Total budget (€)"), "Name of the open project"
 KEEP_SOCKETS = """window.WebSocket = class extends WebSocket {
     constructor(...given) { super(...given); window.socket = this; }
 }"""

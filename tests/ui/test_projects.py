@@ -16,6 +16,7 @@ from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.model.rules import Lock
 from planner.storage.city_folder import load_city
+from planner.storage.packing import pack
 from planner.storage.project_store import Caps, ProjectStore
 from planner.ui.state import city_work
 from planner.ui.state.market import Market
@@ -90,7 +91,10 @@ def test_a_project_comes_back_whole_and_opening_it_changes_nothing(server):
     again = Visit(server, "ann")
     again.project.save()
     assert again.entries() == before
-    check_whole(again.project.workspace)
+    workspace = again.project.workspace
+    assert workspace.is_saved(workspace.saved_analysis("First"))
+    assert not workspace.is_saved(workspace.work.shown.analysis)
+    check_whole(workspace)
 
 
 def test_the_stored_samples_of_version_1_open_whole(tmp_path):
@@ -162,6 +166,24 @@ def test_a_plan_that_ends_in_one_tab_is_no_conflict_but_an_edit_is(server):
     first.project.save()
     budgets = {each.name: Visit(server, "ann", each.id).project.workspace.work.setup.budget for each in first.entries()}
     assert budgets == {"Project 1": 500, "Project 1, copy 1": 700}
+
+
+def test_what_would_not_open_again_is_not_saved(server):
+    project = Visit(server, "ann").project
+    project.workspace.work.edit(0, demand="-4", max_slots=3.0)
+    project.save()
+    project.workspace.work.edit(0, budget=float("nan"))
+    project.save()
+    assert project.look()[0] == "failed"
+    row = Visit(server, "ann").project.workspace.work.product_rows[0]
+    assert (row.max_slots, row.budget) == (3, None)
+
+
+def test_a_damaged_project_is_said_and_left_for_its_owner_to_delete(server):
+    server.store.save("ann", "1" * 16, "Broken", "", pack(("not", "a", "snapshot")))
+    visit = Visit(server, "ann")
+    assert "'Broken' is damaged" in visit.project.notice
+    assert [entry.name for entry in visit.entries()] == ["Broken"]
 
 
 def test_another_tab_does_not_bring_a_deleted_project_back(server, tmp_path):

@@ -43,8 +43,8 @@ def other_projects(visit: Visit, entries: list[Entry]) -> None:
     if others and visit.project.failure:
         st.caption("Opening another project drops the changes that are not saved. Export the open one first.")
     for entry in others:
-        with st.container(horizontal=True, vertical_alignment="center", border=True, gap="xsmall"):
-            st.markdown(f"**{plain(entry.name)}**  \n:gray[:small[{plain(_facts(entry))}]]", width="stretch")
+        with st.container(horizontal=True, vertical_alignment="center", border=True, gap="xsmall", wrap=False):
+            st.markdown(f"**{plain(entry.name)}**  \n:gray[:small[{plain(_facts(entry))}]]", width="stretch", wrap=True)
             opened = st.button("Open", key=f"open-{entry.id}")
             _actions(visit, entry.id, entry.name, stored=True)
         if opened:

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
+from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError, listed
 from planner.model.words import counted
 from planner.storage.packing import size_of
 from planner.storage.project_store import megabytes
 from planner.ui.session import server_cities
-from planner.ui.state.awaited import missing
+from planner.ui.state.awaited import has_absent, missing
 from planner.ui.state.workspace import OWN_FILES, Workspace
 from planner.ui.text import message, plain
 from planner.ui.widgets import action, heading, messages, uploader
@@ -38,15 +39,16 @@ def needs_page(workspace: Workspace, fault: InputError) -> None:
 def awaited_files(workspace: Workspace) -> None:
     if not (awaited := workspace.awaited):
         return
-    st.info(
-        "The movement data is not in this project. Give the same files, and its plans come back as they were. "
-        "With other files, it is planned afresh.",
-        icon=":material/upload_file:",
-    )
+    if has_absent(awaited):
+        st.info(
+            "The movement data is not in this project. Give the same files, and its plans come back as they were. "
+            "With other files, it is planned afresh.",
+            icon=":material/upload_file:",
+        )
     kinds = [kind for kind, files in awaited.files.items() if files]
     for kind, column in zip(kinds, st.columns(len(kinds) or 1, border=True), strict=False):
         with column:
-            wanted = [f"{file.name} ({megabytes(size_of(file))})" for file in missing(awaited, workspace.uploads, kind)]
+            wanted = [_described(file) for file in missing(awaited, workspace.uploads, kind)]
             given = listed((file.name for file in workspace.uploads.files[kind]), 3)
             state = f":orange[Needs {plain(listed(wanted, 3))}]" if wanted else f":material/check: {plain(given)}"
             st.markdown(f"**{kind.title()}**  \n{state}")
@@ -58,3 +60,8 @@ def awaited_files(workspace: Workspace) -> None:
         st.error(f"{message(str(error))}\n\n{advice}", icon=":material/error:")
     elif workspace.uploads.files["trajectories"]:
         st.button("Go on without the rest", on_click=workspace.read_uploads)
+
+
+def _described(file: Upload) -> str:
+    size = megabytes(size_of(file)).replace(" ", "")  # so that it never breaks over two lines
+    return f"{file.name} ({size})"

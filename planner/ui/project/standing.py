@@ -13,10 +13,11 @@ from planner.ui.widgets import action
 
 # Polling also makes a browser run the page again when it reconnects, so a woken laptop never shows a dead page.
 _POLL_S = 5
+_LETTERS = 25  # what the sidebar has room for
 _WORDS: dict[Standing, str] = {
     "saved": ":material/cloud_done: Saved",
-    "untouched": ":material/cloud: Saves with your first change",
-    "not kept": ":material/cloud_off: Not kept: export it before you leave",
+    "untouched": ":material/cloud: No changes to save",
+    "not kept": ":material/cloud_off: Not kept",
     "failed": ":red[:material/error: Not saved]",
     "behind": ":orange[:material/history: Changed in another tab]",
     "deleted": ":orange[:material/delete: Deleted in another tab]",
@@ -25,6 +26,9 @@ _WORDS: dict[Standing, str] = {
 
 def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, int]) -> None:
     """`drawn` is the standing, and the number of projects, that the rest of the page was drawn for."""
+    workspace = visit.project.workspace
+    work = workspace.city_works.get(workspace.city)
+    city = f"{plain(work.market.city.name)} · " if work else ""
     first = [drawn]
 
     @st.fragment(run_every=_POLL_S)
@@ -38,9 +42,11 @@ def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, in
             st.session_state["automatic rerun"] = True
             st.rerun()
         with st.container(key="project", gap=None):
-            name = f"**{plain(visit.project.name)}**"
-            st.page_link(projects_page, label=name, icon=":material/folder_open:", help="Name, export or switch it")
-            st.caption(_WORDS[standing])
+            name = visit.project.name
+            short = name if len(name) <= _LETTERS else f"{name[: _LETTERS - 1].rstrip()}…"
+            hint = f"{plain(name)}: rename it, export it, or open another project."
+            st.page_link(projects_page, label=f"**{plain(short)}**", icon=":material/folder_open:", help=hint)
+            st.caption(city + _WORDS[standing])
 
     heading()
     if fault := visit.server.store_fault:
@@ -63,6 +69,6 @@ def project_alerts(visit: Visit, standing: Standing) -> None:
 
 
 def _warn(text: str, label: str, act: Callable[[], None]) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.warning(plain(text))
         st.button(label, on_click=act)

@@ -7,7 +7,7 @@ from typing import Literal
 
 from planner.model.errors import InputError
 from planner.model.words import counted
-from planner.storage.packing import Packed, pack
+from planner.storage.packing import Packed, pack, unpack
 from planner.storage.project_file import project_file
 from planner.storage.project_store import Conflict, Entry, ProjectStore, StoreError, new_id
 from planner.ui.state.product_rows import unused_name
@@ -16,6 +16,7 @@ from planner.ui.state.workspace import Workspace
 
 Standing = Literal["not kept", "untouched", "saved", "failed", "behind", "deleted"]
 LONGEST_NAME = 80
+OUR_FAULT = "That is a fault of ours, not of your data. The server's log has the details."
 
 
 class Project:
@@ -54,7 +55,7 @@ class Project:
             except Exception:
                 if not self.failure:
                     logging.getLogger(__name__).exception("A project was not saved")
-                self.failure = "That is a fault of ours, not of your data. The server's log has the details."
+                self.failure = OUR_FAULT
 
     def look(self) -> tuple[Standing, list[Entry]]:
         """The standing and the owner's projects, as they are between two saves."""
@@ -89,6 +90,7 @@ class Project:
         if not due:
             return
         packed, summary = pack(snapshot), summary_of(self.workspace)
+        unpack(packed, Snapshot, "It")  # what would not open again must not replace what does
         if not self.revision:  # another tab may have stored its own first project since
             self.name = free_name(self.name, store.entries(self.owner))
         try:

@@ -7,8 +7,6 @@ renamed or dropped.
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
-
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
@@ -61,9 +59,11 @@ class KeptPlan:
 def slots_digest(analysis: PlanAnalysis) -> str:
     """The same for two plans that buy the same for the same products, whatever they are called."""
     plan = analysis.plan
-    order = np.lexsort((plan.owner, plan.keys))
-    reach = [round(each.influence, 3) for each in plan.products]
-    return digest(plan.keys[order], plan.owner[order], plan.problem.owners, round(plan.cost, 2), reach)
+    # Not by their keys: the spots of one digital panel are alike, and a reopened plan may hold other ones.
+    labels = plan.problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
+    lines = sorted(map(str, zip(plan.owner.tolist(), labels, strict=True)))
+    reach = [round(each.influence, 1) for each in plan.products]
+    return digest(lines, plan.problem.owners, round(plan.cost, 2), reach)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """One browser tab: whose it is, which project it has open, and what it can do with the others."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from planner.storage.project_file import read_project_file
 from planner.storage.project_store import Entry, ProjectStore, new_id
 from planner.ui.state.market import Market
 from planner.ui.state.product_rows import unused_name
-from planner.ui.state.project import LONGEST_NAME, Project, exported, free_name
+from planner.ui.state.project import LONGEST_NAME, OUR_FAULT, Project, exported, free_name
 from planner.ui.state.snapshot import Snapshot
 from planner.ui.state.workspace import Workspace
 
@@ -93,17 +94,20 @@ class Visit:
         return self.server.store
 
     def _first(self, wanted: str) -> Project:
+        """A project that does not open must not shut its owner out of the others."""
         entries: list[Entry] = []
         try:
             entries = self.entries()
             ids = [entry.id for entry in entries]
-            if ids:
-                return self._load(wanted if wanted in ids else ids[0])
+            return self._load(wanted if wanted in ids else ids[0]) if ids else self._new(entries)
         except InputError as error:
-            project = self._new(entries)
-            project.notice = f"Your last project did not open, so this is a new one. {error}"
-            return project
-        return self._new(entries)
+            fault = str(error)
+        except Exception:
+            logging.getLogger(__name__).exception("A project did not open")
+            fault = OUR_FAULT
+        project = self._new(entries)
+        project.notice = f"Your last project did not open, so this is a new one. {fault}"
+        return project
 
     def _new(self, entries: list[Entry]) -> Project:
         workspace = Workspace(self.server.first_city, self.server.open_market)
