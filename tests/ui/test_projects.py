@@ -272,3 +272,15 @@ def test_an_imported_project_opens_no_city_that_the_server_does_not_offer(app, c
     app.switch_page("pages/plan.py").run()
     assert "does not offer" in app.error[0].value
     assert visit.project.workspace.city_works == {}
+
+
+def test_stored_saved_plans_can_be_compared_and_opened(app):
+    visit = app.run().session_state["visit"]
+    visit.import_file(Upload("sample.planner", (SAMPLES / "project-v1.planner").read_bytes()))
+    app.session_state["compare-view"] = "Saved plans"
+    app.switch_page("pages/compare.py").run()
+    assert [box.value for box in app.main.selectbox][:2] == ["First", "The current plan"]
+    app.session_state["compare-view"] = "Saved plans"
+    app.button(key="open-0").click().run()
+    assert (list(app.exception), list(app.error)) == ([], [])
+    assert visit.project.workspace.work.setup.locks == ()
