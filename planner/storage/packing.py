@@ -13,6 +13,7 @@ from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.planning.setup import Setup
 from planner.storage.setups import read_setup, setup_json, typed
+from planner.storage.versions import check_version
 
 T = TypeVar("T")
 
@@ -50,11 +51,7 @@ def unpack(packed: Packed, kind: type[T], name: str) -> T:
     document = packed.document
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{name} is not a project. Give a file that was exported from the Projects page.")
-    if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{name} has format version {str(version)[:20]}, and this release reads up to version {FORMAT_VERSION}. "
-            "Upgrade Billboard Planner to open it."
-        )
+    check_version(document.get("format_version"), FORMAT_VERSION, name)
     try:
         value: T = _typed(document.get("content"), kind, "content", packed.parts)
     except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:

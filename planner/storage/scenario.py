@@ -18,6 +18,7 @@ from planner.model.plan import Plan
 from planner.model.rules import Lock
 from planner.planning.setup import Setup
 from planner.storage.setups import read_setup, setup_json
+from planner.storage.versions import check_version
 
 FORMAT = "billboard-planner scenario"
 # Version 2 added campaigns, the aim, places and products' rules. What version 1 lacks takes its default.
@@ -83,11 +84,7 @@ def read_scenario(content: bytes, file_name: str) -> Scenario:
         raise InputError(f"{file_name} is not a scenario: it is not valid JSON ({error}).") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{file_name} is not a scenario. Open a file that was saved as a scenario from a plan.")
-    if (version := document.get("format_version")) not in range(1, FORMAT_VERSION + 1):
-        raise InputError(
-            f"{file_name} has format version {version}, and this release reads up to version {FORMAT_VERSION}. "
-            "Upgrade Billboard Planner to open it."
-        )
+    check_version(document.get("format_version"), FORMAT_VERSION, file_name)
     try:
         return _scenario(document)
     except InputError as error:
