@@ -8,6 +8,11 @@ from planner.ui.widgets import heading, messages
 
 work = enter().work
 heading("Experiments", work.caveats)
+if work.market.city.from_grid:
+    st.info(
+        "The paper's experiments need trajectories, and this is a grid alone. Choose another city on the City page."
+    )
+    st.stop()
 st.markdown(
     "The paper's experiments, on the city in use. Products, demands and budgets are generated as it describes, so your "
     "own are not touched. **α** is total demand over supply, **β** is one product's part of it, and **ε** is the step "

@@ -29,7 +29,8 @@ class Attainable:
     demand: float
     attainable: float
     possible: bool
-    simulated: bool = False
+    from_grid: bool = False
+    sized: bool = True
 
     @property
     def doubt(self) -> str:
@@ -37,7 +38,7 @@ class Attainable:
             return "Nobody fits this audience"
         if not self.possible:
             return "Demand is above what all panels reach"
-        return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE and not self.simulated else ""
+        return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE and not self.from_grid else ""
 
 
 def attainable_reach(
@@ -55,6 +56,7 @@ def attainable_reach(
         problem.attainable,
         products_met(problem, problem.ceilings),
         np.full(len(products), exposure.city.from_grid),
+        problem.sized,
     )
     return [Attainable(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.product_alone import ProductAlone
+from planner.model.errors import InputError
 from planner.model.goals import Goal
 from planner.model.plan import Plan
 
@@ -18,6 +19,9 @@ def reach_curve(plan: Plan, product: int) -> pd.DataFrame:
     Slots are taken greedily, with no budget or cap, from those that the plan's other products do not hold. Reach is
     on the sample. The solver `best` usually gets a given reach for a few per cent less.
     """
+    if not plan.problem.sized[product]:
+        audience = plan.problem.products[product].audience
+        raise InputError(f'A point of reach is a share of the audience. Give --audience-size "{audience}=PEOPLE".')
     alone, result = ProductAlone.of(plan, product, Goal(100, "%")), plan.products[product]
     barred = alone.others | alone.excluded
     most = alone.figure(alone.start(~barred, barred))

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 
 import numpy as np
 
-from planner.grid.audiences import named, narrower, whole_market
+from planner.grid.audiences import named, narrower
 from planner.model.arrays import Bools, Floats, digest
 from planner.model.audience import parse_audience
 from planner.model.city import City
@@ -22,6 +22,10 @@ ESTIMATED = "Reach is estimated from the vendors' grid, not measured. Impression
 _MOST_NAMED = 6
 # Vendors round each column by itself.
 _ROUNDING = 1.01
+
+
+class NoImpressions(InputError):
+    """The billboards are sound, but are no grid: they need somebody's movements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class GridCity(City):
                 "Give one row a face with its rate or CPM, or give trajectories too."
             )
         if not self.counted.any():
-            raise InputError(
+            raise NoImpressions(
                 "The billboards have no impressions, and there are no trajectories. Add a column such as Weekly "
                 "Impressions, or name it with --column impressions=HEADER. Or give trajectories, or a city's people."
             )
@@ -129,7 +133,9 @@ class GridCity(City):
 
     @property
     def made_up(self) -> tuple[str, ...]:
-        return (ESTIMATED, *super().made_up)
+        if self.simulated:
+            return "This grid is made up: its faces, prices and impressions.", ESTIMATED
+        return ESTIMATED, *super().made_up
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -150,11 +156,6 @@ class GridCity(City):
             return ""
         ids = listed(self.panels.ids[lacking], _MOST_NAMED)
         return f"The grid has no {what} for {counted(int(lacking.sum()), 'face')}: {ids}. {effect}."
-
-    @property
-    def audiences(self) -> list[str]:
-        """The names that a product may ask for, the widest first."""
-        return [*whole_market(self.panels.terms), *narrower(self.panels.terms)]
 
     @cached_property
     def digest(self) -> str:

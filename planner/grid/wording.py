@@ -2,6 +2,7 @@
 
 from planner.grid.audiences import narrower
 from planner.grid.city import GridCity
+from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
@@ -13,6 +14,10 @@ BASIS = (
 )
 # A grid knows nothing of these.
 _OF_MOVEMENTS = ("Time zone", "Seen from", "Chances to see", "Between records", "Excluded hours")
+
+
+def reach_basis(city: City) -> str:
+    return "Reach estimated from the grid" if city.from_grid else "Reach on the sample"
 
 
 def grid_warnings(plan: Plan) -> list[str]:

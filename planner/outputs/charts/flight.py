@@ -18,6 +18,7 @@ _MOST_LINES = 100
 
 def weekly_chart(analysis: PlanAnalysis, colours: Sequence[str]) -> Any:
     plan, weeks, traces = analysis.plan, [0, *analysis.weekly_reach.index], []
+    in_shares = plan.problem.sized.all()
     for number, result in enumerate(plan.products[:_MOST_LINES]):
         people = np.append(0, analysis.weekly_reach[number])
         share = people / (result.audience_size or 1)
@@ -25,10 +26,16 @@ def weekly_chart(analysis: PlanAnalysis, colours: Sequence[str]) -> Any:
             f"{result.product}\nBy week {week}: {each:.1%}, {amount(count)} people"
             for week, each, count in zip(weeks, share, people, strict=True)
         ]
+        if not in_shares:
+            tips = [
+                f"{result.product}\nBy week {week}: {amount(n)} people" for week, n in zip(weeks, people, strict=True)
+            ]
         line = {"color": colours[number], "width": 1 if colours[number] == GREY else 2.5}
-        traces.append(go.Scatter(x=weeks, y=share, mode="lines+markers", line=line, **hover(tips)))
+        traces.append(
+            go.Scatter(x=weeks, y=share if in_shares else people, mode="lines+markers", line=line, **hover(tips))
+        )
     x = {"title": "Weeks into the flight", "dtick": -(-len(weeks) // 14)}
-    y = {"tickformat": ".0%", "rangemode": "tozero"}
+    y = {"tickformat": ".0%" if in_shares else "~s", "rangemode": "tozero"}
     return figure(traces, f"{_basis(analysis)} reach, week by week", 340, x, y)
 
 
@@ -98,4 +105,6 @@ def days_chart(days: DataDays) -> Any:
 
 
 def _basis(analysis: PlanAnalysis) -> str:
+    if analysis.plan.problem.city.from_grid:
+        return "Estimated"
     return "Expected" if analysis.plan.validated else "Sampled"

@@ -14,7 +14,7 @@ _BASES = {True: "1,000 impressions (CPM)", False: "One face for four weeks"}
 _NO_FORMAT = "Any other"
 
 
-def market_settings(work: CityWork) -> None:
+def population(work: CityWork) -> None:
     city = work.market.city
     st.number_input(
         "Market population",
@@ -27,12 +27,12 @@ def market_settings(work: CityWork) -> None:
         help="Scales the sample to this many real people. Without it or weights, figures are counts of the sample.",
         **choice_of(work, "population", place="page"),
     )
-    if work.setup.exposure.weeks and not city.panels.priced_for_campaign:
-        _prices(work)
 
 
-def _prices(work: CityWork) -> None:
+def assumed_prices(work: CityWork) -> None:
     city, settings = work.setup.market(work.market.city), work.setup.exposure
+    if settings.weeks is None or city.panels.priced_for_campaign:
+        return
     st.subheader("Assumed prices", anchor=False)
     st.caption("These panels have no prices, so a campaign uses these. The defaults are modelled: type your own.")
     formats = sorted(set(city.panels.detail("format")))

@@ -1,10 +1,12 @@
 """The city in use: its size, its map and its hours."""
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
 from planner.analysis.period import churn_warning, data_length
 from planner.exposure.density import FEWEST_PEOPLE, records_by_hour
+from planner.model.city import City
 from planner.outputs.charts.flight import days_chart
 from planner.outputs.charts.schedule import hours_chart
 from planner.outputs.palette import COLOURS, rgb
@@ -22,12 +24,7 @@ def overview(work: CityWork) -> None:
     with left:
         with st.spinner("Mapping where people go…"):
             cells = work.market.density("", population)
-        panels = panel_layer(
-            city, np.arange(len(city.panels)), "panels", get_radius=1.8, get_fill_color=[*rgb(COLOURS[1]), 230]
-        )
-        layers = [density_layer(city, cells), panels]
-        with st.container(key=f"city-map-{city.panels.digest[:12]}"):
-            st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt="Map of the panels and of where people go")
+        panel_map(city, cells)
         st.caption(
             f"Orange dots are {'candidate sites' if city.panels.candidates else 'panels'}. Violet squares show where "
             f"people go, wherever {FEWEST_PEOPLE} or more of the sample do; no one person's trace is ever drawn."
@@ -47,6 +44,16 @@ def overview(work: CityWork) -> None:
     st.markdown(plain(f"The data covers {data_length(city)}, in {city.timezone} time. {city.description}"))
     if warning := churn_warning(city):
         st.warning(plain(warning), icon=":material/groups:")
+
+
+def panel_map(city: City, cells: pd.DataFrame | None = None, dot_px: float = 1.8) -> None:
+    """`cells` are where people go."""
+    looks = {"get_radius": dot_px, "get_fill_color": [*rgb(COLOURS[1]), 230]}
+    layers = [] if cells is None else [density_layer(city, cells)]
+    layers.append(panel_layer(city, np.arange(len(city.panels)), "panels", **looks))
+    alt = "Map of the panels" if cells is None else "Map of the panels and of where people go"
+    with st.container(key=f"city-map-{city.panels.digest[:12]}"):
+        st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt=alt)
 
 
 def credit_lines(work: CityWork) -> None:

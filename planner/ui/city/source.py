@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from planner.grid.city import NoImpressions
 from planner.inputs.read_options import Kind
 from planner.inputs.report import Ambiguous
 from planner.inputs.tables.source import Upload
@@ -16,15 +17,18 @@ from planner.ui.state.workspace import OWN_FILES, Workspace
 from planner.ui.text import message, plain
 from planner.ui.widgets import controlled, download, uploader
 
+_EXAMPLE = "example-grid"
+_GRID_ALONE = ""
 _ASKS: dict[Kind, tuple[str, str]] = {
-    "trajectories": ("Trajectories", "Who was where, and when: pings, stays, trips, tracks or check-ins."),
-    "billboards": ("Billboards (optional)", "Vendors' rate cards or grids. Without them, you plan on candidate sites."),
+    "billboards": ("Billboards", "Vendors' rate cards or grids. A grid with impressions is enough by itself."),
+    "trajectories": ("Trajectories", "Who was where, and when. With no billboards, you plan on candidate sites."),
     "people": ("People (optional)", "Who they are: interests, age, gender and weights, for audiences."),
 }
 
 
 def choose_city(workspace: Workspace) -> None:
-    cities = server_cities() | ({OWN_FILES: "Your files"} if OWN_FILES in workspace.city_works else {})
+    offered = sorted(server_cities().items(), key=lambda city: city[0] == _EXAMPLE)
+    cities = dict(offered) | ({OWN_FILES: "Your files"} if OWN_FILES in workspace.city_works else {})
     st.segmented_control(
         "Plan on",
         list(cities),
@@ -41,17 +45,40 @@ def own_files(workspace: Workspace) -> None:
         "CSV, Excel, Parquet, GeoJSON or GPX, zipped or not, in whatever columns you have. "
         "They become part of your project, which no other visitor sees."
     )
-    if workspace.uploads.files["trajectories"]:
+    if workspace.uploads.readable:
         named = controlled("city-name", workspace.uploads.name, partial(_rename, workspace))
         st.text_input("Name of the city or market, for your exports", max_chars=80, width=320, **named)
-    for kind, column in zip(KINDS, st.columns(3, border=True), strict=True):
+    for kind, column in zip(_ASKS, st.columns(3, border=True), strict=True):
         with column:
             _files(workspace, kind)
     with st.container():
-        if error := workspace.upload_error:
+        if workspace.uploads.only_billboards:
+            _whose_people(workspace)
+        if isinstance(error := workspace.upload_error, NoImpressions):
+            st.info(message(str(error)))
+        elif error:
             _failure(workspace, str(error), error if isinstance(error, Ambiguous) else None)
-        elif not workspace.uploads.files["trajectories"] and any(workspace.uploads.files.values()):
+        elif not workspace.uploads.readable and any(workspace.uploads.files.values()):
             st.info("Add trajectories, and these files will be read with them.")
+
+
+def _whose_people(workspace: Workspace) -> None:
+    choices = {_GRID_ALONE: "The grid's own impressions"}
+    choices |= {city: f"The people of {name}" for city, name in server_cities().items() if city != _EXAMPLE}
+    chosen = workspace.uploads.people_of or _GRID_ALONE
+
+    def choose(city: str) -> None:
+        workspace.give(replace(workspace.uploads, people_of=city))
+
+    st.radio(
+        "With no trajectories, count on",
+        list(choices),
+        format_func=lambda key: plain(choices[key]),
+        horizontal=True,
+        help="From a grid, impressions are the vendors' own and reach is estimated. Or put your panels on the people "
+        "of one of this server's cities.",
+        **controlled("people-of", chosen if chosen in choices else None, choose),
+    )
 
 
 def _rename(workspace: Workspace, name: str) -> None:

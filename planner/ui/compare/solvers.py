@@ -9,6 +9,7 @@ import streamlit as st
 from planner.analysis.period import period_label
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.experiments.comparison import compare, comparison_table
+from planner.grid.wording import reach_basis
 from planner.model.plan import Plan
 from planner.outputs.charts.methods import FIGURES, comparison_chart
 from planner.outputs.csv_files import table_csv
@@ -28,7 +29,7 @@ COLUMNS = {
     "verdict": Column("Verdict", "text", "Meeting demands comes first, and cost second."),
     "satisfied": Column("Demands met", "count", "Products whose demand is met."),
     "cost": Column("Cost", "money", ""),
-    "influence": Column("Reach", "people", "Reach on the sample, summed over the products."),
+    "influence": Column("Reach", "people", "Summed over the products."),
     "slots": Column("Slots", "count", ""),
     "seconds": Column("Seconds", "ratio", "Solving time, without loading or compiling."),
 }
@@ -70,7 +71,7 @@ def _start(work: CityWork, names: list[str]) -> None:
 def _results(work: CityWork, setup: Setup, plans: dict[str, Plan]) -> None:
     rows, exposure = comparison_table(plans), next(iter(plans.values())).problem.exposure
     city, period = exposure.city, period_label(exposure)
-    st.caption(plain(f"Period: {period}. Every solver plans for the sample as it stands."))
+    st.caption(plain(f"Period: {period}. {reach_basis(city)} is what every solver plans for."))
     table(rows, COLUMNS, city.currency)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Take the plan of", list[str](rows["plan"]), width=190)

@@ -1,6 +1,7 @@
 """The plan's map, with its filters."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,9 +34,10 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             select_all=False,
             persist_state="session",
         )
-        dense = st.selectbox(
-            "Audience density", list(audiences), None, placeholder="None", key="map-density", persist_state="session"
-        )
+        dense = None
+        if not city.from_grid:
+            kept: dict[str, Any] = {"key": "map-density", "persist_state": "session"}
+            dense = st.selectbox("Audience density", list(audiences), None, placeholder="None", **kept)
         start, end = 0, 24
         if not problem.exposure.inventory.card.whole[bought].all():
             start, end = st.slider("Hours", 0, 24, (0, 24), format="%d:00", key="map-hours", persist_state="session")

@@ -11,7 +11,7 @@ from planner.analysis.breakdown import panel_slots
 from planner.model.plan import Plan
 from planner.model.rate_card import SINGLY
 from planner.model.rules import Lock
-from planner.model.words import counted, money
+from planner.model.words import amount, counted, money
 from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column
 from planner.outputs.sale_terms import sale_terms
@@ -55,12 +55,15 @@ def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
         else "Not in this plan."
     ]
     facts += sale_terms(plan.problem.exposure, panel)
-    facts.append(f"A passer-by takes it in {city.panels.probability[panel]:.0%} of the time.")
+    if (stated := city.panels.terms.impressions[panel]) >= 0:
+        facts.append(f"The vendor gives it {amount(stated)} impressions a week.")
+    if not city.from_grid:
+        facts.append(f"A passer-by takes it in {city.panels.probability[panel]:.0%} of the time.")
     st.markdown(plain(" ".join(facts)))
     messages("panel")
     _buttons(work, billboard_id, mine, _sold_with(plan, panel))
     if not len(slots):
-        st.caption("Nobody in the sample passes this panel.")
+        st.caption("The grid gives it no impressions." if city.from_grid else "Nobody in the sample passes this panel.")
     else:
         table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
     _lock_some(work, billboard_id, slots)

@@ -14,6 +14,7 @@ from planner.analysis.groups import reach_by_group
 from planner.analysis.period import flight_basis
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.price_of_reach import reach_curve
+from planner.grid.wording import reach_basis
 from planner.model.plan import Plan
 from planner.model.words import brief, money
 from planner.outputs.assumptions import assumptions
@@ -33,7 +34,7 @@ from planner.outputs.results import (
 )
 from planner.ui.plan.colours import Colours
 from planner.ui.text import plain
-from planner.ui.widgets import chart, panes, table
+from planner.ui.widgets import chart, panes, shown_errors, table
 
 _PANELS_A_PAGE = 30
 
@@ -102,7 +103,7 @@ def budget(analysis: PlanAnalysis, colours: Colours) -> None:
     left, right = panes("budget", [1, 1])
     with left, st.spinner("Trying other budgets…"):
         _other_budgets(analysis)
-    with right:
+    with right, shown_errors():
         _price_of_reach(analysis, colours)
 
 
@@ -134,8 +135,8 @@ def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
         st.markdown(plain(f"From here, one more point of reach costs about {money(ahead.iloc[-1], currency)}."))
     chart(curve_chart(curve, result, colours.products[number], currency), "curve")
     st.caption(
-        "Reach on the sample, from the slots that the other products leave, with no budget. The curve is drawn by the "
-        "quick method, so a finished plan usually lies a little under it."
+        f"{reach_basis(plan.problem.city)}, from the slots that the other products leave, with no budget. The curve is "
+        "drawn by the quick method, so a finished plan usually lies a little under it."
     )
 
 

@@ -53,8 +53,20 @@ def builder(work: CityWork) -> None:
         )
         rest = work.product_rows[:row] + work.product_rows[row + 1 :]
         st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
-    _audience(work, row)
+    (_grid_audience if work.market.city.from_grid else _audience)(work, row)
     placement(work, row)
+
+
+def _grid_audience(work: CityWork, row: int) -> None:
+    typed, names = work.product_rows[row].audience, work.market.city.panels.terms.audience_impressions
+    st.selectbox(
+        "Audience",
+        list(dict.fromkeys(("", *names, typed))),
+        format_func=lambda name: name or "Everyone",
+        help="Those that the grid has a column of impressions for. Their sizes are on the City page.",
+        width=320,
+        **controlled("grid-audience", typed, lambda name: work.edit(row, audience=name)),
+    )
 
 
 def _audience(work: CityWork, row: int) -> None:

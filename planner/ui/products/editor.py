@@ -72,7 +72,7 @@ def product_table(work: CityWork) -> None:
 
 
 def _figures(reach: Attainable | None) -> dict[str, float]:
-    if reach is None:
+    if reach is None or not reach.sized:
         return {}
     share = 100 * reach.attainable / (reach.audience_size or 1)
     return {"audience_size": reach.audience_size, "attainable": share}

@@ -14,6 +14,9 @@ _CHANCES = {"slot": "One for each slot", "pass": "One at each pass"}
 
 def exposure_settings(work: CityWork) -> None:
     city = work.market.city
+    if city.from_grid:
+        st.caption("A grid has no hours and no movements, so each face or spot is bought for all hours.")
+        return
     avails, choice = city.panels.avails is not None, partial(choice_of, work, part="exposure")
     st.number_input(
         "Radius (metres)",

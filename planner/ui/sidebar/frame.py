@@ -68,6 +68,7 @@ def _flight(work: CityWork) -> None:
         required=True,
         format_func=_MODELS.__getitem__,
         width="stretch",
+        disabled=work.market.city.from_grid,
         help="A campaign keeps to the vendors' terms, and counts reach over its own weeks. The paper's model sells any "
         "hour of any panel and counts reach over all the data, so its plans cannot be booked.",
         **controlled("campaign", flight is not None, work.set_campaign, "sidebar"),
@@ -118,6 +119,8 @@ def _solver(work: CityWork) -> None:
         help="Keep the first for real plans. The others are the published methods, for comparison.",
         **choice_of(work, "solver"),
     )
+    if work.market.city.from_grid:
+        return
     st.toggle(
         "Plan for other people",
         help="A robust plan. Any plan is fitted to the sample, so it reaches fewer people outside it. With this "

@@ -94,11 +94,19 @@ class CityWork:
         if not on:
             switched = settings.for_flight(None)
         elif left and left.weeks:
-            switched = replace(settings.for_flight(left.weeks, left.start), prices=left.prices)
+            switched = settings.for_flight(left.weeks, left.start)
+            switched = replace(switched, prices=left.prices, scale_to_vendor=left.scale_to_vendor)
         else:
             switched = settings.for_flight(FIRST_WEEKS, first_start())
         self._left_settings = settings
         self.change(exposure=switched, robust=on)
+        if ready:
+            self._take_ready_products()
+
+    def set_population(self, population: float | None) -> None:
+        """Products that were never edited follow, since what a grid can reach depends on it."""
+        ready = self.has_ready_products
+        self.change(population=population)
         if ready:
             self._take_ready_products()
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Self
 
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.grid.city import NoImpressions
+from planner.inputs.city import Loaded
 from planner.inputs.read_options import Kind
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
@@ -94,11 +96,9 @@ class Workspace:
 
     @property
     def unread(self) -> bool:
-        return (
-            self.uploads is not self.loaded_uploads
-            and not self.upload_error
-            and bool(self.uploads.files["trajectories"])
-        )
+        if self.awaited and self.awaited.files["trajectories"] and not self.uploads.files["trajectories"]:
+            return False  # its billboards are waiting for them, and are no grid
+        return self.uploads is not self.loaded_uploads and not self.upload_error and self.uploads.readable
 
     def give(self, uploads: Uploads) -> None:
         if self.awaited:
@@ -115,7 +115,7 @@ class Workspace:
     def read_uploads(self) -> None:
         """A failure changes nothing but `upload_error`, and the files stay to be corrected."""
         try:
-            market = Market(self.uploads.read())
+            market = Market(self._read())
         except InputError as error:
             self.upload_error = error.with_traceback(None)
             return
@@ -123,6 +123,22 @@ class Workspace:
             earlier.close()
         self._begin(OWN_FILES, market, earlier)
         self.city, self.loaded_uploads, self.awaited = OWN_FILES, self.uploads, None
+
+    def _read(self) -> Loaded:
+        """Billboards that are no grid go on the people of the city in use, if they stand among them."""
+        try:
+            return self.uploads.read(self._open_city)
+        except NoImpressions:
+            if self.uploads.people_of is None and self.city != OWN_FILES:
+                placed = replace(self.uploads, people_of=self.city)
+                with suppress(InputError):
+                    loaded, self.uploads = placed.read(self._open_city), placed
+                    return loaded
+            raise
+
+    def _open_city(self, city: str) -> Loaded:
+        market = self._open_market(city)
+        return Loaded(market.city, market.reports)
 
     def save(self, name: str, analysis: PlanAnalysis) -> str:
         """Keep a plan under a name that no other has. Returns the name."""
@@ -158,7 +174,8 @@ class Workspace:
         self.choose(plan.city)
         with suppress(InputError):
             analysis = self.saved_analysis(name)
-            if analysis.plan.problem.city.records is self.work.market.city.records:
+            then, now = analysis.plan.problem.city, self.work.market.city
+            if then.records is now.records and then.panels.digest == now.panels.digest:
                 self.work.adopt(analysis)
                 return ""
         return self.open_scenario(plan.scenario.content, name)

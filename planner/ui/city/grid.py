@@ -1,0 +1,88 @@
+"""A city that is only vendors' grids: its faces, and the sizes of its market and audiences."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from planner.analysis.breakdown import NOT_STATED
+from planner.grid.audiences import narrower, whole_market
+from planner.grid.city import GridCity
+from planner.model.words import amount, brief, counted
+from planner.outputs.results import Column
+from planner.ui.city.overview import panel_map
+from planner.ui.state.city_work import CityWork
+from planner.ui.text import plain
+from planner.ui.widgets import controlled, panes, shown_errors, table
+
+_VENDORS = {
+    "vendor": Column("Vendor", "text", ""),
+    "faces": Column("Faces", "count", ""),
+    "impressions": Column("Impressions a week", "people", "With one spot of each digital face."),
+}
+_UNCOUNTED = {"billboard_id": Column("Panel", "text", ""), "row": Column("Where", "text", "")}
+
+
+def grid_overview(work: CityWork, city: GridCity) -> None:
+    left, right = panes("city", [3, 2])
+    with left:
+        panel_map(city, dot_px=3.5)
+        st.caption("Orange dots are the vendors' faces. A grid has no movements to draw.")
+    with right:
+        _sizes(work, city)
+        _figures(city)
+    if city.description:
+        st.markdown(plain(city.description))
+    if len(ids := city.panels.ids[~city.counted]):
+        with st.expander(f"{counted(len(ids), 'face')} with no impressions", icon=":material/warning:"):
+            table(pd.DataFrame({"billboard_id": ids, "row": [city.rows[each] for each in ids]}), _UNCOUNTED)
+
+
+def _sizes(work: CityWork, city: GridCity) -> None:
+    terms, given = city.panels.terms, dict(work.setup.exposure.audience_sizes)
+    people = {"min_value": 1.0, "value": None, "step": 100_000.0, "format": "%.0f"}
+    everyone = next(iter(whole_market(terms)), "")
+    st.number_input(
+        "Market population",
+        placeholder=amount(city.population) if city.population else "Needed for reach and TRP",
+        help=plain(f"The people whom the vendors count impressions among{f': {everyone}' if everyone else ''}."),
+        **people,  # type: ignore[call-overload]
+        **controlled("population", work.setup.population, work.set_population),
+    )
+    for name in narrower(terms):
+        stated = city.audience_sizes.get(name)
+        st.number_input(
+            plain(f"People in {name}"),
+            placeholder=f"{amount(stated)}, by the grid" if stated else "Needed for its reach % and TRP",
+            **people,  # type: ignore[call-overload]
+            **controlled(f"size-{name}", given.get(name), partial(_set_size, work, name)),
+        )
+    with st.container():
+        if work.setup.population or city.population:
+            with shown_errors():
+                work.market.exposure(work.setup)
+        else:
+            st.info("Give the market population, and this grid can be planned.", icon=":material/groups:")
+
+
+def _set_size(work: CityWork, name: str, size: float | None) -> None:
+    settings = work.setup.exposure
+    others = tuple(pair for pair in settings.audience_sizes if pair[0].casefold() != name.casefold())
+    work.change(exposure=replace(settings, audience_sizes=(*others, (name, size)) if size else others))
+
+
+def _figures(city: GridCity) -> None:
+    terms = city.panels.terms
+    figures = {
+        "Faces": f"{len(city.panels):,}",
+        "Impressions a week": brief(float(np.nansum(terms.impressions))),
+        "With impressions": f"{city.counted.sum():,}",
+        "With reach or frequency": f"{(city.counted & city.states_reach).sum():,}",
+    }
+    for column, (label, figure) in zip([*st.columns(2), *st.columns(2)], figures.items(), strict=True):
+        column.metric(label, figure)
+    vendor = pd.Series([name or NOT_STATED for name in terms.vendor], name="vendor")
+    by_vendor = pd.Series(terms.impressions).groupby(vendor).agg(faces="size", impressions="sum").reset_index()
+    table(by_vendor, _VENDORS, height=min(38 + 35 * len(by_vendor), 213))

@@ -1,0 +1,93 @@
+"""Grids in the app: the example, a visitor's own, and their panels on a city's people."""
+
+from dataclasses import replace
+
+import pytest
+
+from planner.inputs.city import Loaded
+from planner.inputs.tables.source import Upload
+from planner.storage.city_folder import load_city
+from planner.storage.project_store import Caps, ProjectStore
+from planner.ui.plan.views import VIEWS
+from planner.ui.state.market import Market
+from planner.ui.state.visit import Server, Visit
+from planner.ui.state.workspace import OWN_FILES
+from tests.grid.grids import grid_file
+from tests.support import random_city
+from tests.ui.app import App
+
+SITES = [(100, 100), (300, 600), (700, 200), (800, 800)]
+GRID = {"Weekly Impressions": [9000, 20_000, 14_000, None], "A18-34 Weekly Impressions": [3000, 9000, 2000, None]}
+
+
+def give_billboards(workspace, folder, **columns):
+    upload = Upload("grid.csv", grid_file(folder, SITES, **columns).read_bytes())
+    workspace.give(workspace.uploads.with_files("billboards", (upload,)))
+
+
+def texts(test):
+    kinds = ("markdown", "caption", "info", "warning", "error")
+    return " ".join(each.value for kind in kinds for each in getattr(test, kind)).replace("\\", "")
+
+
+def test_every_page_draws_the_example_and_none_speaks_of_a_sample():
+    app = App(load_city("example-grid").city, campaign=True)
+    views = [("plan", {"plan_view": view}) for view in VIEWS]
+    for page, state in (("city", {}), ("products", {}), *views, ("compare", {}), ("experiments", {})):
+        said = texts(test := app.open(page, **state))
+        assert not test.error
+        assert "This grid is made up" in said
+        assert "Reach is estimated from the vendors' grid" in said
+        assert "sample" not in said.replace("no sample of people", "")
+    assert app.work.shown.analysis.plan.complete
+
+
+def test_an_uploaded_grid_asks_for_its_population_and_then_its_audiences_size(tmp_path):
+    app = App(random_city(0), campaign=True)
+    give_billboards(app.workspace, tmp_path, **GRID)
+    assert "Give the market population" in texts(app.open("city"))
+    app.work = app.workspace.work
+    assert "population on the City page" in texts(app.open("plan"))
+
+    app.open("city").number_input(key="population").set_value(200_000)
+    assert "no impressions for 1 face: U3" in texts(app.run())
+    app.work.change(solver="celf")
+    app.work.edit(0, audience="A18-34", demand="20000 impressions")
+    assert "A point of reach is a share" in texts(app.open("plan", plan_view="Budget"))
+    app.work.edit(0, demand="10%")
+    assert "Give the people in A18-34 on the City page" in texts(app.open("plan"))
+    app.open("city").number_input(key="size-A18-34").set_value(60_000)
+    app.run()
+    assert not app.open("plan").error
+    assert app.work.shown.analysis.plan.products[0].audience_size == pytest.approx(60_000)
+
+
+def test_the_city_page_holds_the_vendors_impressions_against_the_movements(tmp_path):
+    app = App(random_city(0).with_population(50_000), campaign=True)
+    give_billboards(app.workspace, tmp_path, **GRID)
+    app.open("city").radio(key="people-of").set_value("new-york")
+    assert "On the 3 faces with both figures, the vendors give 43,000" in texts(app.run())
+    app.test.toggle(key="scale_to_vendor").set_value(True)
+    app.run()
+    work = app.workspace.work
+    assert work.market.exposure(work.setup).impressions[:3] == pytest.approx([36_000, 80_000, 56_000])
+
+
+@pytest.mark.parametrize("columns", [GRID, {}], ids=["a grid alone", "on the city's people"])
+def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, columns):
+    market = Market(Loaded(replace(random_city(0), simulated=True), ()))
+    server = Server("town", lambda _: market, ProjectStore(tmp_path / "store", Caps()))
+    project = Visit(server, "ann").project
+    give_billboards(project.workspace, tmp_path, **columns)
+    project.workspace.read_uploads()
+    work = project.workspace.work
+    work.set_population(300_000)
+    work.change(solver="celf", robust=False)
+    work.solve()
+    work.job.wait(300)
+    project.save()
+
+    again = Visit(server, "ann").project.workspace
+    assert (again.city, again.work.market.city.from_grid) == (OWN_FILES, bool(columns))
+    assert again.work.shown.analysis.plan.products == work.job.results[-1].analysis.plan.products
+    assert any("no guide to a purchase" in each for each in again.work.caveats) != bool(columns)
