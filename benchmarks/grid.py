@@ -5,7 +5,6 @@ python -m benchmarks.grid --data FOLDER
 
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.common import parser_with_data, print_markdown
+from benchmarks.common import median_seconds, parser_with_data, print_markdown
 from data.simulate.cities import CITIES
 from data.simulate.city import simulate_city, write_city
 from planner.allocation.evaluation import evaluate
@@ -116,13 +115,22 @@ def trials(city: City, weeks: int, solver: str, seed: int) -> Iterator[dict[str,
         for kind, keys in plans_of(problem, solver, seed):
             estimate, true = scored(problem, keys).products[0], scored(truth, keys).products[0].influence
             low, high = estimate.expected_interval or (0, 0)
-            ratio, inside = estimate.influence / true, low <= true <= high
-            yield {"with_reach": with_reach, "kind": kind, "ratio": ratio, "inside": inside, "width": high / low}
+            alone = own_faces_only(problem, keys)
+            figures = {"ratio": estimate.influence / true, "alone": alone / true, "inside": low <= true <= high}
+            yield {"with_reach": with_reach, "kind": kind, **figures}
+
+
+def own_faces_only(problem: Problem, keys: Longs) -> float:
+    """The estimate from a grid that holds no other faces, as a vendor's proposal does."""
+    exposure = problem.exposure
+    panels = problem.city.panels.take(np.sort(exposure.inventory.panel(keys)))
+    proposal = Problem(build_exposure(replace(problem.city, panels=panels), exposure.settings), EVERYONE)
+    return float(proposal.attainable[0])
 
 
 def summary(name: str, weeks: int, with_reach: bool, table: pd.DataFrame) -> list[str]:
     """The mean error counts the three kinds of plan alike."""
-    errors = (table["ratio"] - 1).abs().groupby(table["kind"]).mean()
+    errors, alone = ((table[column] - 1).abs().groupby(table["kind"]).mean() for column in ("ratio", "alone"))
     optimised = table["ratio"][table["kind"] == "optimised"]
     return [
         name,
@@ -133,6 +141,7 @@ def summary(name: str, weeks: int, with_reach: bool, table: pd.DataFrame) -> lis
         _span(table["ratio"].to_numpy()),
         _span(optimised.to_numpy()),
         f"{table['inside'].mean():.0%}",
+        f"{alone.mean():.0%}",
     ]
 
 
@@ -145,10 +154,12 @@ def first_plan_seconds(folder: Path) -> float:
     grid = pd.read_csv(folder / "rate-card.csv").drop(columns="probability")
     impressions = np.random.default_rng(0).lognormal(10, 1, len(grid))
     grid = grid.assign(impressions=impressions, reach=impressions / 2.5)
-    started = time.perf_counter()
-    problem = grid_problem(grid, REAL_POPULATION, 4)
-    quick_solve(replace(problem, products=tuple(Product(name, "20%") for name in "ABCDE")), Options())
-    return time.perf_counter() - started
+
+    def first_plan() -> Plan:
+        problem = grid_problem(grid, REAL_POPULATION, 4)
+        return quick_solve(replace(problem, products=tuple(Product(name, "20%") for name in "ABCDE")), Options())
+
+    return median_seconds(first_plan, runs=3)
 
 
 def main() -> None:
@@ -165,7 +176,16 @@ def main() -> None:
                 yield summary(name, weeks, with_reach, table[table["with_reach"] == with_reach])
 
     ratios = "Estimate ÷ truth", "The same, optimised"
-    headers = ["City", "Weeks", "Reach stated", *map(str.title, KINDS), "Mean error", *ratios, "In range"]
+    headers = [
+        "City",
+        "Weeks",
+        "Reach stated",
+        *map(str.title, KINDS),
+        "Mean error",
+        *ratios,
+        "In range",
+        "Own faces only",
+    ]
     with tempfile.TemporaryDirectory() as scratch:
         print_markdown(headers, rows(arguments.simulated or Path(scratch)))
     print(f"\nA first plan from a grid of 5,600 faces: {first_plan_seconds(arguments.data):.1f} s")

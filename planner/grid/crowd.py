@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.grid.audiences import Kinds
-from planner.grid.habits import HABITS, Habits, Passing, seen_once
+from planner.grid.habits import EVENNESS, LAYERS, Passing, seen_once
 from planner.grid.lattice import corners, groups_of
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.growth import Growth
@@ -55,19 +55,19 @@ class Crowd:
         return np.bincount(self.face, seen, len(self.chance)).astype(np.float64)
 
 
-def fit_crowd(faces: Faces, kinds: Kinds, population: float, habits: Habits = HABITS, shift: float = _SHIFT) -> Crowd:
+def fit_crowd(faces: Faces, kinds: Kinds, population: float) -> Crowd:
     """Each face's impressions are exact, and are shared among the `kinds` as given. Its reach is close."""
-    passing, stated = Passing(habits, faces.impressions / population, faces.loop_share), faces.reach > 0
-    growth = Growth(routines=LEAST_HAUNTS, evenness=habits.evenness)
+    passing, stated = Passing(faces.impressions / population, faces.loop_share), faces.reach > 0
+    growth = Growth(routines=LEAST_HAUNTS, evenness=EVENNESS)
     wanted = growth.influence(np.where(stated, faces.reach, 1.0), population) * LEAST_HAUNTS
     wanted = np.minimum(wanted, faces.impressions)
     pace = _with_peers(passing.pace_for(faces.impressions / wanted), passing.usual_pace, stated)
     wanted = aim = faces.impressions / passing.frequency(pace)
-    crowd = _laid_out(faces, kinds, passing, pace, shift)
+    crowd = _laid_out(faces, kinds, passing, pace)
     # Where a face takes only a part of a group its views are spread wider than was meant, so it is aimed lower.
     for _ in range(_ROUNDS - 1):
         aim = aim * wanted / crowd.covered()
-        crowd = _laid_out(faces, kinds, passing, passing.pace_for(faces.impressions / aim), shift)
+        crowd = _laid_out(faces, kinds, passing, passing.pace_for(faces.impressions / aim))
     return crowd
 
 
@@ -77,12 +77,12 @@ def _with_peers(fitted: Floats, usual: Floats, stated: Bools) -> Floats:
     return np.where(stated, fitted, usual)
 
 
-def _laid_out(faces: Faces, kinds: Kinds, passing: Passing, pace: Floats, shift: float) -> Crowd:
+def _laid_out(faces: Faces, kinds: Kinds, passing: Passing, pace: Floats) -> Crowd:
     pools, passes = passing.pools(pace) * faces.impressions / passing.frequency(pace), passing.passes(pace)
     kind, face = np.nonzero(kinds.shares)
     parts, groups_so_far = [], 0
-    for number, layer in enumerate(passing.habits.layers):
-        points, weights = corners(faces.lat, faces.lon, layer.range_m, shift * (number + 1))
+    for number, layer in enumerate(LAYERS):
+        points, weights = corners(faces.lat, faces.lon, layer.range_m, _SHIFT * (number + 1))
         queue = points[:, face] * len(kinds.members) + kind
         depth = weights[:, face] * pools[number, face] * kinds.shares[kind, face]
         groups = groups_of(queue[depth > 0], depth[depth > 0])

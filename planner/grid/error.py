@@ -12,8 +12,8 @@ from planner.model.plan import Plan
 
 _Z = 1.96
 # Standard deviations of the logarithm of reach. One is for any plan, and the others are for each e-fold of the weeks,
-# for each e-fold by which overlap lowers the reach, and for faces that do not state their own.
-_ANY, _WEEKS, _OVERLAP, _UNSTATED = 0.1, 0.1, 0.2, 0.15
+# for the root of the e-folds by which overlap lowers the reach, and for faces that do not state their own.
+_ANY, _WEEKS, _OVERLAP, _UNSTATED = 0.06, 0.06, 0.3, 0.12
 
 
 def with_range(plan: Plan) -> Plan:
@@ -37,4 +37,4 @@ def spread(plan: Plan, owner: int) -> float:
     unstated = np.average(~stated, weights=exposure.impressions[rows])
     overlap = np.log(exposure.own_influence[rows].sum() / (exposure.reach(rows) @ city.people.weights))
     weeks = np.log(exposure.settings.weeks or 1)
-    return float(np.linalg.norm([_ANY, _WEEKS * weeks, _OVERLAP * overlap, _UNSTATED * unstated]))
+    return float(np.linalg.norm([_ANY, _WEEKS * weeks, _OVERLAP * np.sqrt(max(overlap, 0)), _UNSTATED * unstated]))

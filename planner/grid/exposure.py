@@ -9,7 +9,7 @@ import numpy as np
 from planner.grid.audiences import Kinds, checked_sizes, kinds_of, narrower, share_of_impressions, whole_market
 from planner.grid.city import GridCity
 from planner.grid.crowd import LEAST_HAUNTS, Crowd, Faces, fit_crowd
-from planner.grid.habits import HABITS
+from planner.grid.habits import EVENNESS
 from planner.model.arrays import Floats
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
@@ -66,7 +66,7 @@ def grid_exposure(city: GridCity, settings: ExposureSettings) -> GridExposure:
         offsets=np.searchsorted(crowd.face[order], np.arange(len(counted) + 1)),
         person=crowd.group[order].astype(np.int32),
         chances=crowd.passes[order] * haunts * settings.weeks,
-        growth=Growth(routines=haunts, evenness=HABITS.evenness),
+        growth=Growth(routines=haunts, evenness=EVENNESS),
         chance=crowd.chance,
     )
 
