@@ -110,7 +110,7 @@ class Passing:
         """Nobody passes twice at the lowest pace, so that a frequency of 1 can be fitted."""
         passes = np.array([layer.passes * self._against_median**layer.passes_by_traffic for layer in LAYERS])
         passes[1:] *= self._thinness**_THIN_PASSES
-        return np.minimum(passes, 1)
+        return np.asarray(np.minimum(passes, 1))
 
 
 def seen_once(chance: Floats, passes: Floats) -> Floats:
