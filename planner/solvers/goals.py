@@ -1,4 +1,4 @@
-"""Other views of an Instance: with reach goals only, with one product only, or with no limits."""
+"""Other views of an Instance: with reach goals only, with some products only, or with no limits."""
 
 import math
 
@@ -33,21 +33,25 @@ def as_reach(instance: Instance) -> Instance:
     )
 
 
-def alone(instance: Instance, product: int) -> Instance:
-    """One product with the city to itself, under its owner's limits and the total budget."""
-    mine = instance.product_of == product
-    owner = slice(0, 1) if instance.common else slice(product, product + 1)
+def only(instance: Instance, products: Bools) -> Instance:
+    """These products with the city to themselves, under their owners' limits and the total budget."""
+    goals = products[instance.product_of]
+    owners = np.ones(1, np.bool_) if instance.common else products
     return instance._replace(
-        value=np.ascontiguousarray(instance.value[:, mine]),
-        demand=instance.demand[mine],
-        given=instance.given[mine],
-        budget=instance.budget[owner],
-        max_slots=instance.max_slots[owner],
-        product=np.zeros(np.count_nonzero(mine), np.int32),
-        additive=instance.additive[mine] if len(instance.additive) else instance.additive,
-        barred=np.ascontiguousarray(instance.barred[:, owner]),
+        value=np.ascontiguousarray(instance.value[:, goals]),
+        demand=instance.demand[goals],
+        given=instance.given[goals],
+        budget=instance.budget[owners],
+        max_slots=instance.max_slots[owners],
+        product=(np.cumsum(products) - 1)[instance.product_of[goals]].astype(np.int32),
+        additive=instance.additive[goals] if len(instance.additive) else instance.additive,
+        barred=np.ascontiguousarray(instance.barred[:, owners]) if instance.barred.size else instance.barred,
         start=instance.start[:0],
     )
+
+
+def alone(instance: Instance, product: int) -> Instance:
+    return only(instance, np.arange(instance.products) == product)
 
 
 def without_limits(instance: Instance) -> Instance:

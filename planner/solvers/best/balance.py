@@ -13,6 +13,7 @@ import numpy as np
 
 from planner.model.arrays import Bools, Floats
 from planner.solvers.best.effort import Effort, pass_work
+from planner.solvers.best.replan import WORTH_MOVING, repaired
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import solution_of, within_limits
 from planner.solvers.contract import UNSOLD, Instance, Options
@@ -39,6 +40,10 @@ def balance(leveller: Leveller, plan: Levelled, options: Options) -> Levelled:
         found = anneal(asked, solution_of(asked, start.owner), everyone, work, seed, effort)
         return leveller.fill(within_limits(instance, found.owner), effort.options(), effort.deadline)
 
+    if len(instance.start):
+        resumed = leveller.fill(repaired(instance), effort.options(), effort.deadline)
+        if resumed.finished and resumed.shares.min() >= plan.shares.min() * (1 - WORTH_MOVING):
+            plan = resumed
     work = brief_work(instance, solution_of(instance, plan.owner))
     settled, step, idle = ~everyone, _FIRST_STEP, 0
     while idle < _IDLE_ROUNDS and effort.lasts(pass_work(instance)):

@@ -16,7 +16,9 @@ from planner.solvers.contract import Instance, Options
 WORK_PER_S = 5e8
 
 _DEFAULT_S = 2.4
-_LEAST_PASSES = 25
+# A large problem gets so many passes, but beyond `_LONG_S` only the fewest that give a bound.
+_USUAL_PASSES, _LONG_S, _FEWEST_PASSES = 25, 10.0, 6
+_SHARE_FROM_A_START = 1 / 8
 _SHARE_OF_LIMIT = 0.9
 _REPORT_EVERY_S = 0.2
 
@@ -39,13 +41,16 @@ class _AbandonedError(Exception):
 class Effort:
     """The work `left` to each of two threads, and the `deadline`, on the clock of `time.monotonic`.
 
-    With no time limit there is no deadline, and the work is a few seconds' worth, or more in a large city.
+    With no time limit there is no deadline, and the work is a few seconds' worth, or more in a large city. A plan to
+    start from cuts it to an eighth.
     """
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self.deadline, self._limit_s = options.deadline(), options.time_limit_s
         if options.time_limit_s is None:
-            self.left = max(_DEFAULT_S * WORK_PER_S, _LEAST_PASSES * pass_work(instance))
+            one_pass = pass_work(instance)
+            usual = max(_DEFAULT_S * WORK_PER_S, min(_USUAL_PASSES * one_pass, _LONG_S * WORK_PER_S))
+            self.left = max(usual * (_SHARE_FROM_A_START if len(instance.start) else 1), _FEWEST_PASSES * one_pass)
         else:
             self.left = min(options.time_limit_s * _SHARE_OF_LIMIT * WORK_PER_S, 1e18)
         self._total, self._options, self._abandoned, self._done = self.left, options, False, 0.0

@@ -16,6 +16,7 @@ from planner.model.arrays import Longs
 from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
+from planner.solvers.best.replan import replan, worth_moving
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, solution_of
 from planner.solvers.best.triage import ambitions, triage
@@ -52,12 +53,14 @@ def search(instance: Instance, options: Options) -> Outcome:
         [partial(greedy, method) for method in (pdg.solve, celf.solve)], greedy_work(instance), "Choosing slots"
     )
     best, notes = max(starts, key=lambda start: start[0].rank)
-    if best.complete and best.cost == 0:
-        return Outcome(best.owner, 0.0)
+    stay = replan(instance, options.seed, effort) if len(instance.start) else None
+    best = best_of(stay, best) if stay else best
     effort.deadline -= pass_work(instance) / WORK_PER_S / 2  # to count up the last plan
     rounds = _Rounds(instance, best, options.seed, effort)
-    rounds.run()
-    return Outcome(rounds.best.owner, rounds.bound, notes)
+    if not (best.complete and best.cost == 0):
+        rounds.run()
+    best = stay if stay and not worth_moving(stay, rounds.best) else rounds.best
+    return Outcome(best.owner, rounds.bound, notes)
 
 
 class _Rounds:

@@ -48,9 +48,9 @@ def test_a_persons_outlay_is_exact_and_safe_prices_do_not_lower_it(seed):
 
 
 def test_an_outlay_with_too_many_lines_to_keep_errs_low():
-    counts = np.arange(201)
-    (outlay,), _ = outlays(np.array([0, 200]), np.full(200, 0.01), np.full(200, 0.003))
-    assert 0 < outlay <= (0.99**counts + 0.003 * counts).min()
+    counts = np.arange(601)
+    (outlay,), _ = outlays(np.array([0, 600]), np.full(600, 0.003), np.full(600, 0.0006))
+    assert 0 < outlay <= (0.997**counts + 0.0006 * counts).min()
 
 
 @sharings
@@ -63,8 +63,8 @@ def test_any_prices_on_any_shortlist_give_a_valid_bound(seed, common):
         pairs = shortlist_of(instance, [np.flatnonzero(draw.random(7) < 0.6) for _ in range(instance.owners)])
         entry = pairs.cell_chance * draw.uniform(0.3, 1, len(pairs.cell))
         prices = Prices(entry, draw.uniform(0.5, 2, 2), limited * draw.uniform(0, 1, limited.shape))
-        certificate = certify(instance, hazard, pairs, prices, 1.0, effort)
-        assert (np.inf if certificate.impossible else certificate.bound) <= cheapest
+        proof = certify(instance, hazard, pairs, prices, 1.0, effort).proof
+        assert (np.inf if proof.impossible else proof.bound) <= cheapest
 
 
 @sharings

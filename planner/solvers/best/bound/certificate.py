@@ -50,13 +50,18 @@ class Frontier(NamedTuple):
     most: float
 
 
-class Certificate(NamedTuple):
-    """The bound, and whether no plan within the limits meets the demands at any cost; each cell's terms from
-    `closure`; each slot's cost and rent; each owner's best unlisted slots."""
+class Proof(NamedTuple):
+    """The bound on the cost, and whether no plan within the limits meets the demands at any cost."""
 
     bound: float
     impossible: bool
     frontier: Frontier
+
+
+class Certificate(NamedTuple):
+    """The proof; each cell's terms from `closure`; each slot's cost and rent; each owner's best unlisted slots."""
+
+    proof: Proof
     outlay: Floats
     slope: Floats
     hurdle: Floats
@@ -106,15 +111,20 @@ def certify(
         count = 10 + int(growth * len(listed))
         joining.append(best_slots(asked / (hurdle + extra) - 1, count, size, room * (len(listed) + 1)))
 
-    earned, surplus = (prices.demand * need_of(instance)).sum(), (worth * (1 - outlay)).sum()
     owed = (prices.limit * np.where(prices.limit > 0, limits_of(instance), 0)).sum()
-    fixed = float(surplus + owed + _MARGIN * (earned + worth.sum() + owed + offer.sum()))
+    fixed = (worth * (1 - outlay + _MARGIN)).sum() + owed
+    return Certificate(proof_of(instance, prices.demand, float(fixed), offer), outlay, slope, hurdle, joining)
+
+
+def proof_of(instance: Instance, price: Floats, fixed: float, offer: Floats) -> Proof:
+    """What follows if no lawful plan gains a `price · influence` above `fixed` plus the offers for its slots."""
+    earned = float((price * need_of(instance)).sum())
+    fixed += _MARGIN * (earned + abs(fixed) + float(offer.sum()))
     offers, costs = _knapsack(offer, instance.cost)
-    purse = _ceiling(instance)
-    frontier = Frontier(prices.demand, fixed + float(np.interp(purse, costs, offers)))
+    frontier = Frontier(price, fixed + float(np.interp(_ceiling(instance), costs, offers)))
     # The bound with all prices times the best factor: the least cost of offers that sum to what the people lack.
     bound = float(np.interp(earned - fixed, offers, costs, left=0)) * (1 - _MARGIN)
-    return Certificate(bound, bool(earned > frontier.most), frontier, outlay, slope, hurdle, joining)
+    return Proof(bound, earned > frontier.most, frontier)
 
 
 def _knapsack(offer: Floats, cost: Floats) -> tuple[Floats, Floats]:

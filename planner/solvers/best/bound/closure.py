@@ -12,7 +12,7 @@ import numpy as np
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 
-_MOST_LINES = 64
+_MOST_LINES = 256
 
 
 def hazard_of(probability: Floats) -> Floats:

@@ -12,10 +12,15 @@ from planner.solvers.best.bound.consensus import SPARE_SETS, Mixtures, mix, sell
 from planner.solvers.best.shortlist import Shortlist, shortlist_of
 from planner.solvers.contract import Instance
 
+ENTRY_WORK = 40
+
 # How hard a cell is pulled to the shares on offer. Softer moves prices too slowly, stiffer the shares.
 _STIFFNESS = 0.2
 _MOST_CHANGE = 0.05
 _TINY = 1e-100
+# A demand's price moves by this part of Newton's step, and the cells see it a further part ahead. Without that lead,
+# prices and shares swing for ever where slots barely overlap.
+_GAIN, _LEAD = 0.5, 0.4
 
 
 class Relaxation:
@@ -24,6 +29,7 @@ class Relaxation:
     def __init__(self, instance: Instance, owner: Ints) -> None:
         """Start from a plan: every cell has one set, the plan's, and prices are near what the plan pays."""
         self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
+        self.turn, self.lead = 0, np.ones(instance.goals)
         if instance.owners == 1:
             self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
         held = [np.flatnonzero((owner == each) & instance.open_to(each)) for each in range(instance.owners)]
@@ -62,7 +68,7 @@ class Relaxation:
     def work(self) -> float:
         """Of one `iterate`."""
         pairs = self.pairs
-        return 35 * len(pairs.cell) + 30 * len(pairs.slot) + 100 * len(pairs.value) + pairs.value.size + 1e5
+        return ENTRY_WORK * len(pairs.cell) + 30 * len(pairs.slot) + 100 * len(pairs.value) + pairs.value.size + 1e5
 
     def favoured(self) -> list[Longs]:
         """For each owner, the slots of which it has a share. Good plans are made mostly of these."""
@@ -83,7 +89,10 @@ class Relaxation:
 
     def iterate(self) -> None:
         pairs, need, (rate, fee) = self.pairs, self.need, self.limit_price
-        reached, bids = mix(pairs, self.mixtures, pairs.worth(self.demand_price), self.share, self.stiffness)
+        reached, bids = mix(
+            pairs, self.mixtures, pairs.worth(self.demand_price * self.lead), self.share, self.stiffness, self.turn
+        )
+        self.turn += 1
         money = self.cost * (1 + rate[pairs.owner]) + fee[pairs.owner] * self.size
         self.share = share = sell(self.by_slot, self.slot_starts, bids, money)
 
@@ -103,7 +112,9 @@ class Relaxation:
             summed = np.bincount(buyer, weights)
             short += 3 * (short - (np.bincount(buyer, short * weights) / summed)[buyer])
             floor = 1e-4 * (summed / np.bincount(buyer))[buyer] * each_share
-        change = np.exp(np.clip(pace[buyer] * short, -_MOST_CHANGE, _MOST_CHANGE))
+        step = pace[buyer] * short
+        self.lead = np.exp(np.clip(_LEAD * step, -2 * _MOST_CHANGE, 2 * _MOST_CHANGE))
+        change = np.exp(np.clip(_GAIN * step, -_MOST_CHANGE, _MOST_CHANGE))
         self.demand_price = np.maximum(self.demand_price * change, floor)
         if np.isfinite(self.limits).any():
             used = np.stack([total(share * self.cost), total(share * self.size)])

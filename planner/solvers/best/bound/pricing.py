@@ -1,0 +1,62 @@
+"""The thorough search for the bound: turns of `relaxation`, then a certificate, then a longer shortlist, and so on."""
+
+import time
+
+import numpy as np
+
+from planner.model.arrays import Ints, Longs
+from planner.solvers.best.bound.certificate import Certificate, Prices, Proof, certify
+from planner.solvers.best.bound.closure import hazard_of
+from planner.solvers.best.bound.relaxation import ENTRY_WORK, Relaxation
+from planner.solvers.best.effort import Effort, pass_work
+from planner.solvers.best.shortlist import audience_share
+from planner.solvers.contract import UNSOLD, Instance
+
+# Between certificates. Each is followed by growth of the shortlist, by so many times its length.
+_FEWEST_TURNS, _MOST_TURNS = 6, 20
+_FIRST_GROWTH, _GROWTH = 2.0, 0.6
+# It takes about so many turns to pass `tangents`, on a shortlist so many times as long as the plan.
+_TURNS_TO_SETTLE, _LISTED = 80, 10
+
+
+class EntryPricing:
+    def __init__(self, instance: Instance, owner: Ints) -> None:
+        self._instance, self._hazard = instance, hazard_of(instance.probability)
+        self._relaxation, self._certifying_s = Relaxation(instance, owner), 0.0
+        self._certificate: Certificate | None = None
+
+    @staticmethod
+    def work_to_settle(instance: Instance, owner: Ints) -> float:
+        entries = np.diff(instance.offsets)[owner != UNSOLD].sum() * audience_share(instance)
+        return float(_TURNS_TO_SETTLE * _LISTED * ENTRY_WORK * entries + 10 * pass_work(instance))
+
+    def favoured(self) -> list[Longs]:
+        return self._relaxation.favoured()
+
+    def step(self, work: float, effort: Effort) -> tuple[list[Proof], float]:
+        """Up to the next certificate, in about this much work or less. No proof comes back if there is no time."""
+        relaxation, certifying = self._relaxation, 2 * pass_work(self._instance)
+        if not effort.affords(1.5 * certifying):
+            return [], 0.0
+        if self._certificate is None:
+            return self._certify(relaxation.prices, _FIRST_GROWTH, effort), certifying
+        relaxation.extend(self._certificate)
+        turns = int(np.clip((work - certifying) / relaxation.work, _FEWEST_TURNS, _MOST_TURNS))
+        mean = relaxation.prices
+        for turn in range(turns):
+            # The clock may be slower than the work counts assume, so it keeps what the last certificate took.
+            if effort.left_s() < 1.5 * self._certifying_s:
+                break
+            relaxation.iterate()
+            # Prices circle their limit, so the mean of the later ones proves more than the last.
+            part = 1 / max(turn - turns // 2 + 1, 1)
+            mean = Prices(*(old + part * (new - old) for old, new in zip(mean, relaxation.prices, strict=True)))
+        return self._certify(relaxation.levelled(mean), _GROWTH, effort), turns * relaxation.work + certifying
+
+    def _certify(self, prices: Prices, growth: float, effort: Effort) -> list[Proof]:
+        started_s = time.monotonic()
+        certificate = certify(self._instance, self._hazard, self._relaxation.pairs, prices, growth, effort)
+        if certificate is None:
+            return []
+        self._certificate, self._certifying_s = certificate, time.monotonic() - started_s
+        return [certificate.proof]
