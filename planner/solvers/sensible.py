@@ -33,7 +33,7 @@ def solve_sensibly(instance: Instance, solve: Solve, options: Options) -> Outcom
     waiting = _whole_products(instance, hopeless)
     options = options.until(deadline).part(0, 1 - _KEPT_SHARE * hopeless.any())
     outcome = solve(instance._replace(demand=np.where(waiting, 0.0, instance.demand)), options)
-    if not instance.common:
+    if not instance.common and time.monotonic() < deadline:
         outcome = _with_starved_stopped(instance, outcome, waiting, deadline)
     if not hopeless.any():
         return outcome

@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from planner.model.arrays import Longs
+from planner.solvers.best import batches
 from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
@@ -49,9 +50,10 @@ def search(instance: Instance, options: Options) -> Outcome:
         outcome = method(instance, effort.options())
         return solution_of(instance, outcome.owner), outcome.notes
 
-    starts = effort.run(
-        [partial(greedy, method) for method in (pdg.solve, celf.solve)], greedy_work(instance), "Choosing slots"
-    )
+    # Lazy greedy weighs each slot many times over where many products want it.
+    crowded = instance.owners > 4 * batches.BATCH and not effort.affords(10 * greedy_work(instance))
+    jobs = [partial(greedy, method) for method in (pdg.solve, batches.solve if crowded else celf.solve)]
+    starts = effort.run(jobs, greedy_work(instance), "Choosing slots")
     best, notes = max(starts, key=lambda start: start[0].rank)
     stay = replan(instance, options.seed, effort) if len(instance.start) else None
     best = best_of(stay, best) if stay else best
@@ -73,6 +75,8 @@ class _Rounds:
 
     def run(self) -> None:
         instance, effort = self.instance, self.effort
+        if effort.expired():
+            return
         if not self.best.complete:
             self.best, self.line = triage(instance, self.best, self.seeds, effort)
         work, idle = brief_work(instance, self.best), 0

@@ -130,7 +130,7 @@ def proof_of(instance: Instance, price: Floats, fixed: float, offer: Floats) -> 
 def _knapsack(offer: Floats, cost: Floats) -> tuple[Floats, Floats]:
     """The running sums of the offers and of their costs, the best value first."""
     slots = np.flatnonzero(offer > 0)
-    slots = slots[np.argsort(cost[slots] / offer[slots], kind="stable")]
+    slots = slots[np.argsort(cost[slots] / offer[slots])]
     return np.append(0, np.cumsum(offer[slots])), np.append(0, np.cumsum(cost[slots]))
 
 

@@ -1,0 +1,34 @@
+"""A greedy start for thousands of products, which has satisfied some of them whenever the time runs out.
+
+`pdg` and `celf` weigh every slot for every product before they buy the first. This takes a batch of products at a
+time, the smallest demands first.
+"""
+
+import time
+
+import numpy as np
+
+from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
+from planner.solvers.coverage import coverage_of
+from planner.solvers.goals import only, per_demand
+from planner.solvers.greedy import STOPPED, extend
+
+BATCH = 128
+
+
+def solve(instance: Instance, options: Options) -> Outcome:
+    """For disjoint sharing."""
+    deadline, owner = options.deadline(), np.full(instance.slots, UNSOLD, np.int32)
+    line = np.argsort(np.bincount(instance.product_of, instance.demand - instance.given), kind="stable")
+    for first in range(0, len(line), BATCH):
+        options.report(first / len(line), "Choosing slots")
+        batch, sold = np.sort(line[first : first + BATCH]), owner != UNSOLD
+        part = only(instance, np.isin(np.arange(len(line)), batch))
+        coverage = coverage_of(part)
+        coverage.owner[sold], coverage.spent[-1] = 0, instance.cost[sold].sum()
+        finished = extend(part, coverage, per_demand(part), deadline=deadline)
+        bought = ~sold & (coverage.owner != UNSOLD)
+        owner[bought] = batch[coverage.owner[bought]]
+        if not finished or time.monotonic() > deadline:
+            return Outcome(owner, notes=(STOPPED,))
+    return Outcome(owner)
