@@ -1,6 +1,6 @@
 """`planner experiment`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass
 from typing import Annotated
 
@@ -10,11 +10,14 @@ from planner.cli.compare import FIGURE_HEADERS, Solvers, TableOut, figure_cells,
 from planner.cli.options import Data, Json, Model, Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
 from planner.experiments.generators import Audiences, Demands
-from planner.experiments.sweep import SWEEP_OPTIONS, Costs, Point, Sweep, Varied, points_table, run_sweep
+from planner.experiments.sweep import SWEEP_OPTIONS, Costs, Point, Sweep, Varied, paper_grid, points_table, run_sweep
+from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.problem import Sharing
+from planner.model.settings import ExposureSettings
 from planner.outputs.csv_files import table_csv
 from planner.outputs.destination import check_destination, write_file
+from planner.solvers.contract import Options, Progress
 from planner.solvers.greedy import STOPPED
 
 
@@ -37,9 +40,10 @@ class Design:
     demands: Annotated[Demands, Option(help="Scaled to attainable reach, or by the paper's formula.")] = Sweep.demands
     costs: Annotated[Costs, Option(help="The paper's cost model, or the city's own prices.")] = Sweep.costs
     audiences: Annotated[Audiences, Option(help="An interest for each product, or everyone.")] = Sweep.audiences
+    grid: Annotated[bool, Option("--grid", help="Sweep alpha for each of the paper's product counts.")] = False
 
-    def sweep(self) -> Sweep:
-        return Sweep(
+    def sweeps(self) -> list[Sweep]:
+        sweep = Sweep(
             vary=self.vary,
             values=tuple(_number("--values", text) for text in items(self.values)),
             solvers=tuple(items(self.solver)),
@@ -51,30 +55,38 @@ class Design:
             audiences=self.audiences,
             options=self.search.options(),
         )
+        return paper_grid(sweep) if self.grid else [sweep]
 
 
 def experiment(data: Data, model: Model, design: Design, out: TableOut = None, json: Json = False) -> None:
     """Run one of the paper's sweeps, on generated products. Finished points are kept if you stop it."""
-    sweep, settings = design.sweep(), model.settings()
+    sweeps, settings = design.sweeps(), model.settings()
     if out:
         check_destination(out, (".csv",))
     points: list[Point] = []
     try:
         with working("Loading the city") as progress:
             city = data.load()
-            for point in run_sweep(city, settings, sweep, progress):
+            for point in _run(city, settings, sweeps, progress):
                 points.append(point)
                 if out:
                     # After every point, so that not even a killed process loses one.
                     write_file(out, table_csv(points_table(points)))
     except KeyboardInterrupt:
-        warn(f"Stopped. Points that had finished: {len(points)} of {len(sweep.grid) * len(sweep.methods)}.")
+        planned = sum(len(sweep.grid) * len(sweep.methods) for sweep in sweeps)
+        warn(f"Stopped. Points that had finished: {len(points)} of {planned}.")
         raise
     finally:
         if points and json:
             print_json([asdict(point) for point in points])
         elif points:
-            _show(points, city.currency if points[0].costs == "city" else "")
+            _show(points, city.currency if points[0].costs == "city" else "", design.grid)
+
+
+def _run(city: City, settings: ExposureSettings, sweeps: list[Sweep], progress: Progress | None) -> Iterator[Point]:
+    for done, sweep in enumerate(sweeps):
+        part = Options(progress=progress).part(done / len(sweeps), (done + 1) / len(sweeps))
+        yield from run_sweep(city, settings, sweep, part.progress)
 
 
 def _number(flag: str, text: str) -> float:
@@ -84,9 +96,14 @@ def _number(flag: str, text: str) -> float:
         raise InputError(f"{flag} holds '{text}', which is not a number. Write it as in 0.8 or 80%.") from None
 
 
-def _show(points: Sequence[Point], currency: str) -> None:
+def _show(points: Sequence[Point], currency: str, grid: bool) -> None:
     rows = [[point.method, f"{point.value:g}", *figure_cells(asdict(point), currency)] for point in points]
-    print_table(["Method", points[0].vary.capitalize(), *FIGURE_HEADERS], rows)
+    headers = ["Method", points[0].vary.capitalize(), *FIGURE_HEADERS]
+    if grid:
+        headers.insert(2, "Beta")
+        for row, point in zip(rows, points, strict=True):
+            row.insert(2, f"{point.beta:g}")
+    print_table(headers, rows)
     if cut := sum(STOPPED in point.notes for point in points):
         say(f"Runs that the time limit cut short: {cut}. The notes of the CSV or the JSON say which.")
     say(points[0].caveats)

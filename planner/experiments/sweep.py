@@ -187,6 +187,13 @@ def run_sweep(
         raise refusal
 
 
+def paper_grid(sweep: Sweep) -> list[Sweep]:
+    """The paper's grid of α against β: this sweep of alpha, once for each of the paper's numbers of products."""
+    if sweep.vary != "alpha":
+        raise InputError(f"The grid sweeps alpha for each number of products, so it cannot vary {sweep.vary} too.")
+    return [replace(sweep, products=int(count)) for count in PAPER_GRID["products"]]
+
+
 def points_table(points: Iterable[Point]) -> pd.DataFrame:
     """A row for each point and a column for each of its fields, even with no points."""
     return pd.DataFrame(map(asdict, points), columns=[each.name for each in fields(Point)])

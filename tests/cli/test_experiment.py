@@ -45,6 +45,16 @@ def test_a_sweep_is_printed_and_written(experiment):
     assert "Products, demands and budgets are generated." in out
 
 
+def test_the_grid_crosses_alpha_with_the_papers_product_counts(experiment):
+    out = experiment("--grid --values 40%,80% --solver pdg --out results.csv").out
+    table = pd.read_csv("results.csv")
+    cells = [[alpha, count] for count in (5, 10, 20, 50, 100) for alpha in (0.4, 0.8)]
+    assert table[["alpha", "products"]].to_numpy().tolist() == cells
+    assert "Beta" in out
+    assert "0.004" in out
+    assert "cannot vary radius" in experiment("--grid --vary radius", status=2).err
+
+
 def test_every_flag_reaches_the_sweep(experiment):
     flags = "--vary radius --values 80 --solver topk --sharing common --alpha 50% --demands paper --audiences everyone"
     (point,) = json.loads(experiment(f"{flags} --slot-minutes 120 --seed 4 --samples 7 --json").out)
