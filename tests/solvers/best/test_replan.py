@@ -14,7 +14,7 @@ from tests.support import influence_of, with_brief, within_limits
 
 @cache
 def planned():
-    instance = middling(1, slots=400, people=300, share=0.4)
+    instance = middling(1, slots=1000, people=800, density=0.004)
     return instance._replace(start=solve(instance, Options()).owner)
 
 

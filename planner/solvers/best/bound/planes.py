@@ -85,8 +85,8 @@ def _plane(
             summed += taken * chance[entry]
             hazards += taken * hazard[entry] * gentle
             chances += taken * chance[entry] * (np.float32(1) - gentle)
-        level = min(float(hazards) / max(1.0 - float(chances), 1 / _HIGHEST_LEVEL), _HIGHEST_LEVEL)
-        levels[at] = max(level, 1.2 * summed)
+        level = min(float(hazards) / (1.0 - float(chances)), _HIGHEST_LEVEL) if chances < 1 else _HIGHEST_LEVEL
+        levels[at] = max(level, 1.2 * float(summed))
         left = math.exp(-level)
         if 1 - left * (1 + level) * (1 - chances) + left * hazards >= summed:
             level, left = 0.0, 1.0
