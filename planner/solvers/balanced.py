@@ -13,12 +13,13 @@ from dataclasses import replace
 import numpy as np
 
 from planner.model.arrays import Ints
+from planner.solvers import levelling
 from planner.solvers.best.balance import balance
 from planner.solvers.best.bound.ceiling import share_ceiling
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.levelling import Levelled, Leveller, Scale, linear_scale, outcome_of
-from planner.solvers.registry import Solver, find_solver
+from planner.solvers.registry import Solver, find_solver, warm_up
 
 __all__ = ["Scale", "linear_scale", "solve_balanced"]
 
@@ -37,7 +38,11 @@ def solve_balanced(
 
     With no budget or cap at all, each product goes on until more is not worth its price.
     """
-    method = find_solver(solver, "common" if instance.common else "disjoint")
+    sharing = "common" if instance.common else "disjoint"
+    method = find_solver(solver, sharing)
+    levelling.warm_up()
+    if ceiling and options.time_limit_s:
+        warm_up("best", sharing)
     deadline, planning = options.deadline(), options.part(0, _PLANNING if ceiling else 1)
     planned_by = planning.deadline()
     leveller = Leveller(instance, scale)

@@ -10,6 +10,7 @@ Each goal has a lazy heap of its best slots. The heaps are cut short to bound me
 import math
 import time
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -159,6 +160,7 @@ def outcome_of(plan: Levelled) -> Outcome:
 
 def quick_plan(instance: Instance, options: Options, scale: Scale | None = None) -> Outcome:
     """The aim `balanced` by greedy alone, with no ceiling."""
+    warm_up()
     deadline = options.deadline()
     return outcome_of(Leveller(instance, scale).first(options, deadline))
 
@@ -169,6 +171,16 @@ def budget_curve(instance: Instance, budgets: Iterable[float], scale: Scale | No
     for budget in budgets:
         plans.append(leveller.fill(plans[-1].owner if plans else None, Options(), total_budget=float(budget)))
     return plans
+
+
+@cache
+def warm_up() -> None:
+    """Compile the kernels, so that this counts against no time limit. Only the plans that need them wait for it."""
+    one, endless = np.ones(1), np.full(1, np.inf)
+    toy = Instance(
+        np.arange(2), np.zeros(1, np.int32), one, one, np.ones((1, 1)), one, 0 * one, endless, endless, 1.0, False
+    )
+    Leveller(toy).fill(None, Options())
 
 
 def _fees(instance: Instance) -> Floats:

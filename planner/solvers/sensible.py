@@ -18,7 +18,7 @@ from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import attainable, influence_with, most_influence, per_demand
 from planner.solvers.greedy import STOPPED, extend
-from planner.solvers.levelling import Levelled, Leveller
+from planner.solvers.levelling import Levelled, Leveller, warm_up
 
 Solve = Callable[[Instance, Options], Outcome]
 
@@ -28,8 +28,10 @@ _KEPT_SHARE = 0.2
 
 def solve_sensibly(instance: Instance, solve: Solve, options: Options) -> Outcome:
     """Run any solver so. `Outcome.stopped` has the goals that stopped for the price."""
-    deadline = options.deadline()
     hopeless = ~attainable(most_influence(instance), instance.demand)
+    if hopeless.any():
+        warm_up()
+    deadline = options.deadline()
     waiting = _whole_products(instance, hopeless)
     options = options.until(deadline).part(0, 1 - _KEPT_SHARE * hopeless.any())
     outcome = solve(instance._replace(demand=np.where(waiting, 0.0, instance.demand)), options)

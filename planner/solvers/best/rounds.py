@@ -15,6 +15,7 @@ import numpy as np
 from planner.model.arrays import Longs
 from planner.solvers.best import batches
 from planner.solvers.best.bound.prover import Prover, prove
+from planner.solvers.best.bound.tangents import Tangents
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
@@ -137,4 +138,4 @@ def warm_up() -> None:
     matrix = np.arange(slots + 1) * 3, person, np.full(3 * slots, 0.3), draw.uniform(1, 2, slots)
     endless = np.full(1, np.inf)
     toy = Instance(*matrix, np.ones((people, 1)), np.full(1, 4.0), np.zeros(1), endless, endless, np.inf, False)
-    search(toy, Options())
+    Tangents(toy, search(toy, Options()).owner).step(0, Effort(toy, Options()))
