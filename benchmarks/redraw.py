@@ -15,14 +15,16 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.common import print_markdown
 
-DEMANDS = ("32%", "34%", "27%", "36%", "24%")
-_REDRAWN = """old => document.querySelector('[data-testid=stMetricValue]').innerText !== old
-    && !document.querySelector('[data-stale=true]')"""
-_FINAL = "() => document.body.innerText.includes('No plan can') && !document.querySelector('[data-testid=stProgress]')"
+# Each edit asks for this share of the first product's demand.
+EDITS = (1.07, 1.14, 0.9, 1.2, 0.85)
+_HEADLINES = "document.querySelector('.st-key-headlines').innerText"
+_BUSY = "document.querySelector('[data-testid=stProgress]')"
+_REDRAWN = f"old => {_HEADLINES} !== old || !!{_BUSY}"
+_FINAL = f"old => {_HEADLINES} !== old && !{_BUSY} && document.body.innerText.includes('No plan can')"
 
 
 def main() -> None:
-    print_markdown(["City (simulated)", "First plan redrawn, s", "`best` plan with proof and validation, s"], _rows())
+    print_markdown(["City (simulated)", "Page answers, s", "Final robust campaign, s"], _rows())
 
 
 def _rows() -> Iterator[list[str]]:
@@ -34,18 +36,19 @@ def _rows() -> Iterator[list[str]]:
             sync_playwright() as playwright,
         ):
             visitor = driver.Visitor(playwright.chromium.launch(executable_path=driver.CHROMIUM), address).arrive()
-            times = [_change(visitor, demand) for demand in DEMANDS]
+            first = float(visitor.page.get_by_label("Its demand", exact=True).input_value().partition("%")[0])
+            times = [_change(visitor, f"{first * edit:.1f}%") for edit in EDITS]
         yield [city, *(f"{statistics.median(each):.1f}" for each in zip(*times, strict=True))]
 
 
 def _change(visitor: Any, demand: str) -> tuple[float, float]:
-    old, box = visitor.figure("Cost"), visitor.page.get_by_label("Its demand", exact=True)
+    old, box = visitor.page.evaluate(_HEADLINES), visitor.page.get_by_label("Its demand", exact=True)
     box.fill(demand)
     started = time.perf_counter()
     box.press("Enter")
     visitor.page.wait_for_function(_REDRAWN, arg=old, polling=50)
     redrawn = time.perf_counter()
-    visitor.page.wait_for_function(_FINAL, polling=100)
+    visitor.page.wait_for_function(_FINAL, arg=old, polling=50)
     final = time.perf_counter()
     visitor.settle()
     return redrawn - started, final - started

@@ -37,33 +37,46 @@ class _Lesson(NamedTuple):
     importance: Floats
 
 
+class Fit(NamedTuple):
+    """The coefficients of traffic, if it is smoothed at all, and those of each audience, by its rule."""
+
+    traffic: Floats | None
+    affinities: dict[str, Floats]
+
+
 class Smoothing:
     """Learns from the whole sample how far to trust it; `view` then applies that to any part of the sample."""
 
-    def __init__(self, reduction: Reduction, options: Options, steps: Steps = "audience") -> None:
+    def __init__(
+        self, reduction: Reduction, options: Options, steps: Steps = "audience", known: Fit | None = None
+    ) -> None:
+        """`known` is an earlier fit on the same exposure. It serves if it has every audience."""
         self.reduction, problem = reduction, reduction.problem
         self.weights = problem.city.people.weights
         self.traffic = Traffic(problem.exposure, borrow=steps != "discount")
         self.visits = panel_visits(problem.exposure)
-        lessons = [] if steps == "inflate" else list(self._lessons(options))
-        self.coefficients = self._fit_traffic(lessons) if lessons else None
         # Products with the same rule share one fit.
         self.audiences = {each.audience: mask for each, mask in zip(problem.products, problem.audiences, strict=True)}
-        self.affinities = self._fit_affinity(lessons, options) if lessons and steps == "audience" else {}
+        if known and set(self.audiences) <= set(known.affinities):
+            self.fit = known
+            return
+        lessons = [] if steps == "inflate" else list(self._lessons(options))
+        affinities = self._fit_affinity(lessons, options) if lessons and steps == "audience" else {}
+        self.fit = Fit(self._fit_traffic(lessons) if lessons else None, affinities)
 
     def whole(self) -> View:
         return self.view(np.ones(len(self.weights), dtype=bool))
 
     def view(self, kept: Bools) -> View:
         instance, worth, traffic = self.reduction.sample
-        if self.coefficients is not None:
-            traffic = self._offer_factor(self.coefficients, kept)
+        if self.fit.traffic is not None:
+            traffic = self._offer_factor(self.fit.traffic, kept)
             probability = np.repeat(traffic, np.diff(instance.offsets))
             probability *= instance.probability
             instance = instance._replace(probability=np.minimum(probability, 1, out=probability))
             scaled = self.reduction.total(scaled_rows(self.reduction.problem.exposure).astype(np.float64))
             traffic = np.where(scaled > 0, 1, traffic)
-        if self.affinities:
+        if self.fit.affinities:
             worth = self._worth(kept)
             instance = instance._replace(value=left_by_locks(self.reduction.problem, worth))
         return with_people(self.reduction, View(instance, worth, traffic), kept)
@@ -78,7 +91,7 @@ class Smoothing:
         problem, affinity = self.reduction.problem, Affinity(self.visits, self.weights * kept)
         exposure, worth = problem.exposure, np.empty_like(self.reduction.sample.worth)
         for number, product in enumerate(problem.products):
-            membership = affinity.membership(problem.audiences[number], self.affinities[product.audience])
+            membership = affinity.membership(problem.audiences[number], self.fit.affinities[product.audience])
             worth[:, number] = exposure.column_weights * exposure.by_column(membership)
         return worth
 

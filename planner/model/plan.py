@@ -46,7 +46,7 @@ class Plan:
     a bound on, as a noun phrase; it is empty for the plain demands of the paper's model.
 
     With the aim `balanced`, no plan within the budget has a `share` above `share_ceiling`. `stopped` numbers the
-    problem's goals for which nothing more was worth its price.
+    problem's goals for which nothing more was worth its price. `learnt` is kept for the next plan, by replanning.
     """
 
     problem: Problem = field(repr=False)
@@ -63,6 +63,7 @@ class Plan:
     bound_refers_to: str = ""
     share_ceiling: float | None = None
     stopped: tuple[int, ...] = ()
+    learnt: object = field(default=None, repr=False)
 
     @property
     def slots(self) -> int:

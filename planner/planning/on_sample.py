@@ -6,16 +6,18 @@ from planner.allocation.reduction import reduce
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.aims import plan_of, runner, scale_of
+from planner.planning.replanning import starting_from
 from planner.solvers.contract import Options
 from planner.solvers.levelling import quick_plan
 from planner.solvers.registry import find_solver, warm_up
 
 
-def solve(problem: Problem, solver: str, options: Options, sensible: bool = False) -> Plan:
+def solve(problem: Problem, solver: str, options: Options, sensible: bool = False, last: Plan | None = None) -> Plan:
     find_solver(solver, problem.sharing)
     warm_up(solver, problem.sharing)
     started, reduction = time.perf_counter(), reduce(problem)
-    return plan_of(reduction, runner(reduction, solver, sensible)(reduction.instance, options), solver, started)
+    instance = starting_from(last, reduction, reduction.instance)
+    return plan_of(reduction, runner(reduction, solver, sensible)(instance, options), solver, started)
 
 
 def quick_solve(problem: Problem, options: Options) -> Plan:

@@ -12,11 +12,21 @@ from planner.planning.robust import solve_robust
 from planner.solvers.contract import Options
 
 
-def make_plan(problem: Problem, solver: str, options: Options, robust: bool = False, sensible: bool = False) -> Plan:
-    """`sensible` keeps any solver, and not only `best`, from buying absurdly for an impossible demand."""
+def make_plan(
+    problem: Problem,
+    solver: str,
+    options: Options,
+    robust: bool = False,
+    sensible: bool = False,
+    last: Plan | None = None,
+) -> Plan:
+    """`sensible` keeps any solver, and not only `best`, from buying absurdly for an impossible demand.
+
+    An edit gives the `last` plan, to start from it and to keep as much of it as is worth keeping.
+    """
     if problem.city.from_grid:  # its figures are the expected ones already
-        return replace(solve(problem, solver, options, sensible), robust=robust)
-    return (solve_robust if robust else solve)(problem, solver, options, sensible)
+        return replace(solve(problem, solver, options, sensible, last), robust=robust)
+    return (solve_robust if robust else solve)(problem, solver, options, sensible, last)
 
 
 def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = False) -> Plan:

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.allocation.evaluation import products_met
 from planner.allocation.reduction import Reduction, View, reduce
-from planner.forecast.folds import Judge, Trial, cross_validate, forecast_count, ratio, stage
+from planner.forecast.folds import Trial, cross_validate, forecast_count, ratio, stage
 from planner.forecast.smoothing import Smoothing, Steps
 from planner.forecast.validation import calibrations, expectation, with_expected
 from planner.model.arrays import Floats, Ints
@@ -21,6 +21,7 @@ from planner.model.problem import Problem
 from planner.model.ranking import lowest, met
 from planner.model.words import amount
 from planner.planning.aims import bound_refers_to, plan_of, runner, scale_of
+from planner.planning.replanning import Learnt, about_the_same, known_fit, known_trials, starting_from
 from planner.solvers.best.bound.prover import lower_bound
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
@@ -36,26 +37,36 @@ _SETTLED = 0.04
 _MOST_NAMED = 4
 
 
-def solve_robust(problem: Problem, solver: str, options: Options, sensible: bool = False) -> Plan:
+def solve_robust(
+    problem: Problem, solver: str, options: Options, sensible: bool = False, last: Plan | None = None
+) -> Plan:
     """A validated plan in which a product is `satisfied` only if its expected figures meet its demand as well.
 
     The lower bound is always computed, since it rests on the smoothed sample, which the plan does not keep.
     """
-    return robust_plan(problem, solver, options, "audience", bound=True, sensible=sensible)
+    return robust_plan(problem, solver, options, "audience", bound=True, sensible=sensible, last=last)
 
 
 def robust_plan(
-    problem: Problem, solver: str, options: Options, steps: Steps, bound: bool, sensible: bool = False
+    problem: Problem,
+    solver: str,
+    options: Options,
+    steps: Steps,
+    bound: bool,
+    sensible: bool = False,
+    last: Plan | None = None,
 ) -> Plan:
     """`solve_robust` with only some `steps` of the smoothing, or without a `bound` other than the solver's own."""
     find_solver(solver, problem.sharing)
     warm_up(solver, problem.sharing)
     started, reduction, balanced = time.perf_counter(), reduce(problem), problem.aim == "balanced"
-    smoothing = Smoothing(reduction, stage(options, 0, 0.1), steps)
+    smoothing = Smoothing(reduction, stage(options, 0, 0.1), steps, known_fit(last, problem))
     view = smoothing.whole()
-    trials = _calibrate(reduction, smoothing.view, view, solver, stage(options, 0.1, 0.5))
-    factors = calibrations(problem, trials)
-    smooth = reduction.asking(view, _targets(reduction, factors))
+    learnt = known_trials(last, problem, solver)
+    if learnt is None or not about_the_same(learnt.tried, _next_targets(reduction, view, learnt.trials)):
+        learnt = _calibrate(reduction, smoothing, view, solver, stage(options, 0.1, 0.5))
+    factors = calibrations(problem, learnt.trials)
+    smooth = starting_from(last, reduction, reduction.asking(view, _targets(reduction, factors)))
 
     run = runner(reduction, solver, sensible, problem.goals.pick(factors))
     outcome = run(smooth, stage(options, 0.5, 0.9 if bound else 1))
@@ -68,32 +79,38 @@ def robust_plan(
         outcome = replace(outcome, lower_bound=floor)
 
     plan = plan_of(reduction, outcome, solver, started)
-    plan = with_expected(plan, expectation(reduction, predicted, factors), trials[0].variance)
+    plan = with_expected(plan, expectation(reduction, predicted, factors), learnt.trials[0].variance)
     satisfied = products_met(problem, plan.expected_figures).tolist()
     results = tuple(replace(each, satisfied=is_met) for each, is_met in zip(plan.products, satisfied, strict=True))
-    plan = replace(plan, products=results, robust=True, bound_refers_to=bound_refers_to(problem, robust=True))
+    plan = replace(
+        plan, products=results, robust=True, learnt=learnt, bound_refers_to=bound_refers_to(problem, robust=True)
+    )
     return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
 
 
-def _calibrate(reduction: Reduction, judge: Judge, view: View, solver: str, options: Options) -> list[Trial]:
+def _calibrate(reduction: Reduction, smoothing: Smoothing, view: View, solver: str, options: Options) -> Learnt:
     """The trials of plans of about the size that will be bought, since smaller plans are more a matter of luck."""
     problem, goals = reduction.problem, reduction.problem.goals
     tried = _worth_trying(reduction, view, np.maximum(reduction.demand, goals.pick(reduction.given)))
     for done in range(_MOST_ROUNDS):
         step = stage(options, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
-        trials = cross_validate(reduction, judge, tried, solver, step, robust=True)
-        factors = calibrations(problem, trials)
-        if problem.aim == "balanced" or not factors.any():
-            return trials
-        targets = _worth_trying(reduction, view, _targets(reduction, factors))
+        trials = cross_validate(reduction, smoothing.view, tried, solver, step, robust=True)
+        if problem.aim == "balanced" or not calibrations(problem, trials).any():
+            return Learnt(smoothing.fit, tried, trials)
+        targets = _next_targets(reduction, view, trials)
         moved = ratio(np.abs(targets - tried), tried)
         if (moved <= _SETTLED).all():
-            return trials
+            return Learnt(smoothing.fit, tried, trials)
         # Half steps, since a factor that changes with the target would swing to and fro.
         tried = (tried + targets) / 2 if done else targets
     # The last trial was of other targets than these, so it says less about them.
     most_moved = -lowest(-moved, goals.product)
-    return [replace(trial, variance=trial.variance + (most_moved * trial.delivered) ** 2) for trial in trials]
+    widened = [replace(trial, variance=trial.variance + (most_moved * trial.delivered) ** 2) for trial in trials]
+    return Learnt(smoothing.fit, tried, widened)
+
+
+def _next_targets(reduction: Reduction, view: View, trials: list[Trial]) -> Floats:
+    return _worth_trying(reduction, view, _targets(reduction, calibrations(reduction.problem, trials)))
 
 
 def _targets(reduction: Reduction, factors: Floats) -> Floats:

@@ -196,7 +196,7 @@ class CityWork:
             self._start(None)
             self._show(kept)
         else:
-            self._start(partial(plan_stages, problem, self.setup))
+            self._start(partial(plan_stages, problem, self.setup, self.shown))
 
     def adopt(self, analysis: PlanAnalysis, setup: Setup | None = None, bound: bool = False) -> None:
         """Make a plan from elsewhere the current one, with the choices that it was made for."""

@@ -24,21 +24,40 @@ class Result:
     stage: Literal["quick", "unchecked", "final"]
 
 
-def plan_stages(problem: Problem, setup: Setup, progress: Progress) -> Iterator[Result]:
+def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress: Progress) -> Iterator[Result]:
+    """An edit of the plan `before` starts from it. That is so quick that no plan need be shown meanwhile."""
+    last = _to_edit(before, problem, setup)
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, COMPILING)
-    if setup.robust or setup.aim == "balanced" or setup.solver not in _QUICK:
+    if last is None and (setup.robust or setup.aim == "balanced" or setup.solver not in _QUICK):
         yield _result(setup, quick_solve(problem, setup.options), "quick")
     warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
-    yield from check_stages(make_plan(problem, setup.solver, options, setup.robust, sensible=True), setup, progress)
+    yield from check_stages(
+        make_plan(problem, setup.solver, options, setup.robust, sensible=True, last=last), setup, progress
+    )
 
 
 def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", bound: bool = False) -> Iterator[Result]:
-    yield _result(setup, plan, "unchecked", name)
+    if bound or not plan.validated:
+        yield _result(setup, plan, "unchecked", name)
     progress(0, "Proving a floor under the cost" if bound else "Checking reach on other people")
     yield _result(setup, assess(plan, replace(setup.options, progress=progress), True, bound), "final", name)
+
+
+def _to_edit(before: Result | None, problem: Problem, setup: Setup) -> Plan | None:
+    """Another solver, seed or time limit asks for a fresh search, and so does solving the same choices again."""
+    if before is None or before.stage == "quick" or before.setup == setup:
+        return None
+    plan, old = before.analysis.plan, before.setup
+    same_search = (plan.solver, old.options, old.robust, old.aim) == (
+        setup.solver,
+        setup.options,
+        setup.robust,
+        setup.aim,
+    )
+    return plan if same_search and plan.problem.exposure is problem.exposure else None
 
 
 def _result(setup: Setup, plan: Plan, stage: Literal["quick", "unchecked", "final"], name: str = "") -> Result:
