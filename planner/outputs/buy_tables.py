@@ -84,6 +84,7 @@ def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
         "periods": np.where(np.isnan(card.cpm), card.periods, np.nan)[panel],
         "cpm": card.cpm[panel],
         "package": pd.array(terms.package[panel], dtype="str"),
+        "display": pd.array(np.where(card.loop_share[panel] < 1, "digital", ""), dtype="str"),
     }
 
 
@@ -97,7 +98,9 @@ def _nearest_places(plan: Plan, panel: Longs, owner: Ints) -> dict[str, Any]:
         products = problem.products if problem.sharing == "common" else [problem.products[each]]
         zones = [zones_of(product, problem.all_places) for product in products]
         near, avoid = ([p for own in zones for zone in own[kind] for p in zone.places] for kind in ("near", "avoid"))
-        places, rows = near or avoid or problem.places or problem.all_places, owner == each
+        places, rows = near or avoid or problem.places, owner == each
+        if not places:
+            continue
         found, metres[rows] = nearest(places, panels.lat[panel[rows]], panels.lon[panel[rows]])
         names[rows] = [": ".join(filter(None, (places[at].set, places[at].name))) for at in found]
     return {"nearest_place": pd.array(names, dtype="str"), "place_distance_m": metres.round()}

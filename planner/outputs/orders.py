@@ -40,6 +40,7 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
         return {}
     rows["dates"] = f"{flight.start} to {flight.end}" if flight.start else str(flight)
     rows = rows.assign(spots=1, format=rows.get("format", ""), name=rows.get("name", ""))
+    rows["format"] = [", ".join(filter(None, parts)) for parts in zip(rows["format"], rows["display"], strict=True)]
     same = ["vendor", "billboard_id", "product", "day", "start", "end"]
     how = {name: "sum" if name in (*SUMMED, "spots") else "first" for name in COLUMNS if name in rows}
     merged = rows.groupby(same, sort=False, as_index=False).agg({name: how[name] for name in how if name not in same})

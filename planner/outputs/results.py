@@ -63,6 +63,7 @@ BUY_COLUMNS = {
     "billboard_id": Column("Panel", "text", ""),
     "name": Column("Name", "text", ""),
     "format": Column("Format", "text", ""),
+    "display": Column("Display", "text", "A digital face shows a loop of ads, and each row is one spot in it."),
     "vendor": Column("Vendor", "text", ""),
     "package": Column("Package", "text", ""),
     "day": Column("Day", "text", ""),

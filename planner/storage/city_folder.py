@@ -25,7 +25,7 @@ FORMAT_VERSION = 2
 CAMPAIGN_PRODUCTS_FILE, PLACES_FILE = "campaign-products.csv", "places.csv"
 _FACTS = {"name": str, "description": str, "currency": str, "simulated": bool, "modelled_prices": bool, "credits": list}
 _KEYS = _FACTS | {"format_version": int, "timezone": str, "population": int | float, "reading": dict, "prepared": dict}
-_READING = {"swap_axes": bool, "utc": bool, "header_row": int, "columns": dict}
+_READING = {"swap_axes": bool, "utc": bool, "keep_strays": bool, "header_row": int, "columns": dict}
 _READING |= dict.fromkeys(("date_order", "encoding", "separator", "decimal", "sheet"), str)
 _KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people", "products")
 

@@ -9,6 +9,7 @@ import streamlit as st
 from planner.inputs.brief.places import read_places
 from planner.inputs.description import doubts
 from planner.inputs.tables.source import Upload
+from planner.inputs.templates import TEMPLATES
 from planner.model.errors import InputError
 from planner.model.places import Place
 from planner.model.problem import places_in
@@ -16,7 +17,7 @@ from planner.model.words import counted
 from planner.ui.maps import deck, panel_layer, place_layer
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
-from planner.ui.widgets import action, messages, panes, tell, uploader
+from planner.ui.widgets import download, action, messages, panes, tell, uploader
 
 _HEIGHT = 380
 
@@ -38,6 +39,7 @@ def places(work: CityWork) -> None:
             accept_multiple_files=True,
             place="places",
         )
+        download("Template", TEMPLATES["places"], "places", ".csv", "text/csv", key="template-places", type="tertiary")
         _add_point(work)
     with right:
         panels = panel_layer(
