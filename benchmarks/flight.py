@@ -35,12 +35,13 @@ POPULATION = 7e6
 
 @dataclass(frozen=True)
 class Case:
-    """Six weeks of a city, from a Monday."""
+    """Six weeks of a city, from a Monday. With `whole`, plans are made and counted on all of its days instead."""
 
     name: str
     city: City
     first_day: int
     products: tuple[Product, ...]
+    whole: bool = False
 
     def days(self, first: int, count: int) -> City:
         """The city as it would be had only these days been recorded."""
@@ -112,7 +113,8 @@ def deliveries(case: Case, splits: int, solver: str, steps: Steps) -> tuple[floa
     Gives the mean cost; and for splits × products, delivered ÷ demand, delivered ÷ expected, and whether the
     interval holds. The other half is a sample too, so its own error is added to the interval's.
     """
-    past, future, costs, rows = case.days(0, 14), case.truth(2, 4), [], []
+    past, future = (case.city, campaign(case.city, 4)) if case.whole else (case.days(0, 14), case.truth(2, 4))
+    costs, rows = [], []
     people = case.city.people
     audiences = Problem(future, case.products).audiences
     for seed in range(splits):
@@ -163,6 +165,7 @@ def main() -> None:
         print_markdown(headers, map(projection_row, all_cases))
         print()
     if "delivery" in tables:
+        all_cases.insert(1, replace(all_cases[0], name="Real, all 45 weeks", whole=True))
         headers = ["Data", "Cost", "Delivered ÷ demand", "÷ expected", "In interval", "Cost, inflating", "Its delivery"]
         print_markdown(headers, (delivery_row(case, arguments.splits, arguments.solver) for case in all_cases))
 
