@@ -45,3 +45,11 @@ def kernel(function: Function) -> Function:
     with suppress(RuntimeError, OSError):  # numba found no folder
         compiled._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
     return cast(Function, compiled)
+
+
+def awaits_compiling(function: Callable[..., Any]) -> bool:
+    """Whether a kernel has a disk cache that is still empty, so that another process could fill it."""
+    cache = getattr(function, "_cache", None)
+    with suppress(*_DISK_FAULTS):
+        return isinstance(cache, _OptionalCache) and not cache._cache_file._load_index()  # type: ignore[no-untyped-call]
+    return False

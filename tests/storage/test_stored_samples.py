@@ -1,5 +1,6 @@
 """Files as earlier releases wrote them. They are never written again: each must go on opening whole."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -45,3 +46,28 @@ def test_plan_files_of_the_first_release(opened, extension):
     stored = reopen(*opened).plan
     plan = planner.evaluate(stored.problem, SAMPLES / f"plan-v1.{extension}")
     assert (plan.keys.tolist(), plan.owner.tolist()) == (stored.keys.tolist(), stored.owner.tolist())
+
+
+@pytest.fixture(scope="module")
+def campaign():
+    scenario = read_scenario((SAMPLES / "scenario-v2.json").read_bytes(), "scenario-v2.json")
+    exposure = build_exposure(scenario.setup.market(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure)
+    assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
+    return reopen(scenario, exposure).plan
+
+
+def test_scenario_version_2(campaign):
+    problem, stored = campaign.problem, json.loads((SAMPLES / "scenario-v2.json").read_text())["findings"]
+    assert (str(problem.flight), problem.aim) == ("2 weeks, 2027-03-01 to 2027-03-14", "balanced")
+    assert [place.set for place in problem.places] == ["depots"]
+    assert (campaign.cost, campaign.share_ceiling) == (pytest.approx(stored["cost"]), stored["share_ceiling"])
+    assert campaign.figures.T.tolist() == [
+        pytest.approx([each["influence"], each["impressions"]]) for each in stored["products"]
+    ]
+    assert campaign.slots > 0
+
+
+@pytest.mark.parametrize("extension", ["csv", "xlsx", "geojson", "zip"])
+def test_plan_files_of_a_campaign(campaign, extension):
+    plan = planner.evaluate(campaign.problem, SAMPLES / f"plan-v2.{extension}")
+    assert (plan.keys.tolist(), plan.owner.tolist()) == (campaign.keys.tolist(), campaign.owner.tolist())

@@ -15,7 +15,7 @@ from planner.planning.pipeline import assess
 from planner.solvers.contract import Progress
 from planner.ui.compare.pair import side_by_side
 from planner.ui.navigation import page_file
-from planner.ui.state.stages import COMPILING
+from planner.ui.state.compiling import STEP
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import job_results, uploader
@@ -32,7 +32,7 @@ def proposal(workspace: Workspace) -> None:
         def task(progress: Progress) -> Iterator[PlanAnalysis]:
             watched = replace(options, progress=progress)
             yield PlanAnalysis(assess(given, watched, expected=True), options, files[0].name)
-            progress(0, COMPILING)
+            progress(0, STEP)
             yield PlanAnalysis(
                 assess(same_reach(given, watched), watched, expected=True), options, "Same reach, cheapest"
             )

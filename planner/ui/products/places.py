@@ -17,7 +17,7 @@ from planner.model.words import counted
 from planner.ui.maps import deck, panel_layer, place_layer
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
-from planner.ui.widgets import download, action, messages, panes, tell, uploader
+from planner.ui.widgets import action, download, messages, panes, tell, uploader
 
 _HEIGHT = 380
 

@@ -11,9 +11,9 @@ from planner.planning.on_sample import quick_solve
 from planner.planning.pipeline import assess, make_plan
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
-from planner.solvers.registry import find_solver, warm_up
+from planner.solvers.registry import DEFAULT_SOLVER, find_solver, warm_up
+from planner.ui.state.compiling import STEP, await_compiling
 
-COMPILING = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
 _QUICK = ("celf", "pdg", "topk", "random")
 
 
@@ -29,9 +29,11 @@ def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress:
     last = _to_edit(before, problem, setup)
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
-    progress(0, COMPILING)
+    progress(0, "Choosing slots" if last else STEP)
     if last is None and (setup.robust or setup.aim == "balanced" or setup.solver not in _QUICK):
         yield _result(setup, quick_solve(problem, setup.options), "quick")
+    if setup.solver == DEFAULT_SOLVER:
+        await_compiling(progress)
     warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
     yield from check_stages(
