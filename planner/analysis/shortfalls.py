@@ -29,8 +29,8 @@ Cause = Literal[
 ]
 _PROOF_SECONDS = 0.3
 _MOST_PROOFS = 5
-# Each explanation plans a product again, so only this many are given.
-_MOST_EXAMINED = 100
+# Each explanation plans a product again, so only this many are given, and fewer in a plan of thousands.
+_MOST_EXAMINED, _FEWEST_EXAMINED, _THOUSANDS = 100, 10, 1000
 # Slots are lumpy, so a budget is rarely used to the last cent.
 _SPENT = 0.95
 
@@ -85,9 +85,10 @@ def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
 
 
 def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
-    if place >= _MOST_EXAMINED:
+    examined = _MOST_EXAMINED if len(plan.products) <= _THOUSANDS else _FEWEST_EXAMINED
+    if place >= examined:
         got = f"It gets {' of '.join(told_apart(plan.achieved[goal.number], goal.wanted))} {goal.units}."
-        return Shortfall(goal.name, "not examined", False, f"{got} Only the first {_MOST_EXAMINED} are explained.")
+        return Shortfall(goal.name, "not examined", False, f"{got} Only the first {examined} are explained.")
     alone = ProductAlone.of(plan, goal.product, plan.problem.goals.each[goal.number])
     found = _limit(plan, goal, alone, prove=place < _MOST_PROOFS) or _competition(plan, goal, alone)
     if plan.robust and found.cause != "competition" and not plan.problem.city.from_grid:

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from planner.model.arrays import Floats
+from planner.model.city import City
 from planner.model.exposure import Exposure
 from planner.model.people import People
 from planner.model.problem import Problem
@@ -71,6 +72,12 @@ def with_paper_costs(exposure: Exposure) -> Exposure:
     city = replace(exposure.city, panels=panels, currency="")
     inventory = replace(exposure.inventory, panels=panels, card=rate_card(city, exposure.settings))
     return replace(exposure, city=city, inventory=inventory)
+
+
+def without_periods(city: City) -> City:
+    """For the paper's own costs, to which it does not matter that the rates are for different periods."""
+    terms = replace(city.panels.terms, period_days=np.full(len(city.panels), np.nan))
+    return replace(city, panels=replace(city.panels, stated_terms=terms))
 
 
 def _interests(people: People) -> list[str]:

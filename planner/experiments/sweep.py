@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from planner.experiments.comparison import as_part, figures
-from planner.experiments.generators import Audiences, Demands, generate_products, with_paper_costs
+from planner.experiments.generators import Audiences, Demands, generate_products, with_paper_costs, without_periods
 from planner.exposure.build import build_exposure
 from planner.model.city import City
 from planner.model.errors import InputError
@@ -139,8 +139,9 @@ def run_sweep(
 
     @lru_cache(maxsize=1)
     def exposure_with(settings: ExposureSettings) -> Exposure:
-        exposure = build_exposure(city, settings)
-        return with_paper_costs(exposure) if sweep.costs == "paper" else exposure
+        if sweep.costs == "city":
+            return build_exposure(city, settings)
+        return with_paper_costs(build_exposure(without_periods(city), settings))
 
     methods, refusal = sweep.methods, None
     for row, value in enumerate(sweep.grid):

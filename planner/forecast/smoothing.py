@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
 from planner.allocation.reduction import Reduction, View, left_by_locks
 from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
@@ -106,7 +106,7 @@ class Smoothing:
             if not (len(rows) and out.any()):
                 continue
             price = np.maximum(_ranking_price(exposure, kept)[rows], 1e-100)
-            importance = (rankdata(influence[rows] / price) / len(rows)) ** _FOCUS
+            importance = (pd.Series(influence[rows] / price).rank().to_numpy() / len(rows)) ** _FOCUS
             # Light rows are thinned at random, and those that stay weigh more to make up for it.
             floor = max(importance.sum() / _MOST_ROWS_A_FOLD, 0.1)
             stays = draw.random(len(rows)) * floor < importance

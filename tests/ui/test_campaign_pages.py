@@ -7,7 +7,7 @@ import pytest
 from planner.model.product import Product
 from planner.model.rules import Lock
 from planner.ui.plan.views import VIEWS
-from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, street, with_terms
+from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, street
 from tests.ui.app import App
 
 
@@ -95,7 +95,7 @@ def test_a_point_is_added_and_a_product_keeps_near_it_and_is_for_its_visitors():
 
 
 def test_experiments_use_the_papers_model():
-    app = campaign_app(with_terms(rate_card_city(2)))
+    app = campaign_app()
     app.open("experiments").multiselect(key="swept-solvers").set_value(["pdg"])
     assert "Its demand" not in [each.label for each in app.run().text_input]
     app.press("Run the sweep")
