@@ -18,7 +18,7 @@ from planner.model.words import counted, money
 from planner.outputs.palette import GREY
 
 _SMALLEST_PX, _LARGEST_PX, _THINNEST_RING_PX = 3.2, 8.0, 1.5
-_MOST_STEPPING, _STEPPING_ROUNDS, _FURTHEST_PX = 1000, 25, 20.0
+_MOST_STEPPING, _STEPPING_ROUNDS, _FURTHEST_PX = 1000, 25, 16.0
 _MOST_ZONES = 2000
 ZONE_COLOURS = {"near": "#009E73", "avoid": "#D62828"}
 

@@ -208,7 +208,7 @@ def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
     elif analysis.expected:
         groups[f"Demands and cost ({period})"] = DELIVERY
         groups[f"Expected, the figures to quote ({period})"] = EXPECTED
-        groups[f"On the sample ({period})"] = SAMPLE
+        groups[f"On the sample ({period})"] = tuple(name for name in SAMPLE if name != "audience_index")
     else:
         groups[f"Demands and reach ({period})"] = (*DELIVERY, "reach", "reach_percent", *EXPECTED[:3])
         groups[f"Measures on the sample ({period})"] = tuple(

@@ -16,7 +16,7 @@ from planner.outputs.charts.style import figure, hover, money_axis, named_axis
 from planner.outputs.palette import INK
 
 _MOST_NAMED = 12
-_DARK = "#30343B"
+_DARK, _WHISKER = "#30343B", "#68717D"
 
 
 def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
@@ -31,8 +31,8 @@ def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
         whiskers = {
             "array": high - expected,
             "arrayminus": expected - low,
-            "color": _DARK,
-            "thickness": 1.2,
+            "color": _WHISKER,
+            "thickness": 1.6,
             "width": 3,
         }
         dot = {"size": 8 if place.named else 4, "color": "white", "line": {"width": 1.2, "color": _DARK}}
@@ -49,12 +49,14 @@ def satisfaction_chart(plan: Plan, colours: Sequence[str]) -> Any:
     goals = plan.problem.goals
     names = [plan.products[product].product for product in goals.product]
     if not goals.plain:
-        names = [f"{goal} · {name}" for goal, name in zip(goals.each, names, strict=True)]
+        several = np.bincount(goals.product)[goals.product] > 1
+        names = [
+            f"{goal}: {name}" if both else name for goal, name, both in zip(goals.each, names, several, strict=True)
+        ]
     place, satisfied = _Places(names), met(plan.achieved, goals.wanted)
     over = np.divide(plan.achieved, goals.wanted, out=np.ones(len(goals)), where=goals.wanted > 0) - 1
     over = np.where(satisfied, np.maximum(over, 0), over)
-    # Rounded away from the demand, so that a goal that is short never shows as 0%.
-    words = [f"+{each:.1%}" if each >= 0 else f"{math.ceil(-1000 * each) / 10:g}% short" for each in over.tolist()]
+    words = list(map(_over_or_under, over.tolist()))
     bars = go.Bar(
         **place(over, bar=True),
         marker={"color": [colours[each] for each in goals.product], "pattern": {"shape": np.where(satisfied, "", "/")}},
@@ -65,6 +67,13 @@ def satisfaction_chart(plan: Plan, colours: Sequence[str]) -> Any:
     room = 0.35 * (high - low) if place.named else 0.0
     axis = {"range": [low - 1.3 * room * (low < 0), high + room], "tickformat": "+.0%", "zerolinecolor": INK}
     return place.figure([bars], "Over or under the demand", axis)
+
+
+def _over_or_under(over: float) -> str:
+    """Rounded away from the demand where it is short, so that this never shows as 0%."""
+    if over < 0:
+        return f"{math.ceil(-1000 * over) / 10:g}% short"
+    return f"+{over:.1%}" if over >= 0.0005 else "Met exactly"
 
 
 def _marks(place: "_Places", values: Sequence[float | None], name: str, tips: dict[str, Any]) -> Any:

@@ -24,6 +24,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     audiences = {product.name: product.audience for product in problem.products}
     bought = np.unique(problem.exposure.inventory.panel(plan.keys))
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-filters"):
+        st.toggle("Whole city", key="map-whole", persist_state="session", width="content")
         common = problem.sharing == "common"
         wanted = st.multiselect(
             "Products",
@@ -41,7 +42,6 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         start, end = 0, 24
         if not problem.exposure.inventory.card.whole[bought].all():
             start, end = st.slider("Hours", 0, 24, (0, 24), format="%d:00", key="map-hours", persist_state="session")
-        st.toggle("Whole city", key="map-whole", persist_state="session", width="content")
     start = min(start, 23)
     marks = plan_marks(
         plan, colours.owners, [problem.owners.index(name) for name in wanted] or None, (start, max(end, start + 1))
@@ -98,7 +98,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         "A larger disc has more spend, and a ring for each product; neighbours step aside to be seen.": True,
         "Grey dots are other panels.": True,
         "Click any panel. Hold Ctrl and scroll to zoom.": True,
-        "Black dots are places; products keep inside green zones and out of red ones.": bool(places),
+        "Small dark dots are places; products keep inside green zones and out of red ones.": bool(places),
         "A grey circle marks a lock.": bool(problem.locks),
         "A red circle marks an exclusion.": bool(work.setup.exclusions.panels),
         f"Violet squares show where the audience goes, wherever {FEWEST_PEOPLE} or more sampled people do.": bool(

@@ -10,6 +10,7 @@ import streamlit as st
 from planner.analysis.attainable import Attainable, attainable_reach
 from planner.outputs.results import Column
 from planner.ui.state.city_work import CityWork
+from planner.ui.state.product_rows import ProductRow
 from planner.ui.text import plain
 from planner.ui.widgets import column_config, shown_errors
 from planner.ui.wording import DEMAND_HELP
@@ -27,6 +28,8 @@ _LIMITS = {
     "budget": Column("Budget", "money", "The most that this product may cost. Empty means no limit."),
 }
 _MOST_FAULTS = 5
+# A long rule would push the figures out of a narrow window. It is whole in the editor below.
+_AUDIENCE_PX = 190
 
 
 def product_table(work: CityWork) -> None:
@@ -49,6 +52,7 @@ def product_table(work: CityWork) -> None:
     )
     rows = rows.astype({name: "str" if column.unit == "text" else float for name, column in columns.items()})
     config = {name: column_config(column, rows[name], work.market.city.currency) for name, column in columns.items()}
+    config["audience"]["width"] = _AUDIENCE_PX
     key = _editor_key(work)
     st.data_editor(
         rows,
@@ -65,10 +69,17 @@ def product_table(work: CityWork) -> None:
         fault or (repeated if counts[typed.name] > 1 else "") for typed, fault in zip(product_rows, faults, strict=True)
     ]
     with st.container():
+        _list(st.caption, list(filter(None, map(_rules, product_rows))))
         _list(st.error, [f"Row {row + 1}: {fault}" for row, fault in enumerate(faults) if fault])
         _list(
             st.warning, [f"{product_rows[row].name}: {reach.doubt}." for row, reach in reaches.items() if reach.doubt]
         )
+
+
+def _rules(typed: ProductRow) -> str:
+    rules = {"only near": typed.near, "never near": typed.avoid, "only on": typed.formats, "slot cap": typed.max_slots}
+    said = ", ".join(f"{words} {rule}" for words, rule in rules.items() if rule not in ("", None))
+    return said and f"{typed.name}: {said}"
 
 
 def _figures(reach: Attainable | None) -> dict[str, float]:

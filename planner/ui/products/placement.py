@@ -7,7 +7,7 @@ import streamlit as st
 from planner.model.places import set_names
 from planner.model.problem import places_in
 from planner.ui.state.city_work import CityWork
-from planner.ui.widgets import controlled
+from planner.ui.widgets import controlled, panes
 
 _NEAR_M = 800
 # The trade's code keeps ads for alcohol 500 feet from schools.
@@ -17,8 +17,10 @@ _AVOID_M = 152
 def placement(work: CityWork, row: int) -> None:
     typed = work.product_rows[row]
     st.markdown("**Where it may be shown**")
-    with st.container(horizontal=True, vertical_alignment="bottom", key="row-zones"):
+    near, avoid = (pane.container(horizontal=True, vertical_alignment="bottom") for pane in panes("zones", [1, 1]))
+    with near:
         zone_picker(work, f"near-{row}", "Only near", typed.near, _NEAR_M, lambda rule: work.edit(row, near=rule))
+    with avoid:
         zone_picker(work, f"avoid-{row}", "Never near", typed.avoid, _AVOID_M, lambda rule: work.edit(row, avoid=rule))
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-formats"):
         chosen = list(dict.fromkeys(filter(None, map(str.strip, typed.formats.split("|")))))

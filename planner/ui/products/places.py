@@ -47,7 +47,7 @@ def places(work: CityWork) -> None:
         )
         layers = [panels, place_layer(places_in(city, work.setup.places))]
         st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt="Map of the places and the panels")
-        st.caption("Black dots are places, and grey ones panels.")
+        st.caption("The larger dots are places, and the grey ones panels.")
 
 
 def _sets(work: CityWork) -> None:
