@@ -140,10 +140,10 @@ class GridCity(City):
     @property
     def caveats(self) -> tuple[str, ...]:
         terms, counted_faces = self.panels.terms, self.counted
-        said = [self._without(~counted_faces, "impressions", "They count for nothing")]
+        said = [self._without(~counted_faces, "impressions", "Such a face counts for nothing")]
         for name in narrower(terms):
             lacking = counted_faces & np.isnan(terms.audience_impressions[name])
-            said.append(self._without(lacking, f"impressions for {name}", "They count for nothing in that audience"))
+            said.append(self._without(lacking, f"impressions for {name}", "Such a face counts for nothing there"))
         if lacking_reach := int((counted_faces & ~self.states_reach).sum()):
             said.append(
                 f"The grid gives no reach or frequency for {counted(lacking_reach, 'face')}, so their frequency is "

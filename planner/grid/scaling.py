@@ -96,11 +96,12 @@ def vendor_warnings(plan: Plan) -> list[str]:
     if exposure.moved_impressions is None:
         return []
     table, scaling, said = bought_side_by_side(plan), exposure.settings.scale_to_vendor, []
+    compared = comparison(table, "bought with both figures")
     both = table[["by_vendor", "by_movements"]].to_numpy()
     if len(table) and scaling:
-        said.append(f"{comparison(table, 'bought')} The plan is scaled to the vendors' figures.")
+        said.append(f"{compared} The plan is scaled to the vendors' figures.")
     elif (both.max(axis=1) > both.min(axis=1) * _AGREE).any():
-        said.append(f"{comparison(table, 'bought')} The plan counts the movements, and can be scaled to the vendors'.")
+        said.append(f"{compared} The plan counts the movements, and can be scaled to the vendors'.")
     if not scaling:
         return said
     stated, ids = exposure.city.panels.terms.impressions, exposure.city.panels.ids

@@ -119,7 +119,9 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
         ready = starter_products(city.people, city.records, panels)
         city = replace(city, products=ready, campaign_products=(), starters=True)
     if city.simulated:
-        city = replace(city, description=f"The simulated people of {city.name}, with your panels.", notices=(NO_GUIDE,))
+        description = f"The simulated people of {city.name}, with your panels."
+        credits = (*city.credits, "Here your own panels and prices take the place of the city's.")
+        city = replace(city, description=description, credits=credits, notices=(NO_GUIDE,))
     others = (report for report in loaded.reports if report.kind != "billboards")
     return Loaded(city, (vendor.report, *others))
 

@@ -54,7 +54,7 @@ def _campaign(analysis: PlanAnalysis) -> list[Headline]:
         label, note, meaning = "Expected reach", " to ".join(map(brief, interval)), f"{who} Under it is its 95% range."
     else:
         label, note, meaning = "Reach on sample", f"of {brief(total_audience(analysis.plan))}", who
-    label = "Reach, estimated from the grid" if analysis.plan.problem.city.from_grid else label
+    label = "Estimated reach" if analysis.plan.problem.city.from_grid else label
     trp = "–" if total.trp is None else amount(total.trp)
     return [
         Headline(label, brief(total.reach), meaning, note, total.reach, "people"),

@@ -12,7 +12,10 @@ import pytest
 import planner
 from planner import InputError, Product
 from planner.cli import main
+from planner.model.panels import Avails
+from planner.model.terms import Terms
 from tests.grid.grids import POPULATION, bought, grid_file, problem_for, scattered
+from tests.support import tiny_city
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 THREE = [(0, 0), (0, 900), (900, 0)]
@@ -145,3 +148,19 @@ def test_scaling_needs_impressions_a_population_and_a_campaign(tmp_path, new_yor
     for each, weeks, message in ((new_york, 1, "no impressions"), (bare, 1, "bare sample"), (city, None, "--weeks")):
         with pytest.raises(InputError, match=message):
             planner.build_problem(each, weeks=weeks, scale_to_vendor=True)
+
+
+def test_hours_on_sale_get_their_part_of_the_vendors_impressions():
+    """Three people pass at 08:30 and one at 20:30, and only the morning is on sale."""
+    visits = [(n, 0, 0, f"2025-03-{3 + day:02d}T{20 if n == 3 else 8:02d}:30") for n in range(4) for day in range(7)]
+    avails = Avails("day", [0], [480], [540], [10.0])
+    city = tiny_city(visits, rate=None, avails=avails, stated_terms=Terms.of(1, impressions=[8000.0]))
+    problem = planner.build_problem(city, [Product("All", 1)], weeks=1, population=1000, scale_to_vendor=True)
+    assert problem.exposure.impressions == pytest.approx([6000])
+
+
+def test_the_example_grid_is_planned_by_name_and_says_that_it_is_made_up(capsys):
+    status, out, err = run(capsys, "solve", "--city", "example-grid", "--weeks", 4, "--solver", "celf", "--json")
+    summary = json.loads(out)
+    assert (status, err, summary["satisfied"]) == (0, "", 2)
+    assert "made up" in summary["caveats"][0]
