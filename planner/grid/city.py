@@ -146,8 +146,8 @@ class GridCity(City):
             said.append(self._without(lacking, f"impressions for {name}", "Such a face counts for nothing there"))
         if lacking_reach := int((counted_faces & ~self.states_reach).sum()):
             said.append(
-                f"The grid gives no reach or frequency for {counted(lacking_reach, 'face')}, so their frequency is "
-                "assumed, and reach may be far out. Ask the vendors for either."
+                f"The grid gives no reach or frequency for {counted(lacking_reach, 'face')}, so a frequency is "
+                "assumed. If people pass more often, reach is overstated. Ask the vendors for either."
             )
         return (*self.made_up, *filter(None, said))
 
