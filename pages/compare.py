@@ -5,7 +5,7 @@ import streamlit as st
 from planner.ui.compare.proposal import proposal
 from planner.ui.compare.saved import saved_plans
 from planner.ui.compare.solvers import solvers
-from planner.ui.navigation import enter
+from planner.ui.navigation import enter, next_page
 from planner.ui.widgets import heading, messages
 
 VIEWS = {"Solvers": solvers, "Saved plans": saved_plans, "Score a proposal": proposal}
@@ -19,3 +19,4 @@ for tab, view in zip(st.tabs(list(VIEWS), key="compare-view", on_change="rerun")
     if tab.open:
         with tab:
             view(workspace)
+next_page("plan", "download the orders, from the Plan page")

@@ -51,5 +51,5 @@ def awaits_compiling(function: Callable[..., Any]) -> bool:
     """Whether a kernel has a disk cache that is still empty, so that another process could fill it."""
     cache = getattr(function, "_cache", None)
     with suppress(*_DISK_FAULTS):
-        return isinstance(cache, _OptionalCache) and not cache._cache_file._load_index()  # type: ignore[no-untyped-call]
+        return isinstance(cache, _OptionalCache) and not cache._cache_file._load_index()
     return False

@@ -66,8 +66,10 @@ class _Unmet(NamedTuple):
 def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
     """One for each unmet goal, in the products' order."""
     goals, found = plan.problem.goals, []
+    if not len(unmet := np.flatnonzero(~met(plan.achieved, goals.wanted))):
+        return ()
     most, sampled = goals.pick(plan.problem.ceilings), goals.pick(plan.figures)
-    for place, number in enumerate(np.flatnonzero(~met(plan.achieved, goals.wanted)).tolist()):
+    for place, number in enumerate(unmet.tolist()):
         product, units = int(goals.product[number]), "impressions" if goals.additive[number] else "people"
         goal = _Unmet(number, product, plan.products[product].product, float(goals.wanted[number]), units)
         if most[number] < goal.wanted * MET:

@@ -206,7 +206,7 @@ def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
             name for name in SAMPLE if name not in ("reach", *_ESTIMATED)
         )
     elif analysis.expected:
-        groups[f"Demands and cost ({period})"] = DELIVERY
+        groups[f"Demands and cost ({period})"] = (*DELIVERY, "audience_index")
         groups[f"Expected, the figures to quote ({period})"] = EXPECTED
         groups[f"On the sample ({period})"] = tuple(name for name in SAMPLE if name != "audience_index")
     else:

@@ -51,7 +51,7 @@ def product_table(work: CityWork) -> None:
         [asdict(typed) | _figures(reaches.get(row)) for row, typed in enumerate(product_rows)], columns=list(columns)
     )
     rows = rows.astype({name: "str" if column.unit == "text" else float for name, column in columns.items()})
-    config = {name: column_config(column, rows[name], work.market.city.currency) for name, column in columns.items()}
+    config = {name: column_config(column, rows[name], work.currency) for name, column in columns.items()}
     config["audience"]["width"] = _AUDIENCE_PX
     key = _editor_key(work)
     st.data_editor(

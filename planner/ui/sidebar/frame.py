@@ -90,7 +90,7 @@ def _flight(work: CityWork) -> None:
 def _budget(work: CityWork) -> None:
     setup = work.setup
     st.number_input(
-        plain(f"Total budget ({work.market.city.currency})"),
+        plain(f"Total budget ({work.currency or 'units of the formula'})"),
         min_value=0.0,
         value=None,
         step=1000.0,

@@ -82,6 +82,12 @@ class CityWork:
         return self.setup.market(self.market.city).caveats
 
     @property
+    def currency(self) -> str:
+        """Empty where costs follow the paper's formula, which is not money."""
+        city = self.market.city
+        return city.currency if self.setup.exposure.weeks or city.panels.priced else ""
+
+    @property
     def has_ready_products(self) -> bool:
         """Whether the products are still those that the city came with."""
         return self.product_rows == [ProductRow.of(each) for each in self._ready]

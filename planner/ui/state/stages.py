@@ -30,7 +30,8 @@ def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress:
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, "Choosing slots" if last else STEP)
-    if last is None and (setup.robust or setup.aim == "balanced" or setup.solver not in _QUICK):
+    slow_afresh = last is None and (setup.robust or setup.solver not in _QUICK)
+    if slow_afresh or setup.aim == "balanced":  # which always searches afresh
         yield _result(setup, quick_solve(problem, setup.options), "quick")
     if setup.solver == DEFAULT_SOLVER:
         await_compiling(progress)
