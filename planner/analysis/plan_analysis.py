@@ -92,6 +92,14 @@ class PlanAnalysis:
     def shortfalls(self) -> tuple[Shortfall, ...]:
         return shortfalls(self.plan)
 
+    @property
+    def grave_shortfalls(self) -> tuple[Shortfall, ...]:
+        """Money that is shared out is expected to run short, so then only the other causes need attention."""
+        if self.plan.problem.aim == "cheapest":
+            return self.shortfalls
+        grave = "unattainable", "not worth its price", "competition"
+        return tuple(each for each in self.shortfalls if each.cause in grave)
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         return (*reach_warnings(self.plan), *period_warnings(self.plan.problem.exposure), *vendor_warnings(self.plan))
@@ -124,7 +132,7 @@ class PlanAnalysis:
     def remarks(self) -> tuple[str, ...]:
         """Everything that a reader of the figures must know, the gravest first."""
         plan = self.plan
-        unmet = (f"{shortfall.product}: {shortfall.message}" for shortfall in self.shortfalls)
+        unmet = (f"{shortfall.product}: {shortfall.message}" for shortfall in self.grave_shortfalls)
         unchecked = "" if plan.validated or plan.solver == "given" else NOT_VALIDATED
         basis = flight_basis(plan.problem.exposure)
         said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, basis, *plan.notes, *self.caveats

@@ -98,12 +98,7 @@ def findings(work: CityWork, shown: Result) -> None:
 
 
 def _shortfalls(work: CityWork, analysis: PlanAnalysis) -> None:
-    """Money that is shared out is expected to run short, so then only the other causes need attention."""
-    shortfalls = analysis.shortfalls
-    if analysis.plan.problem.aim == "balanced":
-        shortfalls = tuple(
-            each for each in shortfalls if each.cause in ("unattainable", "not worth its price", "competition")
-        )
+    shortfalls = analysis.grave_shortfalls
     lines = [f"**{plain(each.product)}** falls short. {plain(each.message)}" for each in shortfalls]
     _alerts(st.error, lines, "demand that fell short", "demands that fell short")
     rows = {typed.name: row for row, typed in enumerate(work.product_rows)}
