@@ -11,9 +11,11 @@ import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import block_array, csr_array, eye_array
 
+import planner
+from benchmarks.best import greedy
 from benchmarks.common import CASES, cost_cell, median_seconds, parser_with_data, print_markdown, real_problem
 from planner.allocation.reduction import reduce
-from planner.model.arrays import Ints
+from planner.model.arrays import Floats, Ints
 from planner.solvers.best import rounds as best
 from planner.solvers.best.bound.closure import hazard_of
 from planner.solvers.best.effort import Effort
@@ -33,13 +35,18 @@ def main() -> None:
     parser = parser_with_data(__doc__)
     parser.add_argument("--time-limit", type=float, default=30, help="seconds for HiGHS, and for best, on each case")
     parser.add_argument("--cases", type=int, nargs="*", choices=range(len(CASES)), default=range(len(CASES)))
+    parser.add_argument("--trips", type=Path, help="the folder of trips and sites, on which HiGHS's model is exact")
     arguments = parser.parse_args()
+    warm_up("best", "disjoint")
+    if arguments.trips:
+        headers = ["Products", "HiGHS", "Its bound", "Its seconds", "`best`", "Its bound", "Its seconds"]
+        print_markdown(headers, exact_rows(arguments.trips, arguments.time_limit))
+        print()
     if find_spec("submodlib") is None:
         sys.exit("submodlib is absent. Run: pip install -r benchmarks/requirements.txt")
-    warm_up("best", "disjoint")
     print_markdown(("Greedy", "Influence", "Set-up ms", "Selection ms", "Times ours"), greedy_rows(arguments.data))
     print()
-    headers = ("Panels", "Products", "HiGHS", "HiGHS seconds", "`best`", "`best` seconds")
+    headers = ["Panels", "Products", "HiGHS", "HiGHS seconds", "`best`", "`best` seconds"]
     print_markdown(headers, (highs_row(arguments.data, case, arguments.time_limit) for case in arguments.cases))
 
 
@@ -76,28 +83,53 @@ def greedy_rows(folder: Path) -> Iterator[list[str]]:
 
 def highs_row(folder: Path, case: int, limit_s: float) -> list[object]:
     instance = reduce(real_problem(folder, CASES[case])).instance
-    owner, highs_s = highs(instance, limit_s)
-    theirs = "no plan"
+    owner, _, highs_s = highs(instance, limit_s, KNOTS, -np.diff(np.exp(-KNOTS)) / np.diff(KNOTS))
+    theirs = "no useful plan"
     if owner is not None:
         # The model's reach is not exact, so a plan is judged at its true influence and topped up where it is short.
         plan = filled(instance, owner, np.ones(instance.products, np.bool_), Effort(instance, Options()))
-        theirs = cost_cell(plan)
+        # One that greedy beats says only that HiGHS could not get started on this model.
+        if plan.rank > greedy(instance).rank:
+            theirs = cost_cell(plan)
     started = time.perf_counter()
     ours = solution_of(instance, best.solve(instance, Options(time_limit_s=limit_s)).owner)
     return [*CASES[case][:2], theirs, f"{highs_s:.0f}", cost_cell(ours), f"{time.perf_counter() - started:.0f}"]
 
 
-def highs(instance: Instance, limit_s: float) -> tuple[Ints | None, float]:
-    """The plan of a linearised model, if HiGHS finds one, and the seconds it ran.
+def exact_rows(folder: Path, limit_s: float) -> Iterator[list[object]]:
+    """Every probability is 1, so one segment is exact. Trips that pass the same sites are merged for HiGHS."""
+    city = planner.read_city(folder / "trajectories.csv.gz", folder / "billboards.csv", timezone="America/New_York")
+    for count in (1, 3, 5):
+        products = planner.read_products(folder / f"products-{count}.csv")
+        instance = reduce(planner.build_problem(city, products, slot_minutes=1440)).instance
+        owner, floor, highs_s = highs(merged(instance), limit_s, np.array([0.0, 1.0]), np.ones(1))
+        theirs = "no plan" if owner is None else cost_cell(solution_of(instance, owner))
+        started = time.perf_counter()
+        outcome = best.solve(instance, Options(time_limit_s=limit_s))
+        seconds = time.perf_counter() - started
+        ours = cost_cell(solution_of(instance, outcome.owner)), f"{outcome.lower_bound:,.0f}", f"{seconds:.0f}"
+        yield [count, theirs, f"{floor:,.0f}", f"{highs_s:.0f}", *ours]
+
+
+def merged(instance: Instance) -> Instance:
+    kinds, kind = np.unique(instance.matrix().toarray(), axis=1, return_inverse=True)
+    matrix, value = csr_array(kinds), np.zeros((kinds.shape[1], instance.goals))
+    np.add.at(value, kind, instance.value)
+    return instance._replace(
+        offsets=matrix.indptr.astype(np.int64), person=matrix.indices, probability=matrix.data, value=value
+    )
+
+
+def highs(instance: Instance, limit_s: float, knots: Floats, slopes: Floats) -> tuple[Ints | None, float, float]:
+    """The plan of a linearised model, if HiGHS finds one, its bound, and the seconds it ran.
 
     A binary for each (slot, product) pair with any gain. Each (product, person) fills segments between the knots from
-    its sum of `−ln(1 − p)`, and a segment gives reach at the slope of its chord.
+    its sum of `−ln(1 − p)`, and a segment gives reach at its slope.
     """
     alone = instance.matrix() @ instance.value
     pairs = shortlist_of(instance, [np.flatnonzero(column) for column in alone.T])
-    count, cells, widths = len(pairs.slot), len(pairs.value), np.diff(KNOTS)
-    slopes = -np.diff(np.exp(-KNOTS)) / widths
-    strength = csr_array((np.minimum(hazard_of(pairs.chance), KNOTS[-1]), pairs.cell, pairs.starts), (count, cells))
+    count, cells, widths = len(pairs.slot), len(pairs.value), np.diff(knots)
+    strength = csr_array((np.minimum(hazard_of(pairs.chance), knots[-1]), pairs.cell, pairs.starts), (count, cells))
     sold = csr_array((np.ones(count), (pairs.slot, np.arange(count))), (instance.slots, count))
     reached = csr_array((pairs.value[:, 0], (pairs.cell_owner, np.arange(cells))), (instance.products, cells))
     blocks: list[list[Any]] = [
@@ -116,10 +148,10 @@ def highs(instance: Instance, limit_s: float) -> tuple[Ints | None, float]:
     )
     seconds = time.perf_counter() - started
     if result.x is None:
-        return None, seconds
+        return None, 0.0, seconds
     owner, chosen = np.full(instance.slots, UNSOLD, np.int32), result.x[:count] > 0.5
     owner[pairs.slot[chosen]] = pairs.owner[chosen]
-    return owner, seconds
+    return owner, result.mip_dual_bound or 0.0, seconds
 
 
 if __name__ == "__main__":

@@ -4,8 +4,14 @@ For any *level* `L ≥ 0`, with `q = exp(−L)` and `V = q·(1 + L)`, a person's
 
     1 − V + Σ over the set of min(−q·ln(1 − p), V·p).
 
-That is the tangent to `1 − exp(−H)` at `H = L`, with the safe prices of `closure`. Summed over the people it is a
-plane: a base, and a slope for each slot. No slope is above the slot's gain alone, so that gain will do for any slot.
+That is the tangent to `1 − exp(−H)` at `H = L`, with the safe prices of `closure`. For someone who has one or two
+slots there is a lower line. With any *pivot* `r` from 0 to 1, their reach is at most
+
+    r² + Σ over the set of (p − r·min(p, r)).
+
+Where no chance is above `r`, that is the chord from one slot of chance `r` to two; and raising a chance adds no more to
+the reach than to the sum. Each person takes the lower of the two. Summed over the people that is a plane: a base, and a
+slope for each slot. No slope is above the slot's gain alone, so that gain will do for any slot.
 """
 
 import math
@@ -43,12 +49,13 @@ class Planes:
             self._rows = [(*shared, each) for each in people]
         self._values = [value[each, goal] for goal, each in enumerate(people)]
         self._levels = [np.ones(len(each), np.float32) for each in people]
+        self._pivots = [np.zeros(len(each), np.float32) for each in people]
         self.work = 2.5 * entries + 20 * sum(map(len, people))
 
     def at(self, goal: int, share: Singles) -> tuple[float, Floats]:
         """The base and the slopes."""
         slope = np.zeros(len(share))
-        base = _plane(*self._rows[goal], self._values[goal], self._levels[goal], share, slope)
+        base = _plane(*self._rows[goal], self._values[goal], self._levels[goal], self._pivots[goal], share, slope)
         return base * _RAISED, slope * _RAISED
 
 
@@ -68,30 +75,39 @@ def _plane(
     people: Longs,
     values: Floats,
     levels: Singles,
+    pivots: Singles,
     share: Singles,
     slope: Floats,
 ) -> float:
     """Add to `slope` one goal's plane that lies low at these shares, and return its base.
 
     At the best level, `L = A ÷ (1 − B)`, where `A` sums the shares' hazards that the first term prices, and `B` the
-    chances that the second does. `levels` keeps the last, which says which term prices which.
+    chances that the second does. `levels` keeps the last, which says which term prices which. `pivots` keeps
+    a chance somewhat under the person's usual one. Neither has to be right for the plane to be valid.
     """
     base = 0.0
     for at in range(len(people)):
         first, last = np.uint64(starts[people[at]]), np.uint64(starts[people[at] + 1])
-        steepest, summed, hazards, chances = levels[at] + np.float32(1), np.float32(0), np.float32(0), np.float32(0)
+        steepest, usual = levels[at] + np.float32(1), pivots[at]
+        count = summed = hazards = chances = clipped = np.float32(0)
         for entry in range(first, last):
             taken, gentle = share[np.uint32(slots[entry])], np.float32(hazard[entry] <= steepest * chance[entry])
+            count += taken
             summed += taken * chance[entry]
+            clipped += taken * min(chance[entry], usual)
             hazards += taken * hazard[entry] * gentle
             chances += taken * chance[entry] * (np.float32(1) - gentle)
         level = min(float(hazards) / (1.0 - float(chances)), _HIGHEST_LEVEL) if chances < 1 else _HIGHEST_LEVEL
         levels[at] = max(level, 1.2 * float(summed))
-        left = math.exp(-level)
-        if 1 - left * (1 + level) * (1 - chances) + left * hazards >= summed:
-            level, left = 0.0, 1.0
-        first_term, second_term = values[at] * left, values[at] * left * (1 + level)
-        base += values[at] - second_term
-        for entry in range(first, last):
-            slope[np.uint32(slots[entry])] += min(first_term * hazard[entry], second_term * chance[entry])
+        pivots[at] = min(float(summed) / max(float(count), 1.0) * min(0.6 + 0.25 * float(count), 1.0), 0.5)
+        left, pivot, value = math.exp(-level), float(usual) if clipped > usual else 0.0, values[at]
+        if 1 - left * (1 + level) * (1 - chances) + left * hazards < summed - pivot * (clipped - pivot):
+            first_term, second_term = value * left, value * left * (1 + level)
+            base += value - second_term
+            for entry in range(first, last):
+                slope[np.uint32(slots[entry])] += min(first_term * hazard[entry], second_term * chance[entry])
+        else:
+            base += value * pivot * pivot
+            for entry in range(first, last):
+                slope[np.uint32(slots[entry])] += value * (chance[entry] - pivot * min(chance[entry], pivot))
     return base

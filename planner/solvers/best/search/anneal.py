@@ -30,13 +30,16 @@ from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING
 
 # Temperatures are shares of what a typical slot is worth to its owner.
-_HOT, _COLD = 0.04, 0.006
+_HOT = 0.04
 # With this few slots an owner, each is a large step. The walk then starts hotter, by the heat for one slot over their
 # number, and keeps the best plan that it passes, since the last one is largely luck.
 _FEW, _HOT_FOR_ONE = 12, 2.0
 _CLOSING_SHARE = 0.15
-# A price doubles for a shortfall of this many typical slots, and changes by at most this logarithm in a sweep.
-_WIDTH, _STEERING = 40, 0.6
+# The last temperature, and the shortfall in typical slots for which a price doubles. Seeds take the two in turn: the
+# first lets a package move that is worth dozens of slots, and the second does better where slots are alike.
+_SCHEDULES = ((0.002, 200), (0.005, 40))
+# A price changes by at most this logarithm in a sweep.
+_STEERING = 0.6
 # Candidates for each slot held, without hints and with them.
 _BREADTH, _HINTED_BREADTH = 4.0, 1.5
 _MOST_LISTS = 5
@@ -59,7 +62,7 @@ def anneal(
     listing = 2 * pass_work(instance)
     lists = int(np.clip(0.3 * work / listing, 1, _MOST_LISTS))
     work = max(work - lists * listing, work / 2)
-    search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start))
+    search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start), seed)
     search.run(work, lists, np.random.default_rng(seed))
     if search.owner is start.owner:
         return start
@@ -83,12 +86,20 @@ class _Search:
     """Arrays named `price`, `unit`, `width` and `steered` have an entry for each row."""
 
     def __init__(
-        self, instance: Instance, start: Solution, wanted: Bools, hints: Sequence[Longs], effort: Effort, sweeps: float
+        self,
+        instance: Instance,
+        start: Solution,
+        wanted: Bools,
+        hints: Sequence[Longs],
+        effort: Effort,
+        sweeps: float,
+        seed: int,
     ) -> None:
         self.instance, self.owner, self.hints, self.effort = instance, start.owner, hints, effort
         # A short run has no time to try many slots, nor to recover from much heat.
         self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
         self.warmth = min(sweeps / 200, 1.0) ** 0.5
+        self.cold, widest = _SCHEDULES[seed % len(_SCHEDULES)]
         goals, owners = instance.goals, instance.owners
         self.buyer, self.sizes, wanted = instance.buyer, instance.sizes, wanted[instance.product_of]
         # Half the tolerance is used; the other half absorbs rounding in the walk.
@@ -110,7 +121,7 @@ class _Search:
         # What a typical slot does to each row, and the influence that each product would lose with it.
         self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
         holding = np.concatenate([slots, count, count, [count.sum()]])
-        self.width = self.unit * np.clip(holding, 5, _WIDTH)
+        self.width = self.unit * np.clip(holding, 5, widest)
 
         price, limit_price = pending * slot_cost[self.buyer] / self.loss / self.peers, np.zeros(len(self.limits))
         self.charge = instance.cost + 1e-7 * typical  # so that a free slot is not held for nothing
@@ -140,7 +151,7 @@ class _Search:
                 listed = int(cooled * lists) + 1
                 if not self._relist():
                     return
-            temperature = self.warmth * self.hot * (_COLD / self.hot) ** cooled * (1 - closing) ** 2
+            temperature = self.warmth * self.hot * (self.cold / self.hot) ** cooled * (1 - closing) ** 2
             swept = self._step(temperature, closing, work / steps, draw)
             if not closing:
                 self._steer(min(swept, 1.0))
