@@ -57,6 +57,9 @@ class Instance(NamedTuple):
 
     A product is satisfied when all of its goals are, and its share of demand is its lowest goal's. Locks add to an
     additive goal's `given` but leave its `value` whole.
+
+    With a `start`, `best` leaves alone each owner whose goals it still just meets, unless moving saves 1% of the cost.
+    With no time limit it then spends an eighth of its effort, and its bound is a percent or two looser.
     """
 
     offsets: Longs

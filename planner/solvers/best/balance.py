@@ -18,7 +18,8 @@ from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import solution_of, within_limits
 from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.goals import as_reach
-from planner.solvers.levelling import DEAREST_IN_VAIN, Levelled, Leveller
+from planner.solvers.levelling import Levelled, Leveller
+from planner.solvers.lowest_first import DEAREST_IN_VAIN
 
 _GROWTH = 1.6
 _FIRST_STEP, _LEAST_STEP = 0.03, 0.002

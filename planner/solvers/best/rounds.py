@@ -3,6 +3,8 @@
 It starts from the better of `pdg` and `celf`, and only ever takes a plan that ranks higher. Then come rounds, each
 three times as long as the last, in which one thread anneals the plan while the other raises the bound or, once that
 has stalled, anneals too. It ends when the plan stalls as well, the gap closes or the `Effort` is spent.
+
+`solve` holds impossible demands back (see `sensible`), and with a `start` it prefers to stay by it (see `replan`).
 """
 
 import itertools

@@ -24,8 +24,8 @@ _HEAD_START, _PULL = 3, 3.0
 # The odds with which a slot outside the plan starts.
 _OFF_PLAN = 0.02
 # A slot takes part if, bought alone, it is within this factor of paying for itself. If the others come to cost the
-# bound more than a share of it, the search starts again with more.
-_LEEWAY, _MOST_MISSED = 1.3, 0.005
+# bound more than a share of it, more are taken in, but not on the wild prices of the first steps.
+_LEEWAY, _MOST_MISSED, _SETTLING = 1.3, 0.005, 12
 _NEWTON_STEPS, _CLOSE = 6, 0.004
 _MOST_PAIRS, _FEW_GOALS = 30_000_000, 24
 _TINY = 1e-100
@@ -45,19 +45,27 @@ class Tangents:
         goals = zip(self._alone, instance.buyer, self.need, strict=True)
         rates = np.array([_going_rate(instance.cost, gain, owner == buyer, need) for gain, buyer, need in goals])
         self.price = rates / np.maximum(np.bincount(instance.buyer, self.need > 0), 1)[instance.buyer]
-        self._begin((self._alone * rates[:, None]).max(axis=0) * _LEEWAY > instance.cost)
-
-    def _begin(self, near: Bools) -> None:
-        """Start the search on these slots."""
-        instance, sold, self.steps = self.instance, self._owner != UNSOLD, 0
-        self.slots, self._near, self._open = np.flatnonzero(near), near, self._is_open[:, near]
-        self._planes = Planes(instance.matrix()[self.slots], instance.value)
+        self._take_in((self._alone * rates[:, None]).max(axis=0) * _LEEWAY > instance.cost)
         # At its best the relaxation spreads each good slot over the owners, so the search starts so too.
-        spent = np.bincount(self._owner[sold], instance.cost[sold], instance.owners) + _TINY
-        self.share = self._latest = np.outer(spent / spent.sum(), sold[near])
-        self._prior = np.log(np.where(sold[near], 1, _OFF_PLAN) / instance.owners)
-        self.slope, self.base = np.zeros((instance.goals, len(self.slots))), np.zeros(instance.goals)
-        self._work = self._planes.work + 40 * self.slope.size + 4 * self._alone.size + 5e5
+        sold = owner != UNSOLD
+        spent = np.bincount(owner[sold], instance.cost[sold], instance.owners) + _TINY
+        self.share = self._latest = np.outer(spent / spent.sum(), sold[self.slots])
+        self.slope, self.base = self._alone[:, self.slots], np.zeros(instance.goals)
+        self.steps = 0
+
+    def _take_in(self, near: Bools) -> None:
+        self.slots, self._near, self._open = np.flatnonzero(near), near, self._is_open[:, near]
+        self._planes = Planes(self.instance.matrix()[self.slots], self.instance.value)
+        self._prior = np.log(np.where(self._owner[near] != UNSOLD, 1, _OFF_PLAN) / self.instance.owners)
+        self._work = self._planes.work + 30 * self.instance.goals * len(self.slots) + 3 * self._alone.size + 5e5
+
+    def _widen(self, near: Bools) -> None:
+        """Go on with more slots, which start with no share and at their gain alone."""
+        old = self._near[near]
+        slope, (share, latest) = self._alone[:, near], np.zeros((2, self.instance.owners, len(old)))
+        slope[:, old], share[:, old], latest[:, old] = self.slope, self.share, self._latest
+        self.slope, self.share, self._latest = slope, share, latest
+        self._take_in(near)
 
     @staticmethod
     def fits(instance: Instance) -> bool:
@@ -92,8 +100,8 @@ class Tangents:
             offer[self.slots] = self._bids(plane, self.price).max(axis=0)
             proofs.append(proof_of(self.instance, self.price, float(self.price @ fixed), offer))
         self._step_s = time.monotonic() - started_s
-        if self.steps >= _HEAD_START and missed > _MOST_MISSED * proofs[1].bound and effort.affords(20 * self._work):
-            self._begin(self._near | tempting)
+        if self.steps >= _SETTLING and missed > _MOST_MISSED * proofs[1].bound and effort.affords(20 * self._work):
+            self._widen(self._near | tempting)
         return proofs, self._work
 
     def _bids(self, slope: Floats, price: Floats) -> Floats:

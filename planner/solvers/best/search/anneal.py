@@ -8,13 +8,14 @@ Only *wanted* products are held to their demand. The others earn a fixed reward 
 money then matters only through the limits, as in the ordering of plans.
 """
 
+import time
 from collections.abc import Sequence
 
 import numpy as np
 
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
-from planner.solvers.best.effort import WORK_PER_S, Effort, pass_work
+from planner.solvers.best.effort import Effort, pass_work
 from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Record, Walk, move_work, sweep
 from planner.solvers.best.shortlist import (
     MOST_ENTRIES,
@@ -40,6 +41,9 @@ _CLOSING_SHARE = 0.15
 _SCHEDULES = ((0.002, 200), (0.005, 40))
 # A price changes by at most this logarithm in a sweep.
 _STEERING = 0.6
+# Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
+# and the heat is halved.
+_LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
 # Candidates for each slot held, without hints and with them.
 _BREADTH, _HINTED_BREADTH = 4.0, 1.5
 _MOST_LISTS = 5
@@ -134,6 +138,9 @@ class _Search:
         self.price = np.concatenate([price, limit_price])
         few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
         self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
+        entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
+        heavy = entries > _LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
+        self.chained, self.warmth = (_CHAINED, self.warmth / 2) if heavy else (1.0, self.warmth)
         kept = start.owner.copy() if few else start.owner[:0]
         self.record = Record(kept, np.array(start.rank, float), used[-1:].copy(), instance.product_of, instance.demand)
         self.ceiling = 1e4 * self._full_prices()
@@ -141,13 +148,17 @@ class _Search:
     def run(self, work: float, lists: int, draw: np.random.Generator) -> None:
         """Anneal for this much work, on so many shortlists in turn."""
         steps = int(np.clip(work / 3e6, 100, 1000))
-        # If the clock runs out before the work does, the cooling is hurried so that it still ends in a whole plan.
-        hurry_s = max(min(self.effort.left_s(), work / WORK_PER_S) / 2, 1e-9)
-        step, listed = 0, 0
-        while (done := max(step / steps, 1.1 - self.effort.left_s() / hurry_s)) < 1:
+        started_s = time.monotonic()
+        if not self._relist():
+            return
+        # To count the plan up and fill its gaps takes less than to make a shortlist, so that much time is kept.
+        listing_s = time.monotonic() - started_s
+        started_s, span_s = time.monotonic(), max(0.95 * (self.effort.left_s() - listing_s / 2), 1e-9)
+        step, listed = 0, 1
+        # If the clock would run out before the work, the cooling keeps pace with the clock.
+        while (done := max(step / steps, 1.02 * (time.monotonic() - started_s) / span_s - 0.02)) < 1:
             cooled, closing = min(done / (1 - _CLOSING_SHARE), 1), max(1 - (1 - done) / _CLOSING_SHARE, 0)
-            # A hurried run has no time for another shortlist.
-            if not listed or (listed <= cooled * lists < lists and done == step / steps):
+            if listed <= cooled * lists < lists and self.effort.left_s() > 10 * listing_s:
                 listed = int(cooled * lists) + 1
                 if not self._relist():
                     return
@@ -156,11 +167,10 @@ class _Search:
             if not closing:
                 self._steer(min(swept, 1.0))
             step += 1
-        if listed:
-            swept = 0.0
-            while swept < 2 and not self.effort.expired():
-                swept += self._step(0.0, 1.0, work / steps, draw)
-            self._read_plan()
+        swept = 0.0
+        while swept < 2 and self.effort.left_s() > listing_s / 2:
+            swept += self._step(0.0, 1.0, work / steps, draw)
+        self._read_plan()
 
     def _read_plan(self) -> None:
         holder = self.walk.holder
@@ -245,6 +255,7 @@ class _Search:
             self.record,
             penalties,
             heat,
+            self.chained,
             self.cursor,
             int(work) + 1,
             seed,

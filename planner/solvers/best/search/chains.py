@@ -4,6 +4,9 @@ A chain starts by buying or releasing one pair. Buying a slot that another owner
 An owner that has released a slot looks for a substitute, mostly among slots that reach the same people. The chain is
 kept as soon as its total change of energy is under a random allowance, and undone if it runs out of substitutes.
 
+Most chains fail, after a dozen passes over entries. Where time is short, some starts are therefore only *weighed*: the
+purchase, and the release that it forces, are made if they pay by themselves, and no substitute is sought.
+
 The energy is a charge for each slot held plus a penalty on each *row*. The rows are the demands, then the owners'
 budgets, then their slot caps, then the total budget; a row's `slack` is negative while it is broken.
 """
@@ -76,13 +79,15 @@ def sweep(
     record: Record,
     penalties: Penalties,
     heat: Floats,
+    chained: float,
     at: int,
     work: int,
     seed: int,
 ) -> int:
     """Start a chain at each pair in turn, beginning `at` one and going round, until the work is done.
 
-    `heat` is each owner's temperature. Returns the number of chains started.
+    `heat` is each owner's temperature, and `chained` the share of starts that are not only weighed. Returns the number
+    of starts.
     """
     slot_of, owner_of, owner_starts, starts, cells, chances, cell_starts, cell_pair, _, _, _, value, goal_starts = pairs
     holder, miss, slack, lost, weighed = walk
@@ -130,6 +135,7 @@ def sweep(
         allowance = heat[owner_of[pair]] * _ALLOWANCES[state >> np.uint64(54)]
         buying, undoing = holder[slot_of[pair]] != pair, False
         energy, length, tries, released = 0.0, 0, 0, pair
+        weighing = np.int64(state >> np.uint64(40)) & 1023 >= 1024 * chained
         while True:
             slot, owner = slot_of[pair], owner_of[pair]
             goal, columns = goal_starts[owner], goal_starts[owner + 1] - goal_starts[owner]
@@ -155,16 +161,26 @@ def sweep(
             for column in range(columns):
                 step += penalty(goal + column, change[column])
             rival = holder[slot] if buying else NOBODY
-            passed_on = not buying and holder[slot] != pair
+            passed_on = not buying and (holder[slot] != pair or (weighing and pair != released))
             if limited:
                 step += penalty(goals + owner, -money) + penalty(goals + owners + owner, -count)
                 # A slot that changes hands leaves the total as it was.
                 if rival == NOBODY and not passed_on:
                     step += penalty(total_row, -money)
-            if length == 0 and not buying:
+            if length == 0 and not buying and not passed_on:
                 weighed[owner] += 1
                 for column in range(columns):
                     lost[goal + column] -= change[column]
+
+            if weighing:
+                energy += step
+                if energy >= allowance:
+                    break
+                # On to the rival's loss, or else back to the start, to do what has been found to pay.
+                weighing = rival != NOBODY
+                pair, energy = (rival, energy) if weighing else (released, 0.0)
+                buying = holder[slot] != pair
+                continue
 
             if undoing or not buying or energy + step < allowance:
                 work -= 2 * (starts[pair + 1] - starts[pair]) + pair_work // 2
