@@ -1,8 +1,8 @@
 """An impossible demand buys nothing absurd.
 
 The products that can be satisfied are planned first, as if the others were not there. The others then share the slots
-and the money that are left, and stop where no slot is worth its price (see `lowest_first`). So does a product that could
-be satisfied alone, but not with the slots that its rivals leave it.
+and the money that are left, and stop where no slot is worth its price (see `lowest_first`). So does a product that
+could be satisfied alone, but not with the slots that its rivals leave it.
 """
 
 import math

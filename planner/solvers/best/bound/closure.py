@@ -8,6 +8,7 @@ one more chance gives `min(V(t), V(t·(1 − p)) + z)`, so it is built exactly, 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
@@ -23,6 +24,51 @@ def hazard_of(probability: Floats) -> Floats:
 
 
 @kernel
+def room_for_lines() -> tuple[Floats, NDArray[np.uint64]]:
+    return np.empty((4, _MOST_LINES)), np.empty((2, _MOST_LINES), np.uint64)
+
+
+@kernel
+def envelope(chance: Floats, price: Floats, table: Floats, sets: NDArray[np.uint64]) -> int:
+    """Build the lines of `V`, and return how many there are. The last is the lowest at 1.
+
+    Line `k` misses with `table[0, k]` and pays `table[1, k]`. With up to 64 chances, `sets[0, k]` has a bit for each
+    that it takes. The other rows are scratch.
+    """
+    table[0, 0], table[1, 0], sets[0, 0], lines = 1.0, 0.0, 0, 1
+    for entry in range(len(chance)):
+        factor, charge, bit = 1 - chance[entry], price[entry], np.uint64(1) << np.uint64(entry & 63)
+        if charge >= chance[entry]:
+            continue
+        # Merge the lines without and with this entry, both in rising order of price.
+        without, having, kept = 0, 0, 0
+        while having < lines:
+            if without < lines and table[1, without] <= table[1, having] + charge:
+                miss, paid, bits = table[0, without], table[1, without], sets[0, without]
+                without += 1
+            else:
+                miss, paid, bits = table[0, having] * factor, table[1, having] + charge, sets[0, having] | bit
+                having += 1
+            if kept and miss + paid >= table[2, kept - 1] + table[3, kept - 1]:
+                continue
+            while kept > 1:
+                last_miss, last_paid = table[2, kept - 1], table[3, kept - 1]
+                saved, charged = table[2, kept - 2] - last_miss, last_paid - table[3, kept - 2]
+                if (paid - last_paid) * saved > charged * (last_miss - miss):
+                    break
+                kept -= 1
+            if kept == _MOST_LINES:
+                table[2, kept - 1] = miss  # a line under both, so the outlay errs on the safe side
+            else:
+                table[2, kept], table[3, kept], sets[1, kept] = miss, paid, bits
+                kept += 1
+        lines = kept
+        for line in range(lines):
+            table[0, line], table[1, line], sets[0, line] = table[2, line], table[3, line], sets[1, line]
+    return lines
+
+
+@kernel
 def outlays(starts: Longs, chance: Floats, price: Floats) -> tuple[Floats, Floats]:
     """For each cell `V(1)`, never over-estimated, and a slope `q` with `V(1) − V(t) ≤ −q·ln t` for every `t`.
 
@@ -30,37 +76,10 @@ def outlays(starts: Longs, chance: Floats, price: Floats) -> tuple[Floats, Float
     the first term by the choice of `q`, the second because `V` is concave with `V(0) = 0`.
     """
     outlay, slope = np.empty(len(starts) - 1), np.empty(len(starts) - 1)
-    miss, paid = np.empty(_MOST_LINES), np.empty(_MOST_LINES)
-    new_miss, new_paid = np.empty(_MOST_LINES), np.empty(_MOST_LINES)
+    table, sets = room_for_lines()
+    miss, paid = table[0], table[1]
     for cell in range(len(outlay)):
-        miss[0], paid[0], lines = 1.0, 0.0, 1
-        for entry in range(starts[cell], starts[cell + 1]):
-            factor, charge = 1 - chance[entry], price[entry]
-            if charge >= chance[entry]:
-                continue
-            # Merge the lines without and with this entry, both in rising order of price.
-            without, having, kept = 0, 0, 0
-            while having < lines:
-                if without < lines and paid[without] <= paid[having] + charge:
-                    r, g = miss[without], paid[without]
-                    without += 1
-                else:
-                    r, g = miss[having] * factor, paid[having] + charge
-                    having += 1
-                if kept and r + g >= new_miss[kept - 1] + new_paid[kept - 1]:
-                    continue
-                while kept > 1 and (g - new_paid[kept - 1]) * (new_miss[kept - 2] - new_miss[kept - 1]) <= (
-                    new_paid[kept - 1] - new_paid[kept - 2]
-                ) * (new_miss[kept - 1] - r):
-                    kept -= 1
-                if kept == _MOST_LINES:
-                    new_miss[kept - 1] = r  # a line under both, so the outlay errs on the safe side
-                else:
-                    new_miss[kept], new_paid[kept] = r, g
-                    kept += 1
-            lines = kept
-            for line in range(lines):
-                miss[line], paid[line] = new_miss[line], new_paid[line]
+        lines = envelope(chance[starts[cell] : starts[cell + 1]], price[starts[cell] : starts[cell + 1]], table, sets)
         least, steepest = miss[lines - 1] + paid[lines - 1], 0.0
         for line in range(lines):
             if miss[line] > 0:

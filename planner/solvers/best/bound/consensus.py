@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Longs
+from planner.solvers.best.bound.closure import envelope, room_for_lines
 from planner.solvers.best.shortlist import Shortlist
 
 MOST_SETS = 16
@@ -21,7 +22,6 @@ _SUREST = 1 - 1e-7
 # Changing one entry of a set cannot trade a strong chance for many weak ones, so now and then the best set is found
 # exactly. With few entries the two come to the same, and a set's bits must fit one number.
 _EXACTLY_EVERY, _FEW, _MANY = 8, 2, 64
-_MOST_LINES = 64
 
 
 class Mixtures(NamedTuple):
@@ -59,7 +59,7 @@ def mix(
     # Only *live* entries, those in a set or cheap enough to join one, are looked at more than twice.
     live, charge = np.empty(longest + 1, np.uint32), np.empty(longest + 1)
     score = np.empty(MOST_SETS, np.float32)
-    lines, line_sets = np.empty((4, _MOST_LINES)), np.empty((2, _MOST_LINES), np.uint64)
+    (table, line_sets), live_chance = room_for_lines(), np.empty(_MANY)
 
     for cell in range(len(worth)):
         first, last = np.uint64(starts[cell]), np.uint64(starts[cell + 1])
@@ -93,8 +93,11 @@ def mix(
                 exactly = _FEW < count <= _MANY and (cell + turn) % _EXACTLY_EVERY == 0
                 dropped = added = -1
                 if exactly:
-                    miss, paid, mask = _cheapest(live, charge, count, chance, lines, line_sets)
-                    better = 1 - miss - paid - score[best]
+                    for at in range(count):
+                        live_chance[at] = chance[live[at]]
+                    lowest = envelope(live_chance[:count], charge, table, line_sets) - 1
+                    miss, mask = table[0, lowest], line_sets[0, lowest]
+                    better = 1 - miss - table[1, lowest] - score[best]
                 else:
                     better, dropped, added, miss = _neighbour(live, charge, count, member, chance, best)
                 if better > _LEAST_GAIN:
@@ -160,40 +163,6 @@ def _neighbour(
             if gain > better:
                 better, dropped, added, new_miss = gain, out, at, miss * (1 - chance[live[at]])
     return better, dropped, added, new_miss
-
-
-@kernel
-def _cheapest(
-    live: NDArray[np.uint32], charge: Floats, count: int, chance: Floats, lines: Floats, sets: NDArray[np.uint64]
-) -> tuple[float, float, np.uint64]:
-    """The set with the least miss plus charges, found as in `closure`: its miss, its charges and its bits."""
-    miss, paid, new_miss, new_paid, bits, new_bits = lines[0], lines[1], lines[2], lines[3], sets[0], sets[1]
-    miss[0], paid[0], bits[0], size = 1.0, 0.0, 0, 1
-    for at in range(count):
-        factor, cost, bit = 1 - chance[live[at]], charge[at], np.uint64(1) << np.uint64(at)
-        if cost >= 1 - factor:
-            continue
-        without, having, kept = 0, 0, 0
-        while having < size:
-            if without < size and paid[without] <= paid[having] + cost:
-                r, g, b = miss[without], paid[without], bits[without]
-                without += 1
-            else:
-                r, g, b = miss[having] * factor, paid[having] + cost, bits[having] | bit
-                having += 1
-            if kept and r + g >= new_miss[kept - 1] + new_paid[kept - 1]:
-                continue
-            while kept > 1 and (g - new_paid[kept - 1]) * (new_miss[kept - 2] - new_miss[kept - 1]) <= (
-                new_paid[kept - 1] - new_paid[kept - 2]
-            ) * (new_miss[kept - 1] - r):
-                kept -= 1
-            kept = min(kept, _MOST_LINES - 1)
-            new_miss[kept], new_paid[kept], new_bits[kept] = r, g, b
-            kept += 1
-        size = kept
-        for line in range(size):
-            miss[line], paid[line], bits[line] = new_miss[line], new_paid[line], new_bits[line]
-    return miss[size - 1], paid[size - 1], bits[size - 1]
 
 
 @kernel

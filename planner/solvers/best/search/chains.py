@@ -135,7 +135,7 @@ def sweep(
         allowance = heat[owner_of[pair]] * _ALLOWANCES[state >> np.uint64(54)]
         buying, undoing = holder[slot_of[pair]] != pair, False
         energy, length, tries, released = 0.0, 0, 0, pair
-        weighing = np.int64(state >> np.uint64(40)) & 1023 >= 1024 * chained
+        weighing = bool(np.int64(state >> np.uint64(40)) & 1023 >= 1024 * chained)
         while True:
             slot, owner = slot_of[pair], owner_of[pair]
             goal, columns = goal_starts[owner], goal_starts[owner + 1] - goal_starts[owner]
