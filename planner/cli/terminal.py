@@ -18,7 +18,10 @@ def working(step: str) -> Iterator[Progress]:
     """A progress bar that shows on a terminal only, and leaves nothing behind."""
     columns = progress.SpinnerColumn(), progress.TextColumn("{task.description}", markup=False), progress.BarColumn()
     console = Console(stderr=True)
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    if not console.is_terminal:  # a disabled bar still prints a blank line in older releases of rich
+        yield lambda done, text: None
+        return
+    with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(step, total=None)
         yield lambda done, text: bar.update(task, total=1, completed=done, description=text)
 
