@@ -36,17 +36,17 @@ _HOT = 0.04
 # number, and keeps the best plan that it passes, since the last one is largely luck.
 _FEW, _HOT_FOR_ONE = 12, 2.0
 _CLOSING_SHARE = 0.15
-# The last temperature, and the shortfall in typical slots for which a price doubles. Seeds take the two in turn: the
-# first lets a package move that is worth dozens of slots, and the second does better where slots are alike.
-_SCHEDULES = ((0.002, 200), (0.005, 40))
+# The last temperature, and the shortfall in typical slots for which a price doubles. The loose pair lets a package move
+# that is worth dozens of slots, so every other seed takes it if the plan has one. It holds demands less firmly.
+_FIRM, _LOOSE, _PACKAGE = (0.006, 40), (0.002, 200), 20
 # A price changes by at most this logarithm in a sweep.
 _STEERING = 0.6
 # Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
 # and the heat is halved.
 _LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
 # Candidates for each slot held, without hints and with them.
-_BREADTH, _HINTED_BREADTH = 4.0, 1.5
-_MOST_LISTS = 5
+_BREADTH, _HINTED_BREADTH = 4.0, 0.7
+_USUAL_LISTS, _MOST_LISTS = 5, 15
 _TINY = 1e-200
 
 
@@ -64,7 +64,8 @@ def anneal(
     `hints`, if any, are for each owner some slots to keep on the shortlist.
     """
     listing = 2 * pass_work(instance)
-    lists = int(np.clip(0.3 * work / listing, 1, _MOST_LISTS))
+    # The first few shortlists are worth much of the work, and more of them only a little.
+    lists = int(max(np.clip(0.3 * work / listing, 1, _USUAL_LISTS), min(0.05 * work / listing, _MOST_LISTS)))
     work = max(work - lists * listing, work / 2)
     search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start), seed)
     search.run(work, lists, np.random.default_rng(seed))
@@ -103,7 +104,6 @@ class _Search:
         # A short run has no time to try many slots, nor to recover from much heat.
         self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
         self.warmth = min(sweeps / 200, 1.0) ** 0.5
-        self.cold, widest = _SCHEDULES[seed % len(_SCHEDULES)]
         goals, owners = instance.goals, instance.owners
         self.buyer, self.sizes, wanted = instance.buyer, instance.sizes, wanted[instance.product_of]
         # Half the tolerance is used; the other half absorbs rounding in the walk.
@@ -124,6 +124,13 @@ class _Search:
         gain = np.maximum(np.maximum(gained, self.need * 1e-6), _TINY) / np.maximum(slots, 1)
         # What a typical slot does to each row, and the influence that each product would lose with it.
         self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
+        few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
+        self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
+        entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
+        heavy = entries > _LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
+        self.chained, self.warmth = (_CHAINED, self.warmth / 2) if heavy else (1.0, self.warmth)
+        packaged = instance.cost[start.owner != UNSOLD].max(initial=0) > _PACKAGE * typical and seed % 2 == 0
+        self.cold, widest = _LOOSE if (heavy or packaged) and not self.rewarded.any() else _FIRM
         holding = np.concatenate([slots, count, count, [count.sum()]])
         self.width = self.unit * np.clip(holding, 5, widest)
 
@@ -136,11 +143,6 @@ class _Search:
             tight = self.limits - used < 2 * self.unit[goals:]
             limit_price = tight * np.concatenate([np.ones(owners), slot_cost / slot_size, [1.0]])
         self.price = np.concatenate([price, limit_price])
-        few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
-        self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
-        entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
-        heavy = entries > _LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
-        self.chained, self.warmth = (_CHAINED, self.warmth / 2) if heavy else (1.0, self.warmth)
         kept = start.owner.copy() if few else start.owner[:0]
         self.record = Record(kept, np.array(start.rank, float), used[-1:].copy(), instance.product_of, instance.demand)
         self.ceiling = 1e4 * self._full_prices()
