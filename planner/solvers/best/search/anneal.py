@@ -42,8 +42,9 @@ _FIRM, _LOOSE, _PACKAGE = (0.006, 40), (0.002, 200), 20
 # A price changes by at most this logarithm in a sweep.
 _STEERING = 0.6
 # Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
-# and the heat is halved.
+# and the walk is cooler and narrower.
 _LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
+_HEAVY_WARMTH, _HEAVY_BREADTH = 0.3, 2.5
 # Candidates for each slot held, without hints and with them.
 _BREADTH, _HINTED_BREADTH = 4.0, 0.7
 _USUAL_LISTS, _MOST_LISTS = 5, 15
@@ -128,7 +129,9 @@ class _Search:
         self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
         entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
         heavy = entries > _LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
-        self.chained, self.warmth = (_CHAINED, self.warmth / 2) if heavy else (1.0, self.warmth)
+        self.chained = _CHAINED if heavy else 1.0
+        if heavy:
+            self.warmth, self.breadth = min(self.warmth, _HEAVY_WARMTH), min(self.breadth, _HEAVY_BREADTH)
         packaged = instance.cost[start.owner != UNSOLD].max(initial=0) > _PACKAGE * typical and seed % 2 == 0
         self.cold, widest = _LOOSE if (heavy or packaged) and not self.rewarded.any() else _FIRM
         holding = np.concatenate([slots, count, count, [count.sum()]])
@@ -234,7 +237,7 @@ class _Search:
                 return None
             score = matrix @ worths[owner] / (money(owner, slice(None)) + rent) * within_reach(instance, owner)
             score[rows] = 0
-            count = int(self.breadth * len(rows)) + 50
+            count = int(self.breadth * len(rows)) + (100 if self.hints else 50)
             more = best_slots(score, count, size, room * (len(rows) + 1))
             slots.append(np.unique(np.concatenate([rows, more, *self.hints[owner : owner + 1]])))
         return slots
