@@ -8,7 +8,7 @@ run: .venv/run-installed
 	$(BIN)/streamlit run app.py
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .
