@@ -93,14 +93,6 @@ def _agrees(plan: planner.Plan, folder: Path, script: Path) -> bool:
     return all(math.isclose(getattr(ours, key), theirs[key], rel_tol=1e-9) for ours, theirs in pairs for key in figures)
 
 
-def balanced_rows(folder: Path, limit_s: float) -> Iterator[list[str]]:
-    problem = replace(campaign(folder), aim="balanced", budget=BUDGET)
-    for title, limit in (("Default", None), (f"{limit_s:g} s", limit_s)):
-        plan = planner.solve(problem, time_limit_s=limit)
-        share, ceiling = plan.share or 0.0, plan.share_ceiling or math.inf
-        yield [title, f"{share:.2%}", f"{ceiling:.2%}", f"{ceiling / share - 1:.1%}", f"{plan.seconds['solve']:.1f}"]
-
-
 def sweep_sentence(folder: Path) -> str:
     problems = (replace(campaign(folder), aim="balanced", budget=budget) for budget in SWEPT_BUDGETS)
     shares = np.array([planner.solve(problem).share for problem in problems])
@@ -113,16 +105,12 @@ def sweep_sentence(folder: Path) -> str:
 def main() -> None:
     parser = parser_with_data(__doc__)
     parser.add_argument("--check", type=Path, metavar="SCRIPT", help="have this script recompute every solver's plan")
-    parser.add_argument("--time-limit", type=float, default=30)
-    parser.add_argument("--table", choices=(tables := ("solvers", "balanced", "sweep")), action="append")
+    parser.add_argument("--table", choices=(tables := ("solvers", "sweep")), action="append")
     arguments = parser.parse_args()
     for table in arguments.table or tables:
         if table == "solvers":
             headers = ["Brief", *(f"`{name}`" for name in solvers_for("disjoint")), "Disagreements"]
             print_markdown(headers, solver_rows(arguments.data, arguments.check))
-        elif table == "balanced":
-            headers = ["Effort", "Lowest share", "Ceiling", "Gap", "Seconds"]
-            print_markdown(headers, balanced_rows(arguments.data, arguments.time_limit))
         else:
             print(sweep_sentence(arguments.data))
         print()

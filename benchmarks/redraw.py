@@ -20,10 +20,10 @@ from benchmarks.common import median_seconds, print_markdown
 # Each edit asks for this share of the first product's demand.
 EDITS = (1.07, 1.14, 0.9, 1.2, 0.85)
 _PATIENCE_MS = 180_000
-_HEADLINES = "document.querySelector('.st-key-headlines').innerText"
+_HEADLINES = "document.querySelector('.st-key-headlines').textContent"
 _BUSY = "document.querySelector('[data-testid=stProgress]')"
 _REDRAWN = f"old => {_HEADLINES} !== old || !!{_BUSY}"
-_FINAL = f"old => {_HEADLINES} !== old && !{_BUSY} && document.body.innerText.includes('No plan can')"
+_FINAL = f"old => {_HEADLINES} !== old && !{_BUSY} && document.body.textContent.includes('No plan can')"
 
 
 def main() -> None:

@@ -116,7 +116,7 @@ def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
 def _with_offer(plan: Plan, goal: _Unmet, shortfall: Shortfall) -> Shortfall:
     """Say so if buying stopped for the price, and give the demand that the plan does meet."""
     goals, got = plan.problem.goals, float(plan.achieved[goal.number])
-    if got <= 0 or goal.number not in plan.stopped:
+    if got <= 0:
         return shortfall if shortfall.message else replace(shortfall, message="No slot left adds anything to it.")
     offers = (
         goals.each[number] if met(figure, wanted) else attainable_goal(goals.each[number], figure, size)
@@ -127,8 +127,8 @@ def _with_offer(plan: Plan, goal: _Unmet, shortfall: Shortfall) -> Shortfall:
     )
     offer = " & ".join(map(str, offers))
     stop = f"Buying stopped at {amount(got)} {goal.units}, since more is plainly not worth its price."
-    message = f"{shortfall.message} {stop} A demand of {offer} can be met."
-    return replace(shortfall, message=message.strip(), attainable_demand=offer)
+    said = shortfall.message, stop if goal.number in plan.stopped else "", f"A demand of {offer} can be met."
+    return replace(shortfall, message=" ".join(filter(None, said)), attainable_demand=offer)
 
 
 def _on_other_people(plan: Plan, goal: _Unmet) -> Shortfall:
