@@ -7,6 +7,7 @@ from planner.grid.city import GridCity
 from planner.inputs.brief.starters import starter_products
 from planner.inputs.inventory.billboards import Billboards, read_billboards
 from planner.inputs.inventory.candidates import candidate_sites
+from planner.inputs.inventory.faulty_terms import read_for_either_model
 from planner.inputs.matching.coordinates import Places, check_on_land, check_together, zone_at
 from planner.inputs.movement.feed import Feed, open_feed
 from planner.inputs.movement.people import Roster, read_people
@@ -110,7 +111,7 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
         )
     if city.from_grid:
         raise InputError(f"{city.name} is a grid, and has no people to put panels on. Give the billboards alone.")
-    vendor = read_billboards(billboards, options)
+    vendor = read_for_either_model(billboards, options)
     panels = vendor.panels
     check_together(Places(city.records.lat, city.records.lon), Places(panels.lat, panels.lon))
     city = replace(city, panels=panels, modelled_prices=False, currency=vendor.currency or city.currency)
@@ -134,7 +135,7 @@ def _checked_on_land(vendor: Billboards) -> Report:
 def open_files(files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], limited: bool = True) -> Opened:
     """`limited` refuses what would not fit in memory."""
     own = options_by_kind(files, options)
-    vendor = read_billboards(files["billboards"], own["billboards"]) if files.get("billboards") else None
+    vendor = read_for_either_model(files["billboards"], own["billboards"]) if files.get("billboards") else None
     roster = read_people(files["people"], own["people"], limited) if files.get("people") else None
     feed = open_feed(files["trajectories"], own["trajectories"], vendor.panels if vendor else None, limited)
     return Opened(feed, vendor, roster, own["trajectories"].timezone is None)

@@ -58,6 +58,7 @@ class Panels:
     `details` is text kept for the export, `name` and `format` among it. `candidates` marks made-up sites.
 
     A `rate` is NaN where only the terms price the panel: by a CPM, or as part of a priced package.
+    `terms_fault` says why the terms could not be read, if they could not.
     """
 
     ids: Texts
@@ -72,6 +73,7 @@ class Panels:
     avails: Avails | None = None
     candidates: bool = False
     stated_terms: Terms | None = None
+    terms_fault: str = ""
 
     def __post_init__(self) -> None:
         conform(self, ids=object, **dict.fromkeys(_RANGES, np.float64))

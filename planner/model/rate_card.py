@@ -97,6 +97,8 @@ def _paper_card(panels: Panels) -> RateCard:
 
 def _campaign_card(city: City, settings: ExposureSettings, flight: Flight) -> RateCard:
     panels, terms = city.panels, city.panels.terms
+    if panels.terms_fault:
+        raise InputError(panels.terms_fault)
     by_cpm, listed_slots = ~np.isnan(terms.cpm), panels.avails is not None
     printed = (terms.production > 0) | (terms.installation > 0)
     whole = printed | np.where(terms.sold_as == "", ~(by_cpm | listed_slots), terms.sold_as == "whole")

@@ -161,3 +161,13 @@ def test_a_campaign_from_the_command_line(run):
     assert ("Goals (4 weeks, 2027-03-01 to 2027-03-28)" in said, "--weeks gives" in said) == (True, False)
     assert [point["step"] for point in run(f"curve {flags} --json")][3:6] == [0.8, 1.0, 1.2]
     assert "--weeks gives a plan that can be booked" in run(f"solve {BRIEF} --places places.csv --solver pdg")
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "message"), [("spots", "3", "more spots"), ("available_to", "soon", "cannot be read")]
+)
+def test_a_bad_term_stops_a_campaign_but_not_the_papers_model(run, column, cell, message):
+    rows = [f"billboard_id,lat,lon,rate,{column}", "B1,40.758,-73.9856,240,", f"B2,40.75,-73.99,240,{cell}"]
+    Path("billboards.csv").write_text("\n".join(rows))
+    assert re.match(f"Error: .*row 3.*{message}", run(f"solve {BRIEF} --weeks 4", status=2).splitlines()[-1])
+    assert "no campaign can be planned" in run(f"solve {BRIEF} --solver pdg")

@@ -41,7 +41,7 @@ def solvers(workspace: Workspace) -> None:
     offered = solvers_for(sharing)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         chosen = st.multiselect(
-            "Solvers", offered, offered, solver_name, key=f"solvers-{sharing}", persist_state="session"
+            "Solvers", offered, offered, solver_name, wrap=True, key=f"solvers-{sharing}", persist_state="session"
         )
         st.button(
             "Compare", type="primary", icon=":material/play_arrow:", on_click=action(partial(_start, work, chosen))
