@@ -69,8 +69,7 @@ def _default_growth(exposure: Exposure) -> str:
 
 
 def _missing_days(exposure: Exposure) -> str:
-    days = exposure.city.days
-    weekend = days.weekday[days.used] >= 5
+    weekend = exposure.city.days.weekend
     if weekend.any() and not weekend.all():
         return ""
     have, lack = ("weekend days", "working days") if weekend.all() else ("working days", "weekends")

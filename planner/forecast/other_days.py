@@ -31,7 +31,7 @@ def days_error(exposure: Exposure) -> float:
     """The standard deviation of the logarithm of reach that comes from the days."""
     growth, days, flight = exposure.growth, exposure.city.days, exposure.flight
     projection = (_FITTED if growth.fitted else _DEFAULT) * math.log(growth.ratio)
-    counts, weekend = days.records[days.used].astype(np.float64), days.weekday[days.used] >= 5
+    counts, weekend = days.records[days.used].astype(np.float64), days.weekend
     if flight is None or len(counts) < 3:
         return projection
     usual = (np.bincount(weekend, counts) / np.maximum(np.bincount(weekend), 1))[weekend.astype(int)]

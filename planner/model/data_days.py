@@ -40,6 +40,11 @@ class DataDays:
         return _weekday(self.first, len(self.records))
 
     @property
+    def weekend(self) -> Bools:
+        """For each day that counts, whether it is a Saturday or a Sunday."""
+        return self.weekday[self.used] >= 5
+
+    @property
     def left_out(self) -> int:
         return len(self.used) - len(self) - self.wraps
 

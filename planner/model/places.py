@@ -92,8 +92,8 @@ def _to_points(places: Sequence[Place], lat: Floats, lon: Floats, within_m: floa
     """Along the great circle."""
     from scipy.spatial import KDTree  # slow to import
 
-    tree = KDTree(_on_globe(np.array([each.lat for each in places]), np.array([each.lon for each in places])))
-    chord, found = tree.query(_on_globe(lat, lon), distance_upper_bound=within_m + 1)
+    tree = KDTree(on_globe(np.array([each.lat for each in places]), np.array([each.lon for each in places])))
+    chord, found = tree.query(on_globe(lat, lon), distance_upper_bound=within_m + 1)
     arc = 2 * EARTH_RADIUS_M * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_M), 1))
     return np.asarray(found, dtype=np.int64), np.where(np.isfinite(chord), arc, np.inf)
 
@@ -112,6 +112,7 @@ def _to_areas(places: Sequence[Place], lat: Floats, lon: Floats, within_m: float
     return found, metres
 
 
-def _on_globe(lat: Floats, lon: Floats) -> Floats:
+def on_globe(lat: Floats, lon: Floats) -> Floats:
+    """Points in space, in metres from the Earth's centre."""
     lat, lon = np.radians(lat), np.radians(lon)
     return EARTH_RADIUS_M * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])

@@ -31,11 +31,11 @@ SOLVERS = {
     solver.name: solver
     for solver in (
         Solver("best", "Cheapest, with proof", _BOTH, "best.rounds"),
-        Solver("pdg", "Primal-dual greedy", _BOTH, "paper.pdg"),
-        Solver("celf", "Lazy greedy", _BOTH, "paper.celf"),
-        Solver("ra", "Sampled product orders", ("disjoint",), "paper.ra"),
-        Solver("bca", "Continuous greedy", ("common",), "paper.bca"),
-        Solver("topk", "Biggest slots first", _BOTH, "paper.topk"),
+        Solver("pdg", "Quick, even-handed", _BOTH, "paper.pdg"),
+        Solver("celf", "Quick, best value first", _BOTH, "paper.celf"),
+        Solver("ra", "Products take turns", ("disjoint",), "paper.ra"),
+        Solver("bca", "Fractions, then rounding", ("common",), "paper.bca"),
+        Solver("topk", "Busiest slots first", _BOTH, "paper.topk"),
         Solver("random", "Random slots", _BOTH, "paper.random"),
     )
 }

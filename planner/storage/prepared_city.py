@@ -28,7 +28,7 @@ import pyarrow.parquet as pq
 from planner.inputs.brief.starters import starter_products
 from planner.inputs.city import Loaded
 from planner.inputs.report import Report
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs, ranges
 from planner.model.city import City, Footprint, Thinning
 from planner.model.errors import InputError
 from planner.model.panels import Avails, Panels
@@ -198,25 +198,18 @@ def _joined(data: Path, index: Index, people: int) -> tuple[Records, Footprint]:
     def fill(number: int) -> None:
         who = index.person[index.piece_offsets[number] : index.piece_offsets[number + 1]]
         with _reading(piece_file(data, number)) as file, file.open("rb") as stream:
-            piece, to = Piece(**np.load(stream)), _stretches(record_offsets[who], record_counts[who])
+            piece, to = Piece(**np.load(stream)), ranges(record_offsets[who], record_counts[who])
             lat[to], lon[to], start_s[to], follows[to] = piece.lat, piece.lon, piece.start_s, piece.follows
             if index.has_stays:
                 end_s[to] = piece.end_s if len(piece.end_s) else piece.start_s
             places = np.searchsorted(index.cell_keys, piece.cell_keys).astype(np.int32)
-            cell[_stretches(cell_offsets[who], cell_counts[who])] = places[piece.cell]
+            cell[ranges(cell_offsets[who], cell_counts[who])] = places[piece.cell]
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
         list(pool.map(fill, range(len(index.piece_offsets) - 1)))
     person = np.repeat(np.arange(people, dtype=np.int32), record_counts)
     footprint = Footprint(cell_offsets, cell, index.cell_lat, index.cell_lon, float(index.cell_m))
     return Records(person, lat, lon, start_s, end_s, follows), footprint
-
-
-def _stretches(starts: Longs, counts: Longs) -> Longs:
-    """The ranges `start, start + 1, ...`, one after another."""
-    places = np.repeat(starts - (np.cumsum(counts) - counts), counts)
-    places += np.arange(len(places))
-    return places
 
 
 def _write_fields(file: Path, owner: People | Panels | Avails | Terms) -> None:

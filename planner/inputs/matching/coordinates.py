@@ -14,6 +14,7 @@ from planner.inputs.values.positions import degrees, points, position_faults
 from planner.inputs.values.text import Column
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.errors import InputError
+from planner.model.places import on_globe
 
 METRES_PER_DEGREE = 6_371_008.8 * np.pi / 180
 _NEAR_DEGREES = 0.2
@@ -42,9 +43,7 @@ class Places(NamedTuple):
 
     def in_metres(self) -> Floats:
         """Points in space, whose straight distances are those on the ground over the length of a city."""
-        lat, lon = np.radians(self.lat), np.radians(self.lon)
-        unit = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        return np.asarray(unit * np.degrees(METRES_PER_DEGREE))
+        return on_globe(self.lat, self.lon)
 
 
 def require_position(kind: Kind, table: Table, columns: Mapping[str, str]) -> None:
