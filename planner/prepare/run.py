@@ -18,8 +18,8 @@ from planner.inputs.movement.trajectories import warn_of_repeats
 from planner.inputs.options_by_kind import Files
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Ambiguous, Report, Tally
-from planner.inputs.values.times import DAY_S
 from planner.model.arrays import Ints
+from planner.model.data_days import DAY_S
 from planner.model.errors import InputError
 from planner.model.places import Place
 from planner.model.product import Product

@@ -15,9 +15,9 @@ from planner.inputs.movement.people import Traits, merged_traits
 from planner.inputs.movement.trajectories import count_repeats
 from planner.inputs.values.codes import coded
 from planner.inputs.values.text import Column
-from planner.inputs.values.times import DAY_S
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
+from planner.model.data_days import DAY_S
 from planner.model.places import nearest
 from planner.model.records import Records
 from planner.prepare.job import Job

@@ -13,8 +13,9 @@ from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import numeric_dates, settle_order
 from planner.inputs.values.statuses import NOT_YET_KNOWN, is_free, yes_or_no
 from planner.inputs.values.text import MISSING, distinct, matching
-from planner.inputs.values.times import DAY_S, EARLIEST_S, read_times
+from planner.inputs.values.times import EARLIEST_S, read_times
 from planner.model.arrays import Bools, Floats
+from planner.model.data_days import DAY_S
 from planner.model.errors import listed
 
 _FLAGS = ("available", "status", "sold")

@@ -8,9 +8,10 @@ from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import numeric_dates, order_question, settle_order
 from planner.inputs.values.text import distinct, floats, matching
-from planner.inputs.values.times import DAY_S, EARLIEST_S, read_times
+from planner.inputs.values.times import EARLIEST_S, read_times
 from planner.model.arrays import Bools, Floats
 from planner.model.clock import DAY_MINUTES, clock_label, day_label, parse_day
+from planner.model.data_days import DAY_S
 from planner.model.errors import InputError
 
 _EXCEL_DAY_ONE = (

@@ -12,7 +12,8 @@ from planner.inputs.values.periods import period_days
 from planner.inputs.values.positions import degrees
 from planner.inputs.values.statuses import is_free
 from planner.inputs.values.text import Column, distinct, mostly, mostly_so
-from planner.inputs.values.times import DAY_S, read_times
+from planner.inputs.values.times import read_times
+from planner.model.data_days import DAY_S
 
 _MONEY = r"^\D{0,4}\d"
 # For each field: the words of a header, the look of its cells, and what it would be. The first that fits is offered.

@@ -33,8 +33,9 @@ from planner.inputs.values.text import (
     trimmed,
     words,
 )
-from planner.inputs.values.times import DAY_S, Times, in_repeated_hour, local_seconds, on_dates, read_times
+from planner.inputs.values.times import Times, in_repeated_hour, local_seconds, on_dates, read_times
 from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.data_days import DAY_S
 from planner.model.errors import InputError
 
 _OPTED_OUT = "00000000-0000-0000-0000-000000000000"  # the id of every phone that has opted out

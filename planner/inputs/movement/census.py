@@ -7,8 +7,8 @@ import numpy as np
 
 from planner.inputs.matching.coordinates import Places
 from planner.inputs.matching.strays import FAR_POSITION, beyond_a_gap, far_places, weighted_median
-from planner.inputs.values.times import DAY_S
 from planner.model.arrays import Bools, Floats, Longs
+from planner.model.data_days import DAY_S
 
 FAR_DATE = "date is far from all the rest"
 GAP_DAYS, WIDEST_GAP_DAYS = 14, 366

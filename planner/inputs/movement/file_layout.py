@@ -20,7 +20,8 @@ from planner.inputs.report import Ambiguous, Tally
 from planner.inputs.tables.table import Batch, Table
 from planner.inputs.values.positions import lines
 from planner.inputs.values.text import MISSING, Column, is_number, matching, mostly, trimmed
-from planner.inputs.values.times import DAY_S, PER_SECOND, read_times
+from planner.inputs.values.times import PER_SECOND, read_times
+from planner.model.data_days import DAY_S
 
 Shape = Literal["pings", "trips", "lines"]
 POINT_GAP_S = 15

@@ -26,8 +26,8 @@ from planner.inputs.values.text import (
     trimmed,
 )
 from planner.model.arrays import Bools, Floats
+from planner.model.data_days import DAY_S
 
-DAY_S = 86_400.0
 EARLIEST_S, LATEST_S = 365 * DAY_S, 47_482 * DAY_S  # 1971 and 2100: beyond them lie the stand-ins for "no time"
 _EPOCHS_FROM_S = 7_305 * DAY_S  # 1990: a smaller number is more likely a count than a time
 _EXCEL_1970 = 25_569
