@@ -8,7 +8,7 @@ from types import UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 from weakref import WeakKeyDictionary
 
-from planner.inputs.tables.limits import FREE_BYTES
+from planner.inputs.tables.limits import FREE_PROJECT_BYTES
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.planning.setup import Setup
@@ -57,7 +57,7 @@ def unpack(packed: Packed, kind: type[T], name: str) -> T:
     except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError(f"{name} is damaged: {str(error).rstrip('.')}. Import a sound export of it.") from None
     used = sum(len(file.content) for file in files_in(value))
-    if used > max(FREE_BYTES, _MOST_USES * sum(map(len, packed.parts.values()))):
+    if used > max(FREE_PROJECT_BYTES, _MOST_USES * sum(map(len, packed.parts.values()))):
         raise InputError(f"{name} is damaged: it names the same file over and over. Import a sound export of it.")
     return value
 

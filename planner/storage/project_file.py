@@ -22,7 +22,7 @@ def project_file(name: str, packed: Packed) -> bytes:
     document = json.dumps({"name": name} | packed.document, indent=1).encode()
     members = {_DOCUMENT: document} | {_FILES + digest: content for digest, content in packed.parts.items()}
     small = _zipped(members, zipfile.ZIP_DEFLATED)
-    if sum(map(len, members.values())) <= limits.most_unpacked(len(small)):
+    if sum(map(len, members.values())) <= limits.most_unpacked(len(small), limits.FREE_PROJECT_BYTES):
         return small
     return _zipped(members, zipfile.ZIP_STORED)  # it packs so well that it would be refused as a bomb
 
@@ -67,7 +67,7 @@ def _check_size(archive: zipfile.ZipFile, stored: int, file_name: str) -> None:
         limits.refuse(file_name, _MOST_MEMBERS, "files", _AGAIN)
     if size > limits.MOST_BYTES:
         limits.refuse(f"{file_name}, unpacked,", limits.MOST_BYTES, "bytes", _AGAIN)
-    limits.check_growth(file_name, size, stored, _AGAIN)
+    limits.check_growth(file_name, size, stored, _AGAIN, limits.FREE_PROJECT_BYTES)
     if archive.getinfo(_DOCUMENT).file_size > _MOST_DOCUMENT_BYTES:
         limits.refuse(f"The description in {file_name}", _MOST_DOCUMENT_BYTES, "bytes", "Use fewer places.")
 

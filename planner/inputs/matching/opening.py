@@ -21,6 +21,7 @@ from planner.inputs.tables.workbook import open_workbook
 from planner.model.errors import InputError
 
 FEW_MEMBERS = 10
+_AS_CSV = "Remove the columns that are not needed, or give the table as plain CSV."
 
 
 @limits.within_memory()
@@ -67,7 +68,7 @@ def _check_parquet(tables: Sequence[ParquetTable], kind: Kind) -> None:
     if kind == "trajectories":
         limits.check_values("The data", sum(rows for rows, _, _ in groups), stored, limits.STREAM_IT, "rows")
     else:
-        limits.check_values("The data", sum(rows * width for rows, _, width in groups), stored, unit="cells")
+        limits.check_values("The data", sum(rows * width for rows, _, width in groups), stored, _AS_CSV, "cells")
 
 
 def _open_table(file: File, kind: Kind, options: ReadOptions) -> Table:

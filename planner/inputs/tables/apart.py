@@ -35,7 +35,9 @@ def read_apart(file: File, task: str, arguments: tuple[Any, ...], faults: Mappin
         raise InputError(f"The library that reads {file.name} does not load. Install Billboard Planner again.")
     if fault == "memory":
         needs = f"needs more memory than is free, or is over the limit of {most_bytes // 10**6:,} MB for its size"
-        raise InputError(f"{file.name} {needs}. {faults[fault]}")
+        raise limits.OverLimit(f"{file.name} {needs}. {faults[fault]}")
+    if fault == "cells":
+        raise limits.OverLimit(f"{file.name} {faults[fault]}")
     if fault:
         raise InputError(f"{file.name} {faults[fault]}")
     return result

@@ -20,20 +20,26 @@ MOST_CELLS = 40_000_000
 
 MOST_GROWTH = 200  # bytes for each byte stored
 MOST_VALUES_A_BYTE = 10
-FREE_BYTES = 16_000_000
+FREE_BYTES = 48_000_000
 FREE_PARQUET_BYTES = 100_000_000
-FREE_VALUES = 1_000_000
+FREE_PROJECT_BYTES = 16_000_000
+FREE_VALUES = 1_100_000  # more than the rows of a sheet, which a spreadsheet may export in full
+FREE_CELLS = 5_000_000
 READER_BYTES = 450_000_000
 
 STREAM_IT = "Give a part of the data, or run planner prepare on the trajectories."
 OUT_OF_MEMORY = f"There is not enough free memory for this data. Close other programs. {STREAM_IT}"
 SAVE_AS_CSV = "Save the table as CSV or Parquet."
-_REPEATS = "Remove what is repeated or empty, or give the table as plain CSV."
+_REPEATS = "Unpack it first, or give the table as plain CSV. Or remove what is repeated or empty."
+
+
+class OverLimit(InputError):
+    """No setting would get these files read."""
 
 
 def refuse(what: str, most: int, unit: str, fix: str = STREAM_IT) -> NoReturn:
     limit = f"{most / 1e6:,.4g} MB" if unit == "bytes" else f"{most:,} {unit}"
-    raise InputError(f"{what} is over the limit of {limit}. {fix}")
+    raise OverLimit(f"{what} is over the limit of {limit}. {fix}")
 
 
 def most_unpacked(stored: int, free: int = FREE_BYTES) -> int:
@@ -46,7 +52,7 @@ def check_growth(what: str, size: int, stored: int, fix: str = _REPEATS, free: i
 
 
 def check_values(what: str, count: int, stored: int, fix: str = _REPEATS, unit: str = "values") -> None:
-    if count > (most := max(FREE_VALUES, MOST_VALUES_A_BYTE * stored)):
+    if count > (most := max(FREE_CELLS if unit == "cells" else FREE_VALUES, MOST_VALUES_A_BYTE * stored)):
         refuse(what, most, unit, f"That is the most for {stored:,} bytes stored. {fix}")
 
 
@@ -68,4 +74,4 @@ def within_memory() -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise InputError(OUT_OF_MEMORY) from None
+        raise OverLimit(OUT_OF_MEMORY) from None

@@ -33,7 +33,7 @@ class _Tree(ContentHandler):
 
 def read_markup(file: File) -> Element:
     content = file.whole().lstrip()
-    limits.check_values(file.name, content.count(b"<"), file.stored)
+    limits.check_values(file.name, content.count(b"<") + content.count(b'="') + content.count(b"='"), file.stored)
     # A DTD could also give every element a long attribute by default.
     parser, tree = create_parser(forbid_dtd=b"<!ATTLIST" in content.replace(b"\0", b"")), _Tree()
     parser.setContentHandler(tree)

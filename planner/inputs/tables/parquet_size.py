@@ -21,7 +21,7 @@ _PROBE_ROWS = 4096
 
 
 def check_column(file: File, name: str, size: int) -> None:
-    fix = "Remove that column, or shorten the text that it repeats."
+    fix = "Remove that column, or shorten the text that it repeats, or give the table as plain CSV."
     limits.check_growth(f"The column '{name}' of {file.name}", size, file.stored, fix, limits.FREE_PARQUET_BYTES)
 
 
