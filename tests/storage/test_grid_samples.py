@@ -1,0 +1,48 @@
+"""Scenarios and projects that were planned from a vendor's grid. They are never written again."""
+
+import json
+
+import pytest
+
+import planner
+from planner.exposure.build import build_exposure
+from planner.inputs.tables.source import Upload
+from planner.storage.scenario import other_data, read_scenario, reopen
+from planner.ui.state.visit import Visit
+from tests.ui.test_projects import CITY, SAMPLES, server_on
+
+GRID = SAMPLES / "grid-v1"
+# For each sample, its `scale_to_vendor` and `audience_sizes`.
+SETTINGS = {"alone": (False, (("A18-34", 12_000),)), "scaled": (True, ())}
+
+
+def check_plan(name, plan):
+    stored = json.loads((GRID / f"{name}.scenario.json").read_text("utf-8"))["findings"]
+    settings, [result], [wanted] = plan.problem.exposure.settings, plan.products, stored["products"]
+    assert (settings.scale_to_vendor, settings.audience_sizes) == SETTINGS[name]
+    assert (plan.problem.city.from_grid, plan.problem.city.population) == (name == "alone", 50_000)
+    assert (plan.solver, plan.complete, plan.violations) == ("celf", True, ())
+    for figure in ("cost", "audience_size", "influence", "impressions", "expected_influence"):
+        assert getattr(result, figure) == pytest.approx(wanted[figure]), figure
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.filterwarnings("ignore:billboards")
+def test_a_scenario_opens_whole(name):
+    scenario = read_scenario((GRID / f"{name}.scenario.json").read_bytes(), name)
+    city = planner.read_city(billboards=GRID / "grid.csv", on=planner.load_city(CITY) if name == "scaled" else None)
+    exposure = build_exposure(scenario.setup.market(city), scenario.setup.exposure)
+    assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
+    check_plan(name, reopen(scenario, exposure).plan)
+
+
+@pytest.mark.parametrize(("name", "people_of"), [("alone", ""), ("scaled", "town")])
+def test_a_project_opens_whole(name, people_of, tmp_path):
+    visit = Visit(server_on(tmp_path), "ann")
+    visit.import_file(Upload("sample.planner", (GRID / f"{name}.planner").read_bytes()))
+    workspace = visit.project.workspace
+    assert (visit.project.name, workspace.loaded_uploads.people_of) == (name.title(), people_of)
+    workspace.work.solve()
+    assert workspace.work.job is None, "nothing is solved again"
+    check_plan(name, workspace.work.shown.analysis.plan)
+    check_plan(name, workspace.saved_analysis("First").plan)
