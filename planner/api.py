@@ -151,7 +151,7 @@ def solve(
 
 def evaluate(problem: Problem, plan_file: File) -> Plan:
     """Score a plan file, ours or a vendor's, at the city's prices."""
-    return evaluate_lines(problem, plans.read_plan(plan_file))
+    return evaluate_lines(problem, plans.read_plan(plan_file, campaign=problem.flight is not None))
 
 
 def plan_table(plan: Plan) -> pd.DataFrame:

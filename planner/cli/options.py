@@ -84,7 +84,7 @@ class Data:
         if not (self.trajectories or self.billboards):
             raise InputError(
                 "There is no data. Give --city new-york, or --trajectories FILE and --billboards FILE, "
-                "or a vendor's grid as --billboards FILE with --population and --weeks."
+                "or for a campaign a vendor's grid as --billboards FILE with --population."
             )
         return read_city(self.trajectories or (), self.billboards or (), self.people or (), self.reading.options())
 
@@ -180,7 +180,8 @@ class Brief:
         return places
 
     def plan_lines(self, file: Path, sheet: str | None = None) -> tuple[Lock, ...]:
-        lines, report = read_plan_files(file, replace(self.side_options(), sheet=sheet))
+        options = replace(self.side_options(), sheet=sheet)
+        lines, report = read_plan_files(file, options, campaign=self.campaign.weeks is not None)
         warn_of(report)
         return lines
 

@@ -58,10 +58,11 @@ _BILLBOARD = (
     f"{_SITE}{_ID}",
     f"{_PANEL}s?|{_PANEL}ids",
     f"id|(asset|vendor){_ID}",
-    "code|ref|reference|site",
+    "code|ref|reference|site",  # the last of the FIRST_ID_SPELLINGS
     f"vendor({_PANEL}|{_SITE}){_ID}",
     f"({_PANEL}|{_SITE})id{_ID}",
 )
+FIRST_ID_SPELLINGS = 5
 _WINDOW = {
     "day": ("weekday|dayofweek|days|date|slotdate",),
     "start": (f"(slot)?{_FROM}(time|hour)|slotstart|timefrom|from|begin|opens",),
@@ -105,7 +106,7 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "frequency": (),
 }
 TERM_FIELDS = ("period", *_TERMS)
-_WANTED = "(demand|goal|target|required|needed|min|minimum)"
+WANTED = "(demand|goal|target|required|needed|min|minimum)"
 _PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
 
 SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
@@ -182,8 +183,8 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "product": (*_PRODUCT, "name"),
         "demand": (
             "(reach|influence)?(demand|goal|target|required|needed)(reach|people|pct|percent)?|(min|minimum)?reach",
-            f"{_WANTED}?(total)?[tg]rps?{_WANTED}?",
-            f"{_WANTED}?(total)?impressions?{_WANTED}?",
+            f"{WANTED}?(total)?[tg]rps?{WANTED}?",
+            f"{WANTED}?(total)?impressions?{WANTED}?",
         ),
         "audience": (
             "target(audience|group|segment)|audiences|audiencerule|zielgruppe",
@@ -193,7 +194,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "max_slots": ("(max|maximum)(numberof)?slots?|slots?(cap|limit|max)", "slots"),
         "near": ("nearto|nearplaces|closeto|proximity",),
         "avoid": ("avoidplaces|awayfrom|notnear",),
-        "formats": ("(allowed|only|media)?formats?",),
+        "formats": ("(allowed|only)formats?",),  # a plain Format is as often that of the artwork
     },
     "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW, "spots": ("spots(bought|booked|ordered)",)},
     "places": {

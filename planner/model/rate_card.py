@@ -60,15 +60,27 @@ def paper_city(city: City) -> City:
         return replace(city, currency="")
     if panels.rate is None:
         return city
+    check_one_period(panels, "Plan a campaign (--weeks), which allows for that")
     rated = ~np.isnan(panels.rate)
-    period_days = np.unique(panels.terms.period_days[rated & ~np.isnan(panels.terms.period_days)])
+    if rated.all():
+        return city
+    if panels.paper_probability is not None:
+        panels = replace(panels, probability=panels.paper_probability, paper_probability=None)
+    return replace(city, panels=panels.take(np.flatnonzero(rated)))
+
+
+def check_one_period(panels: Panels, advice: str) -> None:
+    """The paper's model compares rates as they stand."""
+    if panels.rate is None or panels.terms.periods_in_doubt:
+        return
+    stated = panels.terms.period_days[~np.isnan(panels.rate)]
+    period_days = np.unique(stated[~np.isnan(stated)])
     if len(period_days) > 1:
         periods = listed(counted(int(days), "day") for days in period_days)
         raise InputError(
             f"The panels have prices for different periods: {periods}. "
-            "Plan a campaign (--weeks), which allows for that, or give each price for the same period."
+            f"{advice}, or give each price for the same period."
         )
-    return city if rated.all() else replace(city, panels=panels.take(np.flatnonzero(rated)))
 
 
 def free_for(panels: Panels, flight: Flight | None) -> Bools:

@@ -26,7 +26,8 @@ class Terms:
     `impressions` and `reach` (people) or `reach_share` (of the market) are the vendor's figures for one week, or NaN.
     `audience_impressions` has the same for each named audience, such as `A18-34`.
 
-    `columns` names the panels' `details` that hold these terms as the vendor wrote them.
+    `columns` names the panels' `details` that hold these terms as the vendor wrote them. `periods_in_doubt` says that
+    the periods differ, but may be those of bookings or bills, so that the paper's model need not refuse them.
     """
 
     sold_as: Texts
@@ -46,6 +47,7 @@ class Terms:
     reach_share: Floats
     audience_impressions: Mapping[str, Floats] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
+    periods_in_doubt: bool = False
 
     def __post_init__(self) -> None:
         conform(self, **{name: dtype for name, (dtype, _) in _UNSAID.items()})

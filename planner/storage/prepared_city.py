@@ -9,6 +9,7 @@
 | `reports.json` | How the original files were read |
 
 Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, places or counts by day.
+Version 2 lacks the fields of panels and terms that keep the paper's model as the first release had it.
 """
 
 import json
@@ -38,7 +39,7 @@ from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.terms import Terms
 
-VERSION = 2
+VERSION = 3
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
 
 

@@ -7,22 +7,24 @@ from collections.abc import Mapping
 from dataclasses import asdict, astuple, dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from planner.allocation.evaluation import evaluate
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.arrays import digest
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
 from planner.model.rules import Lock
 from planner.planning.setup import Setup
+from planner.storage.digests import data_digest, is_same_data
 from planner.storage.setups import read_setup, setup_json
 from planner.storage.versions import check_version
 
 FORMAT = "billboard-planner scenario"
 # Version 2 added campaigns, the aim, places and products' rules. What version 1 lacks takes its default.
 FORMAT_VERSION = 2
+_READ_BETTER = (
+    "If these are the same files, an earlier release saved it, and a price, a size or an id is now read from another "
+    "column. Choose the columns as they were, as in --column rate=HEADER."
+)
 
 
 @dataclass(frozen=True)
@@ -50,13 +52,14 @@ class Scenario:
     setup: Setup
     lines: tuple[Lock, ...]
     findings: Findings | None
+    version: int = FORMAT_VERSION
 
 
 def scenario_json(analysis: PlanAnalysis) -> bytes:
     plan, problem, setup = analysis.plan, analysis.plan.problem, Setup.of(analysis.plan, analysis.options)
     labels = problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
     body = {
-        "city": {"name": problem.city.name, "digest": _digests(problem.exposure)[0], "caveats": analysis.caveats},
+        "city": {"name": problem.city.name, "digest": data_digest(problem.exposure), "caveats": analysis.caveats},
         "setup": setup_json(setup),
         "plan": [astuple(Lock(problem.owners[owner], *row)) for owner, row in zip(plan.owner, labels, strict=True)],
         "findings": {
@@ -98,34 +101,20 @@ def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
     """The scenario's plan, scored on this exposure, which must have the scenario's settings and population."""
     problem = scenario.setup.problem(exposure)
     plan = evaluate(problem, *problem.resolve(scenario.lines)[:2])
-    if scenario.findings and scenario.digest in _digests(exposure):
+    if scenario.findings and is_same_data(scenario.digest, exposure):
         plan = _with_findings(plan, scenario.findings)
     return PlanAnalysis(plan, scenario.setup.options, scenario.name)
 
 
 def other_data(scenario: Scenario, exposure: Exposure) -> str:
     """What to tell a user who opens a scenario on data that it was not made for; otherwise empty."""
-    if scenario.digest in _digests(exposure):
+    if is_same_data(scenario.digest, exposure):
         return ""
-    return (
+    notice = (
         f"This scenario was saved on other data ({scenario.city}) than is loaded now ({exposure.city.name}), "
         "so its figures will differ. Load the same files to see it as it was."
     )
-
-
-def _digests(exposure: Exposure) -> list[str]:
-    """The digest to store, and then any other that a scenario for the same figures may have.
-
-    The paper's model sets vendors' terms aside, so its scenarios outlive the adding of them to a billboards file.
-    """
-    city, panels = exposure.city, exposure.city.panels
-    if exposure.flight:
-        terms = (value for value in vars(panels.terms).values() if isinstance(value, np.ndarray))
-        return [digest(city.digest, *terms)]
-    details = {name: values for name, values in panels.details.items() if name not in panels.terms.columns}
-    if len(details) == len(panels.details) or not panels.terms.available.all():
-        return [city.digest]
-    return [city.digest, replace(city, panels=replace(panels, details=details)).digest]
+    return f"{notice} {_READ_BETTER}" if scenario.version == 1 else notice
 
 
 def _scenario(document: dict[str, Any]) -> Scenario:
@@ -137,7 +126,8 @@ def _scenario(document: dict[str, Any]) -> Scenario:
         findings = Findings(found["solver"], bound, *said, tuple(found["products"]), *balance)
     lines = tuple(Lock(*map(str, row)) for row in document["plan"])
     city = document["city"]
-    return Scenario(str(document["name"]), str(city["name"]), str(city["digest"]), setup, lines, findings)
+    names = str(document["name"]), str(city["name"]), str(city["digest"])
+    return Scenario(*names, setup, lines, findings, document["format_version"])
 
 
 def _with_findings(plan: Plan, findings: Findings) -> Plan:

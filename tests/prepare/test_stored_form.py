@@ -65,6 +65,14 @@ def test_the_sample_of_version_2_keeps_its_terms_and_days():
     assert list(thinning.place_distances_m["parks"] == 0) == [False, True, True]
 
 
+def test_the_sample_of_version_3_keeps_what_the_papers_model_needs():
+    """Its panels have sizes of 12, 6 and 48, the last priced by CPM, and the headers Term and Nome."""
+    panels = load_city(SAMPLES / "prepared-v3").city.panels
+    assert (list(panels.probability), list(panels.paper_probability[:2])) == ([0.25, 0.125, 1], [1, 0.5])
+    assert panels.terms.periods_in_doubt
+    assert list(panels.former_details["Nome"]) == list(panels.details["name"]) == ["Rossio", "Rato", "Estrela"]
+
+
 def test_missing_places_are_named(tmp_path):
     [file] = shutil.copytree(SAMPLES / "prepared-v2", tmp_path / "city").glob("*/places.parquet")
     file.unlink()
@@ -89,7 +97,7 @@ def test_a_damaged_file_is_named(tmp_path, name, fault):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("\nversion = 1", "\nversion = 3", "Upgrade"), ('data = "', 'data = "../', "was changed")],
+    [("\nversion = 1", "\nversion = 4", "Upgrade"), ('data = "', 'data = "../', "was changed")],
 )
 def test_a_later_version_or_a_changed_table_is_refused(tmp_path, old, new, message):
     file = shutil.copytree(SAMPLE, tmp_path / "city") / "city.toml"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,15 +18,19 @@ from planner.model.rules import Lock
 _MOST_SPOTS = 100
 
 
-def read_plan(source: Source, options: ReadOptions = NO_OPTIONS) -> tuple[Lock, ...]:
+def read_plan(source: Source, options: ReadOptions = NO_OPTIONS, campaign: bool = True) -> tuple[Lock, ...]:
     """A row with no day and no times is the whole panel. A row's times may span several slots.
 
-    A row that buys several spots comes as that many locks.
+    In a `campaign`, a row that buys several spots comes as that many locks. The paper's model has no spots.
     """
-    return read_plan_files([source], options)[0]
+    return read_plan_files([source], options, campaign)[0]
 
 
-def read_plan_files(sources: Source | Sequence[Source], options: ReadOptions) -> tuple[tuple[Lock, ...], Report]:
+def read_plan_files(
+    sources: Source | Sequence[Source], options: ReadOptions, campaign: bool = True
+) -> tuple[tuple[Lock, ...], Report]:
+    if not campaign:
+        options = replace(options, columns=(*options.columns, ("plan.spots", "")))
     sheets = read_sheets(sources, "plan", options, _complete)
     locks: list[Lock] = []
     order = None

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.inputs.matching.columns import named_columns, require, strictly_fits
+from planner.inputs.fields import WANTED
+from planner.inputs.matching.columns import named_columns, require, squashed, strictly_fits
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, rows_named
@@ -38,6 +39,11 @@ def _complete(sheet: Sheet) -> Sheet:
     if absent and (unused := [header for header in sheet.unmatched if header not in _more_goals(sheet)]):
         fix = f"If one is the {' or '.join(absent)}, name it as in --column products.{absent[0]}=HEADER."
         sheet.tally.warn(f"These columns were not used: {listed(unused)}. {fix}")
+    for header in sheet.unmatched:
+        if "formats" not in sheet and re.fullmatch("(media)?formats?", squashed(header)):
+            sheet.tally.warn(f"'{header}' was not used. To keep products to those formats of panel, head it formats.")
+        if header in _counts(sheet) and header not in _more_goals(sheet):
+            sheet.tally.warn(f"'{header}' was not taken as a goal. To make it one, head it Target {_unit(header)}.")
     return sheet
 
 
@@ -63,10 +69,21 @@ def _unit(header: str) -> str:
 
 
 def _more_goals(sheet: Sheet) -> list[str]:
-    """Columns such as `Target TRP` beside the demand's own."""
+    """Columns such as `Target TRP` beside the demand's own. Beside `Target reach`, a bare `TRP` is only a figure."""
+    if _says_wanted(sheet.columns["demand"]):
+        return list(filter(_says_wanted, _counts(sheet)))
+    return _counts(sheet)
+
+
+def _counts(sheet: Sheet) -> list[str]:
+    """Other columns of TRP or impressions, unless the user has named the one demand."""
     if "demand" in named_columns("products", sheet.options):
         return []
     return [header for header in sheet.unmatched if _unit(header) and strictly_fits("products", "demand", header)]
+
+
+def _says_wanted(header: str) -> bool:
+    return bool(re.search(WANTED, squashed(header)))
 
 
 def _joined_demands(sheet: Sheet) -> list[float | str]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
+from planner.inputs.inventory.former_details import former_headers
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.matching.strays import stray_panels
@@ -15,7 +16,7 @@ from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report
 from planner.inputs.tables.source import Source
 from planner.inputs.values.positions import position_faults
-from planner.model.arrays import Longs
+from planner.model.arrays import Longs, Texts
 from planner.model.clock import parse_day, window_minutes
 from planner.model.errors import InputError, listed
 from planner.model.panels import DEFAULT_PROBABILITY, Avails, Panels
@@ -36,22 +37,28 @@ class Billboards:
 
 
 def read_billboards(
-    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False
+    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False, any_period: bool = False
 ) -> Billboards:
-    """A grid that stands `alone` has no use for the probability of seeing a panel, so none is worked out."""
+    """A grid that stands `alone` has no use for the probability of seeing a panel, so none is worked out.
+
+    `any_period` lets a period that is not known pass as unstated, which will not do for a campaign.
+    """
     listed_sheets = read_sheets(sources, "billboards", options, columns.complete)
     sheets = [prices.priced_rows(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
     tally = sheets[0].tally
     tally.records = sum(map(len, sheets))
     tally.require_records(sheets[0].table.file.name)
     _check_priced_alike(sheets)
+    for sheet in sheets:
+        prices.check_periods(sheet, any_period)
     rows = identities.with_own_ids(pd.concat(map(_rows, filter(len, sheets)), ignore_index=True), sheets)
     identities.check_repeats(rows, sheets)
-    details = pd.concat(map(_details, sheets), ignore_index=True).fillna("")
     panel, _ = pd.factorize(rows["id"])
     first = np.unique(panel, return_index=True)[1]
 
-    sites, details = rows.iloc[first], details.iloc[first]
+    sites = rows.iloc[first]
+    headers, former = list(map(columns.detail_headers, sheets)), list(map(former_headers, sheets))
+    as_before = [list(each.items()) for each in former] == [list(each.items()) for each in headers]
     given = {key: sites[key].to_numpy() for key in _OPTIONAL if key in sites and sites[key].notna().any()}
     if "loop_share" in given:
         given["loop_share"] = np.nan_to_num(given["loop_share"], nan=1.0)
@@ -62,7 +69,9 @@ def read_billboards(
         sites["lat"].to_numpy(),
         sites["lon"].to_numpy(),
         np.full(len(sites), DEFAULT_PROBABILITY) if alone else specifications.probabilities(sites, tally),
-        details={str(key): column.to_numpy(object) for key, column in details.items()},
+        details=_details(sheets, headers, first),
+        former_details=None if as_before else _details(sheets, former, first),
+        paper_probability=None if alone else specifications.paper_probabilities(sites),
         avails=avails,
         stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
         **given,  # type: ignore[arg-type]
@@ -115,10 +124,14 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
     return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
 
 
-def _details(sheet: Sheet) -> pd.DataFrame:
-    headers = columns.detail_headers(sheet)
-    texts = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in headers.items()}
-    return pd.DataFrame(texts, index=range(len(sheet)), dtype=object)
+def _details(sheets: Sequence[Sheet], headers: Sequence[Mapping[str, str]], rows: Longs) -> dict[str, Texts]:
+    """`headers` has each sheet's header for each key, and `rows` count through all the sheets."""
+    tables = []
+    for sheet, own in zip(sheets, headers, strict=True):
+        texts = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in own.items()}
+        tables.append(pd.DataFrame(texts, index=range(len(sheet)), dtype=object))
+    details = pd.concat(tables, ignore_index=True).fillna("").iloc[rows]
+    return {str(key): column.to_numpy(object) for key, column in details.items()}
 
 
 def _term_columns(sheets: Sequence[Sheet]) -> list[str]:

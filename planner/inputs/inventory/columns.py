@@ -6,11 +6,18 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from planner.inputs.fields import FIRST_PERIOD_HEADERS, TERM_FIELDS
+from planner.inputs.fields import FIRST_ID_SPELLINGS, FIRST_PERIOD_HEADERS, TERM_FIELDS
 from planner.inputs.inventory import figures, prices
 from planner.inputs.inventory.price_columns import is_price, with_best_price
 from planner.inputs.matching import unused
-from planner.inputs.matching.columns import named_columns, numbers_the_rows, require, squashed, strictly_fits
+from planner.inputs.matching.columns import (
+    named_columns,
+    numbers_the_rows,
+    require,
+    spelling_rank,
+    squashed,
+    strictly_fits,
+)
 from planner.inputs.matching.coordinates import require_position
 from planner.inputs.matching.header_words import english
 from planner.inputs.matching.matched_rows import Sheet
@@ -19,7 +26,7 @@ from planner.inputs.values.price_texts import parted
 from planner.inputs.values.text import matching, mostly, mostly_so
 from planner.model.terms import DEFAULT_PERIOD_DAYS
 
-_KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
+KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
 _CLOCK = r"(?i)(^|\D)\d\d?(:\d\d|\s?[ap]m)|^([01]?\d|2[0-4])$|^0[.,]\d+$"
 _MIDNIGHT_DATE = r"\d[ T](0?0:00(:00)?|12:00(:00)? AM)$"  # the dates of a campaign, not a slot
 _MISFITS = {
@@ -74,7 +81,7 @@ def detail_headers(sheet: Sheet) -> dict[str, str]:
     if "facing" not in sheet and "facing" not in named:  # such as an orientation that is Portrait
         others = (header for header in sheet.table.headers if header not in sheet.columns.values())
         columns |= zip(["facing"], (h for h in others if strictly_fits("billboards", "facing", h)), strict=False)
-    kept = {field: columns[field] for field in _KEPT_AS_TEXT if field in columns}
+    kept = {field: columns[field] for field in KEPT_AS_TEXT if field in columns}
     read = set(columns.values()) - term_headers(sheet) | set(kept.values())
     rest = sheet.filled([header for header in sheet.table.headers if header not in read])
     return kept | {f"{header} (2)" if header in kept else header: header for header in rest}
@@ -85,14 +92,27 @@ def term_headers(sheet: Sheet) -> set[str]:
 
 
 def _with_id(sheet: Sheet) -> Sheet:
-    if "billboard_id" in sheet or "billboard_id" in named_columns("billboards", sheet.options):
+    if "billboard_id" in named_columns("billboards", sheet.options):
         return sheet
+    if "billboard_id" in sheet:
+        return replace(sheet, columns={**sheet.columns, "billboard_id": _lasting_id(sheet)})
     if header := _other_id(sheet):
         sheet = replace(sheet, columns={**sheet.columns, "billboard_id": header})
         sheet.tally.warn(f"Panels are named by '{header}'. --column billboard_id=HEADER picks another column.")
     otherwise = ", or give --column billboard_id= to number the panels by row"
     require("billboards", sheet.table, sheet.columns, "billboard_id", otherwise=otherwise)
     return sheet
+
+
+def _lasting_id(sheet: Sheet) -> str:
+    """Stored plans name their panels. So of two columns of ids, the one that the first release took is kept."""
+    matched = sheet.columns["billboard_id"]
+    if (spelling_rank("billboards", "billboard_id", matched) or 0) <= FIRST_ID_SPELLINGS:
+        return matched
+    former = _other_id(sheet.ignoring("billboard_id"))
+    if former is None or spelling_rank("billboards", "billboard_id", former) is None:
+        return matched
+    return former if matching(sheet.under(former), ".").all() else matched
 
 
 def _other_id(sheet: Sheet) -> str | None:

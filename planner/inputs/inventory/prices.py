@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner.inputs.inventory.price_columns import cycles, is_total
+from planner.inputs.matching.header_words import english
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.values import price_texts
 from planner.inputs.values.numbers import currencies
@@ -20,6 +21,7 @@ MOST_MONEY = 1e15
 _INCLUDED = r"(?i)^(incl(\.|uded)?|(included )?in (the )?package|(see |part of )?(the )?(package|pkg))$"
 _NO_PACKAGE = r"(?i)^(no|false|0|single|individual|standalone|[aà] la carte)$"
 _KNOWN_PERIODS = "Write day, week, 2 weeks, 4 weeks or month."
+_OF_THE_BOOKING = {"term", "duration", "frequency"}
 _SHARED_SIGNS = {"$", "kr", "¥"}  # many currencies are written with these
 
 
@@ -69,29 +71,52 @@ def read(sheet: Sheet) -> dict[str, Floats]:
 
 
 def cycle_days(sheet: Sheet) -> Floats:
-    """The length of one cycle: from the period column, else the price's cell, else its header. NaN if none says."""
+    """The length of one cycle: from the price's cell, else the period column, else the header. NaN if none says."""
     if "cost" in sheet:
         return np.full(len(sheet), np.nan)
-    stated = each_distinct(sheet.cells("period"), period_days)
-    counted = each_distinct(sheet.cells("period"), lambda text: int(text) if re.fullmatch(r"\d{1,3}", text) else 0)
-    stated = np.where(counted > 0, counted * period_in(sheet.columns.get("period", "")), stated)  # as in Cycle (days)
-    timeless = sheet.blank("period") | (each_distinct(sheet.cells("period"), names_no_time) > 0)
-    sheet.refuse_cells("period", np.isnan(stated) & ~timeless, "is not known", _KNOWN_PERIODS)
-
-    in_cell = each_distinct(sheet.cells("rate"), lambda text: period_days(parted(text)[1]))
-    timeless = each_distinct(sheet.cells("rate"), lambda text: names_no_time(parted(text)[1])) > 0
-    unknown = np.isnan(in_cell) & ~timeless & ~np.isnan(amounts(sheet))
-    sheet.refuse_cells("rate", unknown, "is for a period that is not known", _KNOWN_PERIODS)
-    sheet.refuse(np.abs(stated - in_cell) > 0, "the price and the period column name different periods", "Keep one.")
-
-    header = sheet.columns.get("rate", "")
+    stated, in_cell, header = _days_in_column(sheet), _days_in_price(sheet), sheet.columns.get("rate", "")
     if (overruled := np.abs(stated - period_in(header)) > 0).any():
         sheet.tally.warn(
             f"'{header}' and '{sheet.columns['period']}' name different periods ({sheet.where(overruled)}), and the "
             "second is taken. If the header is right, give --column period= to leave the other unread."
         )
-    days = np.where(np.isnan(stated), in_cell, stated)
+    days = np.where(np.isnan(in_cell), stated, in_cell)
     return np.where(np.isnan(days), period_in(header), days)
+
+
+def check_periods(sheet: Sheet, any_period: bool) -> None:
+    """With `any_period` a period need not be known, as long as the prices themselves do not name several."""
+    if "cost" in sheet:
+        return
+    stated, in_cell = _days_in_column(sheet), _days_in_price(sheet)
+    if not any_period:
+        timeless = sheet.blank("period") | (each_distinct(sheet.cells("period"), names_no_time) > 0)
+        sheet.refuse_cells("period", np.isnan(stated) & ~timeless, "is not known", _KNOWN_PERIODS)
+        clash = np.abs(stated - in_cell) > 0
+        sheet.refuse(clash, "the price and the period column name different periods", "Keep one.")
+
+    timeless = each_distinct(sheet.cells("rate"), lambda text: names_no_time(parted(text)[1])) > 0
+    timed = ~timeless & ~np.isnan(amounts(sheet))
+    named = {re.sub(r"\W|per|s$", "", parted(text)[1].lower()) for text in set(sheet.texts("rate")[timed])}
+    if not any_period or len(named) > 1:
+        sheet.refuse_cells("rate", timed & np.isnan(in_cell), "is for a period that is not known", _KNOWN_PERIODS)
+
+
+def period_is_in_doubt(sheet: Sheet) -> bool:
+    """Whether a period may be that of the booking or of its bills, with each price still the whole to be paid."""
+    words = english(sheet.columns.get("period", ""))
+    of_the_booking = bool(_OF_THE_BOOKING.intersection(words)) and not {"rate", "price"}.intersection(words)
+    return of_the_booking or (is_total(sheet.columns.get("rate", "")) and "cycles" in sheet)
+
+
+def _days_in_column(sheet: Sheet) -> Floats:
+    stated = each_distinct(sheet.cells("period"), period_days)
+    counted = each_distinct(sheet.cells("period"), lambda text: int(text) if re.fullmatch(r"\d{1,3}", text) else 0)
+    return np.where(counted > 0, counted * period_in(sheet.columns.get("period", "")), stated)  # as in Cycle (days)
+
+
+def _days_in_price(sheet: Sheet) -> Floats:
+    return each_distinct(sheet.cells("rate"), lambda text: period_days(parted(text)[1]))
 
 
 def _days_bought(sheet: Sheet) -> Floats:

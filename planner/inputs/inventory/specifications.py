@@ -75,6 +75,19 @@ def probabilities(sites: pd.DataFrame, tally: Tally) -> Floats:
     return np.where(np.isnan(given), np.nan_to_num(area, nan=np.nanmedian(area)) / np.nanmax(area), given)
 
 
+def paper_probabilities(sites: pd.DataFrame) -> Floats | None:
+    """The paper's model has only the panels with a rate, so it sets sizes against theirs. None if that is the same."""
+    if "rate" not in sites:
+        return None
+    rated = sites["rate"].notna().to_numpy()
+    if rated.all() or not rated.any():
+        return None
+    among_all = probabilities(sites, Tally())
+    among_rated = among_all.copy()
+    among_rated[rated] = probabilities(sites[rated], Tally())
+    return None if np.array_equal(among_all, among_rated) else among_rated
+
+
 def _in_pixels(sheet: Sheet, texts: list[str], area: Floats, unit_m: Floats) -> Bools:
     """Sizes with no unit that are a screen's, that repeat the file's pixels, or that dwarf its other sizes."""
     found = {text: (sizes.is_resolution(text), *sizes.bare_sides(text)) for text in set(texts)}

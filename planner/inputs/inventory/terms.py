@@ -48,7 +48,8 @@ def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet
     stated["package"] = _packages(sites, sheets)
     fields = [str(field) for field in sites if str(field).startswith(figures.AUDIENCE)]
     audiences = {field.removeprefix(figures.AUDIENCE): sites[field].to_numpy() for field in fields}
-    terms = Terms.of(len(sites), **stated, audience_impressions=audiences, columns=columns)
+    in_doubt = _periods_in_doubt(sites, sheets)
+    terms = Terms.of(len(sites), **stated, audience_impressions=audiences, columns=columns, periods_in_doubt=in_doubt)
     _warn_of_unavailable(terms, sites, sheets)
     return terms
 
@@ -62,6 +63,19 @@ def warn_of_broken_packages(whole: Sheet, kept: Sheet) -> None:
             f"A package lacks the faces that were dropped, and their prices: {listed(dict.fromkeys(names[lost]))} "
             f"({whole.where(lost)}). Correct those rows before buying it."
         )
+
+
+def _periods_in_doubt(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> bool:
+    """Whether the periods differ only by columns that may not say what a price buys."""
+    doubtful = [sheet.number for sheet in sheets if prices.period_is_in_doubt(sheet)]
+    sure = sites["period_days"][~sites["sheet"].isin(doubtful)]
+    if sure.nunique() > 1 or sites["period_days"].nunique() < 2:
+        return False
+    sheets[0].tally.warn(
+        "The prices seem to be for different periods. A campaign allows for that, "
+        "and the paper's model compares them as they stand."
+    )
+    return True
 
 
 def _sold_as(sheet: Sheet) -> Texts:

@@ -30,6 +30,8 @@ class MissingColumn(Ambiguous):
 # Where two headers fit equally, the first will do for these. For the rest it would be a guess.
 _FIRST_WILL_DO = ("name", "format", "facing", "point", "category", "duration", "currency", "vendor", "status", "cycles")
 _CHOSEN_LATER = ("rate", "impressions", "reach", "frequency")  # by the reader of billboards, which weighs their words
+# Where two headers fit these only by their words, the file is read without either.
+_NOT_WORTH_ASKING = ("size", "width", "height", "probability", "radius", "loop_share", "interests", "weight")
 _LOOSE = 100  # the least rank of a header that fits only by its words
 _EXACT_PAIR = r"\d\.\d{3,}\W{1,4}\d+\.\d{3,}"
 
@@ -75,6 +77,21 @@ def _ranks(kind: Kind, header: str) -> dict[str, int]:
 def strictly_fits(kind: Kind, field: str, header: str) -> bool:
     """Whether a header is one of a field's own spellings."""
     return _ranks(kind, header).get(field, _LOOSE) < _LOOSE
+
+
+def spelling_rank(kind: Kind, field: str, header: str) -> int | None:
+    """0 for the field's own name, then by its patterns, and then by a header's words. None if it does not fit."""
+    return _ranks(kind, header).get(field)
+
+
+def describing(kind: Kind, headers: Sequence[str], columns: Mapping[str, str]) -> list[str]:
+    """The headers that may be attributes of people.
+
+    One that gives interests only by its words, as `Categoría` does, is among them: stored audience rules may name it.
+    """
+    guessed = [f for f in ("interests", "category") if f in columns and _ranks(kind, columns[f]).get(f, 0) >= _LOOSE]
+    taken = {header for field, header in columns.items() if field not in guessed}
+    return [header for header in headers if header not in taken]
 
 
 def named_columns(kind: Kind, options: ReadOptions) -> dict[str, str]:
@@ -128,6 +145,7 @@ def match_columns(
     if {"point", "path"} & set(columns):
         closed |= {"lat", "lon", "point", "path"}
 
+    warnings = []
     fits: dict[tuple[int, int, str], list[str]] = {}
     for header in table.headers:
         for field, rank in _ranks(kind, header).items():
@@ -139,6 +157,13 @@ def match_columns(
         if len(sample.rows):
             free = [header for header in free if looks.fits(field, header, sample.columns[header], rank >= _LOOSE)]
         rivals = [header for header in free[1:] if not sample.columns[header].equals(sample.columns[free[0]])]
+        if rivals and rank >= _LOOSE and field in _NOT_WORTH_ASKING:
+            closed.add(field)
+            warnings.append(
+                f"More than one column could be {field}, so none was used: {listed([free[0], *rivals])}. "
+                f'Choose one, as in --column "{field}={free[0]}".'
+            )
+            continue
         if rivals and field not in _FIRST_WILL_DO + _CHOSEN_LATER:
             raise Ambiguous(
                 f"{table.file.name} has more than one column that could be {field}: {listed([free[0], *rivals])}. "
@@ -149,7 +174,6 @@ def match_columns(
         if free:
             columns[field] = free[0]
 
-    warnings = []
     if table.header_row == 0:
         free_cells = {header: cells for header, cells in sample.columns.items() if header not in columns.values()}
         guessed = {f: h for f, h in _by_content(kind, free_cells, columns).items() if f not in {*columns, *closed}}

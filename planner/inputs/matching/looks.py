@@ -28,6 +28,8 @@ def fits(field: str, header: str, cells: Column, loosely: bool) -> bool:
         return False
     if field in ("lat", "lon") and loosely:
         return bool(np.isfinite(degrees(cells[:200])).any())
+    if field in _FIGURES and loosely and (texts := some_texts(cells)) and not re.search(r"\d", "".join(texts)):
+        return False
     if field == "name" and loosely and "." not in header and set(english(header)) <= set(plain_words(header).split()):
         return False  # such as Site Address: a label is not worth a new digest for every stored scenario
     if header == field or field not in _LOOKS:
@@ -62,6 +64,11 @@ def _is_charge(cells: Column) -> bool:
 
 def _has_an_amount(cells: Column) -> bool:
     return any(re.match(r"\D{0,4}\d", text) for text in some_texts(cells))
+
+
+def _names_places(cells: Column) -> bool:
+    """As `stores:800` does, and a Proximity of `high` does not."""
+    return any(re.search(r"\D:\s*\d", text) for text in some_texts(cells))
 
 
 def _is_name(cells: Column) -> bool:
@@ -101,7 +108,10 @@ _LOOKS: dict[str, Callable[[Column], bool]] = {
     "loop_spots": lambda cells: mostly(cells, r"(?i)^\d{1,3}([.,]0+)?( ?(spots?|ads?|slots?))?$|^n/?a\b|^static"),
     "spots": lambda cells: mostly(cells, r"(?i)^\d\d?([.,]0+)?( ?(spots?|ads?|slots?))?$|^n/?a\b|^static"),
     "package": _is_name,
+    "near": _names_places,
+    "avoid": _names_places,
     "frequency": lambda cells: mostly(cells, r"^\d+([.,]\d+)? ?[x×]?$"),
 }
+_FIGURES = ("probability", "radius", "loop_share", "weight", "budget", "max_slots", "end", "end_date", "duration")
 _DOUBTED_BY_ANY_NAME = ("size", "facing", "cycles", "production", "installation", "spots", "package", "frequency")
 _MAY_BEGIN_EMPTY = ("width", "height", "facing", "sold_as", "cpm", "production", "installation", "loop_spots", "spots")

@@ -144,9 +144,11 @@ class Sheet:
     def fail(self, rows: Longs | list[int], message: object) -> NoReturn:
         raise InputError(f"{self.table.file.name}, {rows_named(rows)}: {message}") from None
 
+    def only(self, chosen: Bools) -> "Sheet":
+        return self if chosen.all() else replace(self, content=self.content.where(chosen))
+
     def without(self, faults: Mapping[str, Bools]) -> "Sheet":
-        kept = self.tally.sift(faults, self.number, self.rows)
-        return self if kept.all() else replace(self, content=self.content.where(kept))
+        return self.only(self.tally.sift(faults, self.number, self.rows))
 
 
 def read_sheets(

@@ -11,7 +11,14 @@ import pyarrow.compute as pc
 
 from planner.inputs.fields import DEMOGRAPHIC, VEHICLE
 from planner.inputs.matching import unused
-from planner.inputs.matching.columns import match_columns, named_columns, numbers_the_rows, require, squashed
+from planner.inputs.matching.columns import (
+    describing,
+    match_columns,
+    named_columns,
+    numbers_the_rows,
+    require,
+    squashed,
+)
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places, require_position
 from planner.inputs.matching.matched_rows import warn_of_rounded_ids
 from planner.inputs.movement.people import attribute_name, identifies, said
@@ -221,7 +228,7 @@ def _with_people(layout: Layout, sample: Batch, options: ReadOptions, warnings: 
 
     ids = trimmed(sample.columns[columns["user_id"]]) if "user_id" in columns else None
     attributes = {}
-    for header in others:
+    for header in describing("trajectories", table.headers, columns):
         if re.fullmatch(DEMOGRAPHIC, squashed(header)) or (
             ids is not None
             and table.header_row != 0

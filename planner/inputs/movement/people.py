@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.fields import IDENTIFYING
-from planner.inputs.matching.columns import require, squashed
+from planner.inputs.matching.columns import describing, require, squashed
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, Tally
@@ -54,7 +54,8 @@ def _complete(sheet: Sheet) -> Sheet:
 
 def _traits(sheet: Sheet) -> Traits:
     ids = sheet.cells("user_id")
-    named = {attribute_name(header): header for header in sheet.unmatched if not identifies(header)}
+    headers = sheet.filled(describing("people", sheet.table.headers, sheet.columns))
+    named = {attribute_name(header): header for header in headers if not identifies(header)}
     values = {name: sheet.under(header) for name, header in named.items() if name not in ("interests", "weight")}
     if "weight" in sheet:
         weight = sheet.amounts("weight")
