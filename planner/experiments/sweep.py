@@ -15,6 +15,7 @@ from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.problem import Problem, Sharing
+from planner.model.rate_card import check_one_period
 from planner.model.settings import ExposureSettings, check_choice
 from planner.planning.on_sample import solve
 from planner.solvers.contract import Options, Progress
@@ -136,6 +137,13 @@ def run_sweep(
 
     A radius that the city cannot serve does not cost the other values: its InputError comes after their points.
     """
+    if city.from_grid:
+        raise InputError(
+            "The paper's experiments sell single hours, and a grid alone does not say who passes at which hour. "
+            "Give trajectories too, or put the billboards on a city's people."
+        )
+    if sweep.costs == "city":
+        check_one_period(city.panels, "Use the paper's costs")
 
     @lru_cache(maxsize=1)
     def exposure_with(settings: ExposureSettings) -> Exposure:

@@ -6,6 +6,8 @@ import pytest
 from planner.cli import main
 from planner.cli.options import Data
 from planner.experiments import sweep
+from planner.inputs.city import read_city
+from tests.inputs.files import CLEAN, upload
 from tests.support import random_city
 
 
@@ -93,3 +95,15 @@ def test_bad_input_is_refused_before_any_run(experiment, flags, message):
     printed = experiment(flags, status=2)
     assert printed.out == ""
     assert message in printed.err
+
+
+def test_a_refusal_names_no_flag_of_a_campaign(experiment, monkeypatch):
+    grid = read_city((), upload("id,lat,lon,rate,impressions\nP1,40.75,-73.98,5,9000\n")).city
+    monkeypatch.setattr(Data, "load", lambda _: grid)
+    said = experiment("", status=2).err
+    assert ("Give trajectories too" in said, "--weeks" in said) == (True, False)
+
+    mixed = read_city(upload(CLEAN), upload("id,lat,lon,rate\nP1,40.758,-73.9856,5/day\nP2,40.75,-73.98,9/week\n")).city
+    monkeypatch.setattr(Data, "load", lambda _: mixed)
+    said = experiment("--costs city", status=2).err
+    assert ("Use the paper's costs" in said, "--weeks" in said) == (True, False)
