@@ -129,6 +129,13 @@ class Panels:
         taken: Self = _taken(self, rows, avails=avails, stated_terms=terms)
         return taken
 
+    def for_paper(self) -> Self:
+        """The paper's model has no other price than a rate, so where there are rates it has only those panels."""
+        if self.rate is None or not np.isnan(self.rate).any():
+            return self
+        probability = self.probability if self.paper_probability is None else self.paper_probability
+        return replace(self, probability=probability, paper_probability=None).take(np.flatnonzero(~np.isnan(self.rate)))
+
     def detail(self, name: str) -> Texts:
         """A text column, empty where the file had none."""
         return self.details.get(name, np.full(len(self), "", dtype=object))

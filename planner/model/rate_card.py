@@ -58,15 +58,9 @@ def paper_city(city: City) -> City:
     panels = city.panels
     if not panels.priced:
         return replace(city, currency="")
-    if panels.rate is None:
-        return city
     check_one_period(panels, "Plan a campaign (--weeks), which allows for that")
-    rated = ~np.isnan(panels.rate)
-    if rated.all():
-        return city
-    if panels.paper_probability is not None:
-        panels = replace(panels, probability=panels.paper_probability, paper_probability=None)
-    return replace(city, panels=panels.take(np.flatnonzero(rated)))
+    rated = panels.for_paper()
+    return city if rated is panels else replace(city, panels=rated)
 
 
 def check_one_period(panels: Panels, advice: str) -> None:

@@ -125,6 +125,11 @@ def test_periods_that_may_be_the_bookings_give_a_warning(headers, cells):
     assert list(planner.build_problem(city_on(file)).city.panels.rate) == [5, 6]
 
 
+def test_a_panel_priced_only_by_cpm_moves_no_starter_product():
+    rated = "id,lat,lon,probability,rate,cpm\nP1,38.71,-9.14,0.2,5,\n"
+    assert city_on(upload(rated + "P2,38.72,-9.15,0.9,,8\n")).products == city_on(upload(rated)).products
+
+
 def test_a_column_that_fits_only_by_its_words_stops_nothing():
     read = vendor(panels("Rayon,Tamaño,Medidas", "jardin,3x4,4x5", "mode,3x4,4x6"))
     assert (read.panels.radius_m, list(read.panels.probability)) == (None, [0.3, 0.3])

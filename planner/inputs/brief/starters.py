@@ -26,11 +26,11 @@ _PRIVATE = re.compile(
 def starter_products(people: People, records: Records, panels: Panels) -> tuple[Product, ...]:
     """One for each of the commonest interests, or else one for everyone.
 
-    The slots are dealt out among the products in turn, which is one plan that could be bought with the default
-    settings. Each demand is at most half of what that plan reaches, so all can be met together.
+    The slots are dealt out among the products in turn, which is one plan that could be bought in the paper's model
+    with the default settings. Each demand is at most half of what that plan reaches, so all can be met together.
     """
     stride = len(records) // _SAMPLE_RECORDS + 1 if len(people) > 2000 else 1
-    person, slot, chance = _sightings(records, panels, stride)
+    person, slot, chance = _sightings(records, panels.for_paper(), stride)
     tags = [tag for tag in people.by_interest if not _PRIVATE.search(tag.lower())]
     tags = list({_title(tag): tag for tag in reversed(tags[:MOST_PRODUCTS])}.values())[::-1]
     for audiences in (tags, [""]):
