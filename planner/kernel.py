@@ -7,9 +7,11 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core.caching import FunctionCache
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _DISK_FAULTS = (OSError, EOFError, UnpicklingError)
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _OptionalCache(FunctionCache):
@@ -40,11 +42,19 @@ def kernel(function: Function) -> Function:
     Kernels are serial and release the GIL, so callers use threads for more cores. numba's own parallel mode
     aborts the process when two visitors of the app enter it at once. The disk cache notices a change to a
     kernel's own file only, so after editing a kernel that another file calls, delete `__pycache__`.
+
+    The first visit waits for some kernels. Each NumPy function in one takes 0.1 to 0.5 s to compile, so their callers
+    make the arrays.
     """
-    compiled: Any = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     with suppress(RuntimeError, OSError):  # numba found no folder
         compiled._cache = _OptionalCache(function)  # type: ignore[no-untyped-call]
     return cast(Function, compiled)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only kernels call. It has no way in from Python, which is often the larger part to compile."""
+    return cast(Function, register_jitable(**_OPTIONS)(function))
 
 
 def awaits_compiling(function: Callable[..., Any]) -> bool:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from planner.exposure.grid import PanelGrid
-from planner.kernel import kernel
+from planner.kernel import inner, kernel
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.places import EARTH_RADIUS_M, METRES_PER_DEGREE
 from planner.model.records import Records
@@ -43,11 +43,14 @@ def find_contacts(
 ) -> Contacts:
     """The contacts of `records[part]`, whose steps count from the start of that part."""
     trace = records.lat[part], records.lon[part], records.start_s[part], records.end_s[part], records.follows[part]
-    facing_deg = facing_deg if paths and facing_deg is not None else np.full(len(grid.lat), np.nan)
+    if not paths:
+        facing_deg = None
+    elif facing_deg is None:
+        facing_deg = np.full(len(grid.lat), np.nan)
     room = 2 * len(trace[0]) + 16
     while True:
         numbers, times = np.empty((3, room), dtype=np.int64), np.empty((2, room))
-        found = _sweep(*trace, grid, facing_deg, paths, most, numbers, times, np.empty(0, dtype=bool))
+        found = _sweep(*trace, grid, facing_deg, most, numbers, times, None, *_unseen(grid))
         if found > most:
             raise TooManyContactsError
         if found <= room:
@@ -61,9 +64,16 @@ def records_that_matter(records: Records, grid: PanelGrid, paths: bool) -> Bools
     if paths:
         trace = records.lat, records.lon, records.start_s, records.end_s, records.follows
         marks = np.column_stack([matters, np.zeros_like(matters)]).ravel()
-        _sweep(*trace, grid, np.empty(0), True, 0, np.empty((3, 0), dtype=np.int64), np.empty((2, 0)), marks)
+        no_room = np.empty((3, 0), dtype=np.int64), np.empty((2, 0))
+        _sweep(*trace, grid, np.empty(0), 0, *no_room, marks, *_unseen(grid))
         matters |= marks[1::2] | np.roll(marks[1::2], 1)
     return matters
+
+
+def _unseen(grid: PanelGrid) -> tuple[Longs, Longs, Longs, Floats]:
+    """What `_sweep` remembers of each panel, as it is before the first step."""
+    never = np.full(len(grid.lat), -9, dtype=np.int64)
+    return never, never.copy(), never.copy(), np.zeros(len(never))
 
 
 @kernel
@@ -104,64 +114,67 @@ def _sweep(
     end_s: Floats,
     follows: Bools,
     grid: PanelGrid,
-    facing_deg: Floats,
-    paths: bool,
+    facing_deg: Floats | None,
     most: int,
     numbers: Longs,
     times: Floats,
-    marks: Bools,
+    marks: Bools | None,
+    tested_at: Longs,
+    last_step: Longs,
+    pass_id: Longs,
+    last_leave_s: Floats,
 ) -> int:
     """Fill `numbers` and `times` as far as they go, and return how many contacts there are.
 
-    `marks`, if not empty, marks the steps that are records near a panel. Then the only work is to mark the lines that
+    Lines are followed if `facing_deg` is given. numba drops the code behind an argument that `is None`, so a sweep
+    without paths compiles in half the time.
+
+    `marks`, if given, marks the steps that are records near a panel. Then the only work is to mark the lines that
     matter: those with a contact, and those that touch such a record, since they decide whether it faces the panel.
     """
     # Arrays are taken out of the tuple once, since each look into it counts a reference.
     offsets, listed, at_lat, at_lon, cos_lat, radius_m = grid[6:]
-    panels = len(at_lat)
-    tested_at, last_step, pass_id = np.full(panels, -9), np.full(panels, -9), np.full(panels, -9)
-    last_leave_s = np.zeros(panels)
     found = 0
-    for step in range(0, 2 * len(lat) - 1, 1 if paths else 2):
+    for step in range(0, 2 * len(lat) - 1, 2 if facing_deg is None else 1):
         here, before = (step + 1) // 2, step // 2
         line = here != before
         from_s, to_s = (end_s[before], start_s[here]) if line else (start_s[here], end_s[here])
-        if len(marks) and not line:
+        if marks is not None and not line:
             continue
-        speed = _speed(lat, lon, start_s, end_s, follows, here) if paths else -1.0
+        speed = _speed(lat, lon, start_s, end_s, follows, here) if facing_deg is not None else -1.0
         if line and speed < 0:
             continue
-        if len(marks) and (marks[step - 1] or marks[step + 1]):
+        if marks is not None and (marks[step - 1] or marks[step + 1]):
             marks[step] = True
             continue
 
         # In cells. A line's far end is placed relative to its near end, so that it never wraps round the globe.
         y, x = _in_cells(lat[before], lon[before], grid.south, grid.west, grid.lat_step, grid.lon_step)
         dy = dx = 0.0
-        if line:
+        if facing_deg is not None and line:
             dy, dx = (lat[here] - lat[before]) / grid.lat_step, _east(lon[before], lon[here]) / grid.lon_step
             if (x + dx) * grid.lon_step >= 360:
                 x -= 360 / grid.lon_step
         for row in range(max(math.floor(min(y, y + dy)), 0), min(math.floor(max(y, y + dy)) + 1, grid.rows)):
             x0, x1 = x, x + dx
-            if dy != 0:
+            if facing_deg is not None and dy != 0:
                 x0, x1 = x + dx * min(max((row - y) / dy, 0.0), 1.0), x + dx * min(max((row + 1 - y) / dy, 0.0), 1.0)
             left, right = max(math.floor(min(x0, x1)), 0), min(math.floor(max(x0, x1)) + 1, grid.columns)
             if left >= right:
                 continue
             for entry in range(offsets[row * grid.columns + left], offsets[row * grid.columns + right]):
                 panel = listed[entry]
-                if line:  # a point is in one cell, but a line may meet a panel in several
+                if facing_deg is not None and line:  # a point is in one cell, but a line may meet a panel in several
                     if tested_at[panel] == step:
                         continue
                     tested_at[panel] = step
                 site = at_lat[panel], at_lon[panel], cos_lat[panel], radius_m[panel]
                 enter_s, leave_s, seen = from_s, to_s, True
-                if line:
+                if facing_deg is not None and line:
                     enter, leave, heading_deg = _crossing(lat[before], lon[before], lat[here], lon[here], *site)
                     if enter > leave:
                         continue
-                    if len(marks):
+                    if marks is not None:
                         marks[step] = True
                         break
                     enter_s, leave_s = from_s + enter * (to_s - from_s), from_s + leave * (to_s - from_s)
@@ -169,7 +182,7 @@ def _sweep(
                     seen = speed < STANDING_M_PER_S or not off_deg > VIEW_DEG
                 elif not within(lat[here], lon[here], *site):
                     continue
-                elif from_s == to_s and not math.isnan(facing_deg[panel]):
+                elif facing_deg is not None and from_s == to_s and not math.isnan(facing_deg[panel]):
                     # A ping on a followed line has that line's heading, so the line speaks for it.
                     seen = speed < 0 and _speed(lat, lon, start_s, end_s, follows, here + 1) < 0
 
@@ -187,7 +200,7 @@ def _sweep(
     return found
 
 
-@kernel
+@inner
 def within(lat: float, lon: float, at_lat: float, at_lon: float, cos_lat: float, radius_m: float) -> bool:
     """Whether the great-circle distance is at most the radius. The flat map settles all but the rim."""
     north, east = lat - at_lat, _east(at_lon, lon)
@@ -198,7 +211,7 @@ def within(lat: float, lon: float, at_lat: float, at_lon: float, cos_lat: float,
     return 2 * EARTH_RADIUS_M * math.asin(math.sqrt(math.sin(math.radians(north) / 2) ** 2 + across)) <= radius_m
 
 
-@kernel
+@inner
 def _in_cells(
     lat: float, lon: float, south: float, west: float, lat_step: float, lon_step: float
 ) -> tuple[float, float]:
@@ -206,13 +219,13 @@ def _in_cells(
     return (lat - south) / lat_step, (east if 0 <= east < 360 else east % 360) / lon_step  # the remainder is slow
 
 
-@kernel
+@inner
 def _east(from_lon: float, to_lon: float) -> float:
     east = to_lon - from_lon
     return east - 360 if east > 180 else east + 360 if east < -180 else east
 
 
-@kernel
+@inner
 def _speed(lat: Floats, lon: Floats, start_s: Floats, end_s: Floats, follows: Bools, here: int) -> float:
     """Metres a second along the line that leads to record `here`, or -1 where no line is followed."""
     if not (0 < here < len(lat) and follows[here] and 0 < start_s[here] - end_s[here - 1] <= PATH_MOST_S):
@@ -224,7 +237,7 @@ def _speed(lat: Floats, lon: Floats, start_s: Floats, end_s: Floats, follows: Bo
     return float(speed) if speed <= PATH_MOST_M_PER_S else -1.0
 
 
-@kernel
+@inner
 def _crossing(
     lat0: float, lon0: float, lat1: float, lon1: float, at_lat: float, at_lon: float, cos_lat: float, radius_m: float
 ) -> tuple[float, float, float]:

@@ -42,69 +42,99 @@ def timetable(inventory: Inventory) -> Timetable:
     )
 
 
-@kernel
 def spans(contacts: Contacts, table: Timetable) -> tuple[Longs, Longs]:
     """For each contact, the first of its panel's slots that it touches and how many, counting on round the cycle."""
-    first, count = np.zeros(len(contacts.panel), np.int64), np.zeros(len(contacts.panel), np.int64)
-    cycle_s, slot_minutes = table.cycle_minutes * 60.0, table.slot_minutes
+    enter_s, leave_s = contacts.enter_s - table.origin_s, contacts.leave_s - table.origin_s
+    if table.repeats:
+        cycle_s = table.cycle_minutes * 60.0
+        laps_s = np.floor(enter_s / cycle_s) * cycle_s
+        enter_s -= laps_s
+        leave_s -= laps_s
+    if len(table.keys):
+        first, count = np.zeros((2, len(enter_s)), np.int64)
+        _span_avails(contacts.panel, enter_s, leave_s, table, first, count)
+        return first, count
+    slots, slot_s = (table.cycle_minutes // table.slot_minutes)[contacts.panel], table.slot_minutes[contacts.panel] * 60.0
+    first = np.floor(enter_s / slot_s).astype(np.int64)
+    touched = np.maximum(np.ceil(leave_s / slot_s).astype(np.int64) - first, 1)
+    return first, np.minimum(touched, slots if table.repeats else slots - first)
+
+
+@kernel
+def _span_avails(panel: Longs, enter_s: Floats, leave_s: Floats, table: Timetable, first: Longs, count: Longs) -> None:
+    cycle_s = table.cycle_minutes * 60.0
     for at in range(len(first)):
-        enter_s, leave_s = contacts.enter_s[at] - table.origin_s, contacts.leave_s[at] - table.origin_s
-        if table.repeats:
-            laps_s = math.floor(enter_s / cycle_s) * cycle_s
-            enter_s, leave_s = enter_s - laps_s, leave_s - laps_s
-        if not len(table.keys):
-            minutes = slot_minutes[contacts.panel[at]]
-            slots, slot_s = table.cycle_minutes // minutes, minutes * 60.0
-            first[at] = math.floor(enter_s / slot_s)
-            touched = max(math.ceil(leave_s / slot_s) - first[at], 1)
-            count[at] = min(touched, slots if table.repeats else slots - first[at])
-            continue
-        low = table.offsets[contacts.panel[at]]
-        slots = table.offsets[contacts.panel[at] + 1] - low
+        low = table.offsets[panel[at]]
+        slots = table.offsets[panel[at] + 1] - low
         if slots == 0:
             continue
         # The last slot of the lap before may still be running.
-        carried = table.repeats and table.closes_s[low + slots - 1] - cycle_s > enter_s
-        first[at] = -1 if carried else np.searchsorted(table.closes_s[low : low + slots], enter_s, side="right")
+        carried = table.repeats and table.closes_s[low + slots - 1] - cycle_s > enter_s[at]
+        first[at] = -1 if carried else np.searchsorted(table.closes_s[low : low + slots], enter_s[at], side="right")
         for slot in range(first[at], first[at] + slots if table.repeats else slots):
             opens_s = table.opens_s[low + slot % slots] + slot // slots * cycle_s
-            if opens_s > enter_s and opens_s >= leave_s:
+            if opens_s > enter_s[at] and opens_s >= leave_s[at]:
                 break
             count[at] += 1
-    return first, count
 
 
-@kernel
 def tally(
     contacts: Contacts, person: Ints, weight: Floats, first: Longs, count: Longs, table: Timetable, most_each: int
 ) -> tuple[Ints, Longs, Passes]:
     """Each distinct (person, slot key) with its passes. Each contact has a `person`, ascending, and a `weight`."""
-    slot_minutes = table.slot_minutes
-    total = count.sum()
+    total = int(count.sum())
     who, keys, passes = np.empty(total, np.int32), np.empty(total, np.int64), np.empty(total, np.float32)
     last_pass = np.empty(total, np.int64)
-    # An open hash table of output positions. Positions before `own` are earlier people's, so it needs no clearing.
-    size = 1 << (int(math.log2(most_each + 1)) + 2)
-    positions = np.full(size, -1)
+    positions = np.full(1 << (int(math.log2(most_each + 1)) + 2), -1, dtype=np.int64)
+    sightings = contacts.panel, contacts.pass_id, person, weight, first, count
+    slots = table.cycle_minutes, table.slot_minutes, table.offsets, table.keys
+    filled = _tally(*sightings, *slots, positions, who, keys, passes, last_pass)
+    return who[:filled].copy(), keys[:filled].copy(), passes[:filled].copy()
+
+
+@kernel
+def _tally(
+    panels: Longs,
+    pass_id: Longs,
+    person: Ints,
+    weight: Floats,
+    first: Longs,
+    count: Longs,
+    cycle_minutes: int,
+    slot_minutes: Longs,
+    avail_offsets: Longs,
+    avail_keys: Longs,
+    positions: Longs,
+    who: Ints,
+    keys: Longs,
+    passes: Passes,
+    last_pass: Longs,
+) -> int:
+    """Fill the last four arrays, and return how far.
+
+    `positions` is an open hash table of places in them. Those before `own` are earlier people's, so it needs no
+    clearing.
+    """
+    mask = len(positions) - 1
     filled = own = 0
     for at in range(len(person)):
         if at and person[at] != person[at - 1]:
             own = filled
-        panel = contacts.panel[at]
+        panel = panels[at]
         for slot in range(first[at], first[at] + count[at]):
-            if len(table.keys):
-                low = table.offsets[panel]
-                key = table.keys[low + slot % (table.offsets[panel + 1] - low)]
+            if len(avail_keys):
+                low = avail_offsets[panel]
+                key = avail_keys[low + slot % (avail_offsets[panel + 1] - low)]
             else:
-                key = panel * table.cycle_minutes + slot * slot_minutes[panel] % table.cycle_minutes
-            place = (key * 0x2545F4914F6CDD1D >> 24) & (size - 1)
+                key = panel * cycle_minutes + slot * slot_minutes[panel] % cycle_minutes
+            place = (key * 0x2545F4914F6CDD1D >> 24) & mask
             while positions[place] >= own and keys[positions[place]] != key:
-                place = (place + 1) & (size - 1)
+                place = (place + 1) & mask
             if positions[place] < own:
                 positions[place] = filled
                 who[filled], keys[filled], passes[filled], last_pass[filled] = person[at], key, 0, -1
                 filled += 1
-            if last_pass[positions[place]] != contacts.pass_id[at]:
-                last_pass[positions[place]] = contacts.pass_id[at]
+            if last_pass[positions[place]] != pass_id[at]:
+                last_pass[positions[place]] = pass_id[at]
                 passes[positions[place]] += weight[at]
-    return who[:filled].copy(), keys[:filled].copy(), passes[:filled].copy()
+    return filled

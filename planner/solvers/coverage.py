@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernel import kernel
+from planner.kernel import inner, kernel
 from planner.model.arrays import Floats, Ints
 from planner.solvers.contract import UNSOLD, Instance
 
@@ -35,13 +35,13 @@ def coverage_of(instance: Instance, owner: Ints | None = None) -> Coverage:
     return coverage
 
 
-@kernel
+@inner
 def buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> None:
     first, last = owner, owner + 1
     if instance.common:
         first, last = 0, len(instance.demand)
     elif len(instance.product):
-        first, last = int(np.searchsorted(instance.product, first)), int(np.searchsorted(instance.product, last))
+        first, last = _first_goal(instance.product, first), _first_goal(instance.product, last)
     additive, left, influence = instance.additive, coverage.left, coverage.influence
     for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
         person, probability = instance.person[entry], instance.probability[entry]
@@ -57,7 +57,20 @@ def buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> None:
     coverage.bought[owner] += instance.size[slot] if len(instance.size) else 1.0
 
 
-@kernel
+@inner
+def _first_goal(product_of: Ints, product: int) -> int:
+    """`np.searchsorted`, which takes ten times as long to compile."""
+    low, high = 0, len(product_of)
+    while low < high:
+        middle = (low + high) // 2
+        if product_of[middle] < product:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@inner
 def room(instance: Instance, coverage: Coverage, owner: int) -> float:
     """The most that this owner can pay for one more slot; negative once its cap is reached."""
     if coverage.bought[owner] + 1 > instance.max_slots[owner]:
@@ -67,7 +80,7 @@ def room(instance: Instance, coverage: Coverage, owner: int) -> float:
     )
 
 
-@kernel
+@inner
 def may_buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> bool:
     """Whether the slot is open to this owner and fits under its cap. `room` says whether it can pay."""
     if instance.barred.size and instance.barred[slot, owner]:
@@ -75,7 +88,7 @@ def may_buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> bo
     return not len(instance.size) or coverage.bought[owner] + instance.size[slot] <= instance.max_slots[owner]
 
 
-@kernel
+@inner
 def gain(instance: Instance, coverage: Coverage, slot: int, goal: int) -> float:
     strength = instance.views if len(instance.additive) and instance.additive[goal] else instance.probability
     total = 0.0
@@ -88,4 +101,4 @@ def gain(instance: Instance, coverage: Coverage, slot: int, goal: int) -> float:
 def _buy_all(instance: Instance, coverage: Coverage, owner: Ints) -> None:
     for slot in range(len(owner)):
         if owner[slot] != UNSOLD:
-            buy(instance, coverage, slot, owner[slot])
+            buy(instance, coverage, slot, np.int64(owner[slot]))

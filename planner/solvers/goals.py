@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from planner.kernel import kernel
-from planner.model.arrays import Bools, Floats
+from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.contract import Instance
 
@@ -80,7 +80,8 @@ def attainable(most: Floats, demand: Floats) -> Bools:
 
 def influence_with(instance: Instance, held: Bools, goals: slice) -> Floats:
     """The influence that these goals would have from the held slots."""
-    reach, views = _exposure(instance, held)
+    reach, views = np.zeros((2, len(instance.value)))
+    _expose(instance.offsets, instance.person, instance.probability, instance.views, held, reach, views)
     value = instance.value[:, goals]
     gained = np.einsum("u,ug->g", reach, value)
     if instance.additive.any():
@@ -89,14 +90,14 @@ def influence_with(instance: Instance, held: Bools, goals: slice) -> Floats:
 
 
 @kernel
-def _exposure(instance: Instance, held: Bools) -> tuple[Floats, Floats]:
-    """Each person's chance of being reached by the held slots, and their expected impressions."""
-    reach, views = np.zeros(len(instance.value)), np.zeros(len(instance.value))
+def _expose(
+    offsets: Longs, person: Ints, probability: Floats, entry_views: Floats, held: Bools, reach: Floats, views: Floats
+) -> None:
+    """Add the held slots to each person's chance of being reached, and to their expected impressions."""
     for slot in range(len(held)):
         if held[slot]:
-            for entry in range(instance.offsets[slot], instance.offsets[slot + 1]):
-                person = instance.person[entry]
-                reach[person] += (1 - reach[person]) * instance.probability[entry]
-                if len(instance.views):
-                    views[person] += instance.views[entry]
-    return reach, views
+            for entry in range(offsets[slot], offsets[slot + 1]):
+                who = person[entry]
+                reach[who] += (1 - reach[who]) * probability[entry]
+                if len(entry_views):
+                    views[who] += entry_views[entry]

@@ -11,8 +11,8 @@ import time
 
 import numpy as np
 
-from planner.kernel import kernel
-from planner.model.arrays import Floats, Ints
+from planner.kernel import inner, kernel
+from planner.model.arrays import Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.coverage import ROUNDING, Coverage, buy
@@ -43,8 +43,9 @@ def extend(
     target = instance.demand * MET if target is None else target
     heap = np.flatnonzero(coverage.owner == UNSOLD).astype(np.int32)
     keys = np.full(len(heap), np.inf)
-    size, buyer = len(heap), instance.buyer
-    while size := _advance(instance, coverage, buyer, scale, price, target, heap, keys, size, _WORK_BETWEEN_LOOKS):
+    goals = instance.buyer, np.flatnonzero(instance.additive), scale, target, *np.empty((2, len(scale)))
+    size = len(heap)
+    while size := _advance(instance, coverage, *goals, price, heap, keys, size, _WORK_BETWEEN_LOOKS):
         if time.monotonic() > deadline:
             return False
         if options:
@@ -58,19 +59,24 @@ def _advance(
     instance: Instance,
     coverage: Coverage,
     buyer: Ints,
+    additive: Longs,
     scale: Floats,
-    price: Floats,
     target: Floats,
+    gains: Floats,
+    limit: Floats,
+    price: Floats,
     heap: Ints,
     keys: Floats,
     size: int,
     work: int,
 ) -> int:
-    """Carry on for about `work` multiplications. Returns the size of the heap, which is 0 at the end."""
+    """Carry on for about `work` multiplications. Returns the size of the heap, which is 0 at the end.
+
+    `additive` lists the goals that are so. `gains` and `limit` are room to work in, with an entry for each goal.
+    """
     goals = len(scale)
-    gains, limit = np.empty(goals), np.empty(goals)
     offsets, person, probability, left = instance.offsets, instance.person, instance.probability, coverage.left
-    additive, views, barred, sizes = np.flatnonzero(instance.additive), instance.views, instance.barred, instance.size
+    views, barred, sizes = instance.views, instance.barred, instance.size
     budget, cap, spent, bought = instance.budget, instance.max_slots, coverage.spent, coverage.bought
     influence, plain = coverage.influence, len(budget) == goals and not barred.size and not len(sizes)
     changed = True
@@ -86,7 +92,7 @@ def _advance(
             if not wanted:
                 return 0
 
-        slot = heap[0]
+        slot = np.int64(heap[0])
         for goal in range(goals):
             gains[goal] = 0.0
         for entry in range(offsets[slot], offsets[slot + 1]):
@@ -126,7 +132,7 @@ def _advance(
     return size
 
 
-@kernel
+@inner
 def sink(heap: Ints, keys: Floats, size: int, at: int) -> int:
     """Move an item down a max-heap to its place, which is returned. Of equal keys the lower item comes first."""
     item, key = heap[at], keys[at]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernel import kernel
+from planner.kernel import inner, kernel
 from planner.model.arrays import Bools, Floats, Ints
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import Coverage, buy, gain, may_buy, room
@@ -80,7 +80,7 @@ def level(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, wo
     return False
 
 
-@kernel
+@inner
 def _share(influences: Floats, shares: Floats, influence: float) -> float:
     at = 1
     while at < len(influences) - 1 and influences[at] < influence:
@@ -89,7 +89,7 @@ def _share(influences: Floats, shares: Floats, influence: float) -> float:
     return float(shares[at - 1] + min(part, 1.0) * (shares[at] - shares[at - 1]))
 
 
-@kernel
+@inner
 def _best_slot(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, goal: int) -> tuple[int, int]:
     """The goal's best slot that is allowed and worth its price, or `UNSOLD`; and the work that it took."""
     owner, heap, keys, count = terms.buyer[goal], heaps.slot[goal], heaps.key[goal], heaps.length
@@ -121,7 +121,7 @@ def _best_slot(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heap
     return UNSOLD, work
 
 
-@kernel
+@inner
 def _dearest(instance: Instance, coverage: Coverage, terms: Terms, goal: int) -> float:
     """The most that this goal pays for one more person."""
     gained = coverage.influence[goal] - instance.given[goal]
@@ -131,7 +131,7 @@ def _dearest(instance: Instance, coverage: Coverage, terms: Terms, goal: int) ->
     return float(multiple * max(coverage.spent[terms.buyer[goal]] / gained, terms.market[goal] / DEAREST_IN_VAIN))
 
 
-@kernel
+@inner
 def _relist(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, goal: int) -> None:
     """Make a goal's heap from every slot that is left. The first time, also find the market's price."""
     owner, cost, offsets, person = terms.buyer[goal], instance.cost, instance.offsets, instance.person
@@ -177,7 +177,7 @@ def _relist(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, 
     heaps.rest[goal] = 0.0 if whole_heap else keys[0]
 
 
-@kernel
+@inner
 def _median(values: Floats) -> float:
     """The lower median, to within a hundredth, of values above 0. numba takes seconds to compile its own."""
     low, high = _TINY, 1 / _TINY

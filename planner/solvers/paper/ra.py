@@ -21,7 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernel import kernel
+from planner.kernel import inner, kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
@@ -180,7 +180,7 @@ def _fill(
     return at
 
 
-@kernel
+@inner
 def _push(heap: Ints, keys: Floats, size: int, item: int, key: float) -> None:
     """Add to a heap that `sink` keeps."""
     at = size
