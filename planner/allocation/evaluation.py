@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -45,12 +46,21 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
 def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:
     """The products' influence as solvers count it, and then their impressions."""
     figures = np.zeros((2, len(problem.products)))
-    for each in np.unique(owner).tolist():
-        reached, seen = problem.exposure.delivery(keys[owner == each])
+    for each, held in enumerate(by_owner(keys, owner, len(problem.owners))):
+        if not len(held):
+            continue
+        reached, seen = problem.exposure.delivery(held)
         for product in range(len(problem.products)) if problem.sharing == "common" else [each]:
-            audience = problem.audiences[product]
-            figures[:, product] = reached[audience].sum(), seen[audience].sum()
+            members = np.flatnonzero(problem.audiences[product])
+            figures[:, product] = reached[members].sum(), seen[members].sum()
     return figures
+
+
+def by_owner(values: Longs, owner: Ints, owners: int) -> list[Longs]:
+    """Each owner's values, in the order given."""
+    order = np.argsort(owner, kind="stable")
+    ends, ordered = np.searchsorted(owner[order], np.arange(owners + 1)).tolist(), values[order]
+    return [ordered[first:last] for first, last in pairwise(ends)]
 
 
 def products_met(problem: Problem, figures: Floats) -> Bools:

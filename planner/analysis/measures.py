@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from planner.allocation.evaluation import by_owner
 from planner.analysis.view_counts import ViewCounts
-from planner.model.arrays import Floats
+from planner.model.arrays import Floats, Longs
 from planner.model.plan import Plan
 
 
@@ -45,9 +46,10 @@ GLOSSARY: dict[str, tuple[str, str]] = {
 
 def product_measures(plan: Plan) -> tuple[Measures, ...]:
     """Each product's slots, among its audience. With common sharing a product bears an equal part of the cost."""
-    measures = []
+    measures, impressions = [], _impressions_of_all(plan)
+    population = plan.problem.city.people.weights.sum()
     for number, (result, counts) in enumerate(zip(plan.products, product_views(plan, 3), strict=True)):
-        untargeted = _untargeted(plan, plan.problem.owner_of(number), result.audience_size)
+        untargeted = impressions[plan.problem.owner_of(number)] * result.audience_size / population
         figures = result.impressions, result.influence, float(counts[3])
         known = _measures(*figures, result.audience_size, result.cost, untargeted)
         measures.append(known if plan.problem.sized[number] else _without_size(known))
@@ -62,7 +64,8 @@ def total_measures(plan: Plan) -> Measures:
     """
     problem, size = plan.problem, total_audience(plan)
     sizes = [size] if problem.sharing == "common" else problem.audience_sizes.tolist()
-    untargeted = sum(_untargeted(plan, owner, each) for owner, each in enumerate(sizes))
+    population = problem.city.people.weights.sum()
+    untargeted = sum(each * size / population for each, size in zip(_impressions_of_all(plan), sizes, strict=True))
     impressions, reach, _, three_plus = total_views(plan, 3).tolist()
     known = _measures(impressions, reach, three_plus, size, plan.cost, untargeted)
     return known if total_is_sized(plan) else _without_size(known)
@@ -85,13 +88,13 @@ def expected_measures(sample: Measures, reach: float, impressions: float, size: 
 
 def product_views(plan: Plan, most: int) -> Iterator[Floats]:
     """For each product: its impressions, then the people who see it at least 1, 2, ... `most` times."""
-    problem, counts = plan.problem, ViewCounts(plan.problem.exposure, most)
+    problem, counts, rows = plan.problem, ViewCounts(plan.problem.exposure, most), _rows_by_owner(plan)
     if problem.sharing == "common":
-        counts.add(plan.rows_of(0), np.asarray(problem.audiences.any(axis=0)))
+        counts.add(rows[0], np.asarray(problem.audiences.any(axis=0)))
     for number, (audience, size) in enumerate(zip(problem.audiences, problem.audience_sizes, strict=True)):
         if problem.sharing == "disjoint":
             counts.clear()
-            counts.add(plan.rows_of(number), audience)
+            counts.add(rows[number], audience)
         yield counts.among(audience, size)
 
 
@@ -99,8 +102,9 @@ def total_views(plan: Plan, most: int) -> Floats:
     """The same for the whole plan."""
     problem, counts = plan.problem, ViewCounts(plan.problem.exposure, most)
     anyone = np.asarray(problem.audiences.any(axis=0))
-    for owner, audience in enumerate([anyone] if problem.sharing == "common" else problem.audiences):
-        counts.add(plan.rows_of(owner), audience)
+    audiences = [anyone] if problem.sharing == "common" else problem.audiences
+    for rows, audience in zip(_rows_by_owner(plan), audiences, strict=True):
+        counts.add(rows, audience)
     views = counts.among(anyone, total_audience(plan))
     if problem.exposure.growth.projects or problem.city.from_grid:
         # Each audience is projected by itself, and the whole must not be at odds with its parts.
@@ -114,10 +118,15 @@ def total_audience(plan: Plan) -> float:
     return float(plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum())
 
 
-def _untargeted(plan: Plan, owner: int, audience_size: float) -> float:
-    """The impressions that an audience would get if it passed the owner's slots as often as anyone."""
-    exposure = plan.problem.exposure
-    return float(exposure.impressions[plan.rows_of(owner)].sum() * audience_size / exposure.city.people.weights.sum())
+def _rows_by_owner(plan: Plan) -> list[Longs]:
+    """`Plan.rows_of` for every owner, in one pass."""
+    rows = plan.problem.exposure.rows(plan.keys)
+    return by_owner(rows[rows >= 0], plan.owner[rows >= 0], len(plan.problem.owners))
+
+
+def _impressions_of_all(plan: Plan) -> list[float]:
+    """Each owner's, among all people. An audience that passed as often as anyone would get its share of them."""
+    return [float(plan.problem.exposure.impressions[rows].sum()) for rows in _rows_by_owner(plan)]
 
 
 def _measures(

@@ -90,9 +90,10 @@ class Smoothing:
     def _worth(self, kept: Bools) -> Floats:
         problem, affinity = self.reduction.problem, Affinity(self.visits, self.weights * kept)
         exposure, worth = problem.exposure, np.empty_like(self.reduction.sample.worth)
-        for number, product in enumerate(problem.products):
-            membership = affinity.membership(problem.audiences[number], self.fit.affinities[product.audience])
-            worth[:, number] = exposure.column_weights * exposure.by_column(membership)
+        rules = np.array([product.audience for product in problem.products], dtype=object)
+        for rule, audience in self.audiences.items():
+            membership = affinity.membership(audience, self.fit.affinities[rule])
+            worth[:, rules == rule] = (exposure.column_weights * exposure.by_column(membership))[:, None]
         return worth
 
     def _lessons(self, options: Options) -> Iterator[_Lesson]:

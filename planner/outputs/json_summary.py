@@ -71,15 +71,20 @@ def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
     plan, goals, products = analysis.plan, _goals(analysis), []
     for number, (result, measures) in enumerate(zip(plan.products, analysis.measures, strict=True)):
         shortfall = next((goal["shortfall"] for goal in goals[number] if goal["shortfall"]), None)
-        product = asdict(result) | {"measures": asdict(measures), "shortfall": shortfall, "goals": goals[number]}
+        product = vars(result) | {"measures": dict(vars(measures)), "shortfall": shortfall, "goals": goals[number]}
         product["audience_size"] = result.audience_size if plan.problem.sized[number] else None
-        product["expected_measures"] = analysis.expected and asdict(analysis.expected[number])
-        if plan.problem.flight:
-            product["weekly_reach"] = analysis.weekly_reach[number].tolist()
-            product["frequency_distribution"] = analysis.frequency_distribution[number].to_dict()
-        if by is not None:
-            product["groups"] = reach_by_group(plan, number, by).to_dict("records")
+        product["expected_measures"] = analysis.expected and dict(vars(analysis.expected[number]))
         products.append(product)
+    if plan.problem.flight:
+        weekly, views = (
+            analysis.weekly_reach.to_numpy().T.tolist(),
+            analysis.frequency_distribution.T.to_dict("records"),
+        )
+        for number, product in enumerate(products):
+            product |= {"weekly_reach": weekly[number], "frequency_distribution": views[number]}
+    if by is not None:
+        for number, product in enumerate(products):
+            product["groups"] = reach_by_group(plan, number, by).to_dict("records")
     return products
 
 
@@ -97,7 +102,7 @@ def _goals(analysis: PlanAnalysis) -> list[list[dict[str, Any]]]:
                 "achieved": sampled[number],
                 "expected": _finite(expected[number]),
                 "satisfied": satisfied,
-                "shortfall": None if satisfied else asdict(next(shortfalls)),
+                "shortfall": None if satisfied else dict(vars(next(shortfalls))),
             }
         )
     return by_product

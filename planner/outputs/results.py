@@ -131,7 +131,7 @@ def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
         own |= _expected(result.expected_influence, result.expected_interval, foretold)
         if not problem.city.knows_size(product.audience):
             own["audience_size"] = None
-        rows.append(asdict(result) | asdict(measures) | own)
+        rows.append(vars(result) | vars(measures) | own)
     whole = {"product": TOTAL, "met": f"{plan.satisfied} of {len(rows)}", "cost": plan.cost, "slots": plan.slots}
     total = analysis.expected_total
     whole |= _expected(total.reach if total else None, analysis.expected_interval, total)
