@@ -29,7 +29,11 @@ COLUMNS = {
     "verdict": Column("Verdict", "text", "Meeting demands comes first, and cost second."),
     "satisfied": Column("Demands met", "count", "Products whose demand is met."),
     "cost": Column("Cost", "money", ""),
-    "influence": Column("Reach", "people", "Summed over the products."),
+    "influence": Column(
+        "Reach, summed over products",
+        "people",
+        "A person counts once for each product that reaches them. The Plan page counts nobody twice.",
+    ),
     "slots": Column("Slots", "count", ""),
     "seconds": Column("Seconds", "ratio", "Solving time, without loading or compiling."),
 }
