@@ -195,6 +195,15 @@ def test_another_tab_does_not_bring_a_deleted_project_back(server, tmp_path):
     assert list((tmp_path / "files").iterdir()) == []
 
 
+def test_garbage_is_collected_once_after_a_page_is_drawn(server, monkeypatch):
+    collections, tabs = [], OpenTabs()
+    monkeypatch.setattr("gc.collect", lambda: collections.append(1))
+    tabs.add(Visit(server, "ann"), lambda: True)
+    for later_s, count in ((1, 0), (31, 1), (99, 1)):
+        tabs.make_round(time.monotonic() + later_s)
+        assert len(collections) == count
+
+
 def test_a_gone_tab_has_its_plan_saved_and_after_the_grace_its_work_stopped(server, monkeypatch):
     visit, tabs = Visit(server, "ann"), OpenTabs(grace_s=20)
     work = visit.project.workspace.work

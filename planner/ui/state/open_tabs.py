@@ -3,6 +3,8 @@
 A server cannot tell a closed tab from a dropped connection, so both get the same few seconds to come back.
 """
 
+import gc
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +16,7 @@ from planner.ui.state.visit import Visit
 GRACE_S = 20.0
 _ROUND_S = 1.0
 _RETRY_S = 15.0  # each try of a failed save may write a large file
+_COLLECT_S = 30.0  # after a page is drawn; a city that was let go is freed only by a full collection
 
 
 @dataclass
@@ -28,6 +31,7 @@ class OpenTabs:
         self._grace_s = grace_s
         self._tabs: dict[Visit, _Tab] = {}
         self._lock = threading.Lock()
+        self._collect_at = math.inf
 
     def start(self) -> None:
         threading.Thread(target=self._watch, name="open tabs", daemon=True).start()
@@ -35,6 +39,7 @@ class OpenTabs:
     def add(self, visit: Visit, connected: Callable[[], bool]) -> None:
         with self._lock:
             self._tabs[visit] = _Tab(connected, time.monotonic())
+            self._collect_at = min(self._collect_at, time.monotonic() + _COLLECT_S)
 
     def take_over(self, owner: str, wanted: str) -> Project | None:
         """The project of this owner's tab that has just gone, so that a reload keeps a solve that is under way."""
@@ -68,6 +73,9 @@ class OpenTabs:
             if now >= tab.next_save:
                 project.save()
                 tab.next_save = now + _RETRY_S if project.failure else now
+        if now >= self._collect_at:
+            self._collect_at = math.inf
+            gc.collect()
 
     def _drop(self, visit: Visit, tab: _Tab) -> bool:
         """False if it came back, or was taken over, in the meantime."""
