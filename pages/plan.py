@@ -7,7 +7,7 @@ from planner.ui.plan.colours import choose_colours
 from planner.ui.plan.handover import handover
 from planner.ui.plan.map_tool import plan_map
 from planner.ui.plan.panel import panel_details, panel_picker
-from planner.ui.plan.status import figures, findings, refresh, status
+from planner.ui.plan.status import await_next_stage, figures, findings, refresh, status
 from planner.ui.plan.views import VIEWS, product_charts
 from planner.ui.widgets import heading, messages, panes
 
@@ -29,6 +29,7 @@ status(work, fault)
 if shown:
     plan = shown.analysis.plan
     figures(work, shown)
+    await_next_stage(work, shown)
     findings(work, shown)
     colours = choose_colours(work, plan)
     left, right = panes("plan", [3, 2])

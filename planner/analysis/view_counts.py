@@ -1,13 +1,15 @@
 """How many times each person sees a plan's ads."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.kernel import kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs
-from planner.model.exposure import Exposure
+
+if TYPE_CHECKING:  # it brings pandas, which the process that compiles has no time for
+    from planner.model.exposure import Exposure
 
 
 class ViewCounts:
@@ -16,7 +18,7 @@ class ViewCounts:
     It lists the columns touched, so a product costs its entries and not the city.
     """
 
-    def __init__(self, exposure: Exposure, most: int) -> None:
+    def __init__(self, exposure: "Exposure", most: int) -> None:
         self.exposure, columns = exposure, len(exposure.column_weights)
         # Expected views in the flight, then the probabilities of at least 1, 2, ... in one routine.
         self.views = np.zeros((columns, most + 1))
@@ -24,6 +26,8 @@ class ViewCounts:
 
     def add(self, rows: Longs, audience: Bools) -> None:
         """Count the audience's chances at these rows."""
+        if not len(rows):
+            return
         exposure = self.exposure
         entries = exposure.offsets, exposure.person, exposure.chances, exposure.chance_probability
         state = self.views, self.touched, self.count
@@ -31,6 +35,8 @@ class ViewCounts:
 
     def among(self, audience: Bools, size: float) -> Floats:
         """Impressions, and then the people who see the ads at least 1, 2, ... times in the flight."""
+        if not self.count:
+            return np.zeros(self.views.shape[1])
         exposure, touched = self.exposure, self.touched[: self.count]
         touched = touched[audience[touched // exposure.stretches]]
         sums = exposure.column_weights[touched] @ self.views[touched]
@@ -42,6 +48,12 @@ class ViewCounts:
     def clear(self) -> None:
         self.views[self.touched[: self.count]] = 0
         self.count = 0
+
+
+def warm_up() -> None:
+    """Compile the kernel for the chances that movements give."""
+    longs, ints = np.zeros(0, np.int64), np.zeros(0, np.int32)
+    _add(longs, longs, ints, np.zeros(0, np.float32), np.zeros(0), 1.0, 1, np.zeros(0, bool), np.zeros((0, 0)), ints, 0)
 
 
 @kernel

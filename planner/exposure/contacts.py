@@ -50,7 +50,7 @@ def find_contacts(
     room = 2 * len(trace[0]) + 16
     while True:
         numbers, times = np.empty((3, room), dtype=np.int64), np.empty((2, room))
-        found = _sweep(*trace, grid, facing_deg, most, numbers, times, None, *_unseen(grid))
+        found = _sweep(*trace, grid, facing_deg, most, numbers, times, None, _unseen(grid))
         if found > most:
             raise TooManyContactsError
         if found <= room:
@@ -65,7 +65,7 @@ def records_that_matter(records: Records, grid: PanelGrid, paths: bool) -> Bools
         trace = records.lat, records.lon, records.start_s, records.end_s, records.follows
         marks = np.column_stack([matters, np.zeros_like(matters)]).ravel()
         no_room = np.empty((3, 0), dtype=np.int64), np.empty((2, 0))
-        _sweep(*trace, grid, np.empty(0), 0, *no_room, marks, *_unseen(grid))
+        _sweep(*trace, grid, np.empty(0), 0, *no_room, marks, _unseen(grid))
         matters |= marks[1::2] | np.roll(marks[1::2], 1)
     return matters
 
@@ -119,10 +119,7 @@ def _sweep(
     numbers: Longs,
     times: Floats,
     marks: Bools | None,
-    tested_at: Longs,
-    last_step: Longs,
-    pass_id: Longs,
-    last_leave_s: Floats,
+    memory: tuple[Longs, Longs, Longs, Floats],
 ) -> int:
     """Fill `numbers` and `times` as far as they go, and return how many contacts there are.
 
@@ -134,6 +131,7 @@ def _sweep(
     """
     # Arrays are taken out of the tuple once, since each look into it counts a reference.
     offsets, listed, at_lat, at_lon, cos_lat, radius_m = grid[6:]
+    tested_at, last_step, pass_id, last_leave_s = memory
     found = 0
     for step in range(0, 2 * len(lat) - 1, 2 if facing_deg is None else 1):
         here, before = (step + 1) // 2, step // 2

@@ -54,7 +54,10 @@ def spans(contacts: Contacts, table: Timetable) -> tuple[Longs, Longs]:
         first, count = np.zeros((2, len(enter_s)), np.int64)
         _span_avails(contacts.panel, enter_s, leave_s, table, first, count)
         return first, count
-    slots, slot_s = (table.cycle_minutes // table.slot_minutes)[contacts.panel], table.slot_minutes[contacts.panel] * 60.0
+    slots, slot_s = (
+        (table.cycle_minutes // table.slot_minutes)[contacts.panel],
+        table.slot_minutes[contacts.panel] * 60.0,
+    )
     first = np.floor(enter_s / slot_s).astype(np.int64)
     touched = np.maximum(np.ceil(leave_s / slot_s).astype(np.int64) - first, 1)
     return first, np.minimum(touched, slots if table.repeats else slots - first)

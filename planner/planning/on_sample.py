@@ -9,6 +9,7 @@ from planner.planning.aims import plan_of, runner, scale_of
 from planner.planning.replanning import starting_from
 from planner.solvers.contract import Options
 from planner.solvers.levelling import quick_plan
+from planner.solvers.mending import mend
 from planner.solvers.registry import find_solver, warm_up
 
 
@@ -26,3 +27,10 @@ def quick_solve(problem: Problem, options: Options) -> Plan:
         return solve(problem, "celf", options, sensible=True)
     started, reduction = time.perf_counter(), reduce(problem)
     return plan_of(reduction, quick_plan(reduction.instance, options, scale_of(reduction)), "celf", started)
+
+
+def mend_on_sample(problem: Problem, options: Options, last: Plan) -> Plan | None:
+    """The `last` plan mended for an edit. None if it is no start for this problem."""
+    started, reduction = time.perf_counter(), reduce(problem)
+    instance = starting_from(last, reduction, reduction.instance)
+    return plan_of(reduction, mend(instance, options), "celf", started) if len(instance.start) else None

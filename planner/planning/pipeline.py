@@ -7,8 +7,8 @@ from planner.forecast.validation import validate
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.bound import with_bound
-from planner.planning.on_sample import solve
-from planner.planning.robust import solve_robust
+from planner.planning.on_sample import mend_on_sample, solve
+from planner.planning.robust import mend_robust, solve_robust
 from planner.solvers.contract import Options
 
 
@@ -27,6 +27,14 @@ def make_plan(
     if problem.city.from_grid:  # its figures are the expected ones already
         return replace(solve(problem, solver, options, sensible, last), robust=robust)
     return (solve_robust if robust else solve)(problem, solver, options, sensible, last)
+
+
+def provisional_plan(problem: Problem, options: Options, last: Plan) -> Plan | None:
+    """A greedy answer to an edit, on the `last` plan's terms, for the aim `cheapest`. None if too much has changed."""
+    if last.robust and not problem.city.from_grid:
+        return mend_robust(problem, options, last)
+    plan = mend_on_sample(problem, options, last)
+    return plan and replace(plan, robust=last.robust)
 
 
 def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = False) -> Plan:

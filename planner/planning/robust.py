@@ -28,6 +28,7 @@ from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import attainable, most_influence, per_demand
 from planner.solvers.greedy import extend
 from planner.solvers.levelling import quick_plan
+from planner.solvers.mending import mend
 from planner.solvers.registry import find_solver, warm_up
 from planner.solvers.sensible import with_sensible_demands
 
@@ -72,20 +73,38 @@ def robust_plan(
     outcome = run(smooth, stage(options, 0.5, 0.9 if bound else 1))
     if not balanced:
         outcome = replace(outcome, owner=_meeting_the_sample(reduction.instance, outcome))
-    predicted = reduction.figures(view, outcome.owner, forecast_count(problem))
     if outcome.lower_bound is None and bound and not balanced:
+        predicted = reduction.figures(view, outcome.owner, forecast_count(problem))
         complete = met(problem.goals.pick(predicted), smooth.demand).all()
         floor = lower_bound(smooth, stage(options, 0.9, 1), outcome.owner if complete else None)
         outcome = replace(outcome, lower_bound=floor)
+    plan = _expected(plan_of(reduction, outcome, solver, started), reduction, view, outcome.owner, learnt)
+    return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
 
-    plan = plan_of(reduction, outcome, solver, started)
+
+def mend_robust(problem: Problem, options: Options, last: Plan) -> Plan | None:
+    """The `last` plan mended for an edit, by its own calibration whatever the new size. None if that does not apply."""
+    learnt = known_trials(last, problem, last.solver)
+    if learnt is None:
+        return None
+    started, reduction = time.perf_counter(), reduce(problem)
+    view = Smoothing(reduction, options, known=learnt.fit).whole()
+    targets = _targets(reduction, calibrations(problem, learnt.trials))
+    outcome = mend(starting_from(last, reduction, reduction.asking(view, targets)), options)
+    outcome = replace(outcome, owner=_meeting_the_sample(reduction.instance, outcome))
+    return _expected(plan_of(reduction, outcome, "celf", started), reduction, view, outcome.owner, learnt)
+
+
+def _expected(plan: Plan, reduction: Reduction, view: View, owner: Ints, learnt: Learnt) -> Plan:
+    """The plan with its expected figures, and judged by them."""
+    problem = plan.problem
+    predicted, factors = reduction.figures(view, owner, forecast_count(problem)), calibrations(problem, learnt.trials)
     plan = with_expected(plan, expectation(reduction, predicted, factors), learnt.trials[0].variance)
     satisfied = products_met(problem, plan.expected_figures).tolist()
     results = tuple(replace(each, satisfied=is_met) for each, is_met in zip(plan.products, satisfied, strict=True))
-    plan = replace(
+    return replace(
         plan, products=results, robust=True, learnt=learnt, bound_refers_to=bound_refers_to(problem, robust=True)
     )
-    return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
 
 
 def _calibrate(reduction: Reduction, smoothing: Smoothing, view: View, solver: str, options: Options) -> Learnt:

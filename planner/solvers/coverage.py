@@ -1,6 +1,6 @@
 """A plan under construction, and the kernels that extend it."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,7 +36,8 @@ def coverage_of(instance: Instance, owner: Ints | None = None) -> Coverage:
 
 
 @inner
-def buy(instance: Instance, coverage: Coverage, slot: int, owner: int) -> None:
+def buy(instance: Instance, coverage: Coverage, slot: Any, owner: Any) -> None:
+    """It is compiled anew for each type of `slot` and `owner`, so the first plan's kernels give both as int64."""
     first, last = owner, owner + 1
     if instance.common:
         first, last = 0, len(instance.demand)

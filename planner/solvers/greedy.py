@@ -43,7 +43,8 @@ def extend(
     target = instance.demand * MET if target is None else target
     heap = np.flatnonzero(coverage.owner == UNSOLD).astype(np.int32)
     keys = np.full(len(heap), np.inf)
-    goals = instance.buyer, np.flatnonzero(instance.additive), scale, target, *np.empty((2, len(scale)))
+    gains, limit = np.empty((2, len(scale)))
+    goals = instance.buyer, np.flatnonzero(instance.additive), scale, target, gains, limit
     size = len(heap)
     while size := _advance(instance, coverage, *goals, price, heap, keys, size, _WORK_BETWEEN_LOOKS):
         if time.monotonic() > deadline:

@@ -141,11 +141,14 @@ def budget_curve(instance: Instance, budgets: Iterable[float], scale: Scale | No
 @cache
 def warm_up() -> None:
     """Compile the kernels, so that this counts against no time limit. Only the plans that need them wait for it."""
+    Leveller(one_slot()).fill(None, Options())
+
+
+def one_slot() -> Instance:
+    """The smallest problem, in the types of every other."""
     one, endless = np.ones(1), np.full(1, np.inf)
-    toy = Instance(
-        np.arange(2), np.zeros(1, np.int32), one, one, np.ones((1, 1)), one, 0 * one, endless, endless, 1.0, False
-    )
-    Leveller(toy).fill(None, Options())
+    matrix = np.arange(2), np.zeros(1, np.int32), one, one
+    return Instance(*matrix, np.ones((1, 1)), one, 0 * one, endless, endless, 1.0, False)
 
 
 def _fees(instance: Instance) -> Floats:

@@ -14,11 +14,12 @@ import numpy as np
 
 from planner.model.arrays import Bools, Ints
 from planner.model.ranking import met
+from planner.solvers import levelling
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import attainable, influence_with, most_influence, per_demand
 from planner.solvers.greedy import STOPPED, extend
-from planner.solvers.levelling import Levelled, Leveller, warm_up
+from planner.solvers.levelling import Levelled, Leveller
 
 Solve = Callable[[Instance, Options], Outcome]
 
@@ -30,7 +31,7 @@ def solve_sensibly(instance: Instance, solve: Solve, options: Options) -> Outcom
     """Run any solver so. `Outcome.stopped` has the goals that stopped for the price."""
     hopeless = ~attainable(most_influence(instance), instance.demand)
     if hopeless.any():
-        warm_up()
+        levelling.warm_up()
     deadline = options.deadline()
     waiting = _whole_products(instance, hopeless)
     options = options.until(deadline).part(0, 1 - _KEPT_SHARE * hopeless.any())
@@ -59,6 +60,11 @@ def with_sensible_demands(instance: Instance) -> Instance:
     return instance._replace(demand=np.where(lowered, coverage_of(instance, outcome.owner).influence, instance.demand))
 
 
+def warm_up() -> None:
+    """Compile all that a greedy plan for possible demands needs."""
+    solve_sensibly(levelling.one_slot(), _greedy, Options())
+
+
 def _greedy(instance: Instance, options: Options) -> Outcome:
     coverage = coverage_of(instance)
     extend(instance, coverage, per_demand(instance))
@@ -72,10 +78,13 @@ def _whole_products(instance: Instance, goals: Bools) -> Bools:
 
 def _with_starved_stopped(instance: Instance, outcome: Outcome, waiting: Bools, deadline: float) -> Outcome:
     """Plan again the products that the unsold slots could not satisfy, if they have bought past what is worth it."""
+    started = time.monotonic()
     influence = coverage_of(instance, outcome.owner).influence
+    # Stopping counts the plan up twice more, which with thousands of products takes seconds.
+    latest = deadline - 2 * (time.monotonic() - started)
     starved, unsold = np.zeros(instance.goals, np.bool_), outcome.owner == UNSOLD
     for owner in np.unique(instance.buyer[~met(influence, instance.demand) & ~waiting]).tolist():
-        if time.monotonic() > deadline:
+        if time.monotonic() > latest:
             return outcome
         mine, held = instance.served(owner), (outcome.owner == owner) | (unsold & instance.open_to(owner))
         starved[mine] = ~attainable(influence_with(instance, held, mine), instance.demand[mine])

@@ -13,7 +13,6 @@ from planner.ui.project.needs import needs_page
 from planner.ui.project.standing import project_alerts, project_heading
 from planner.ui.session import begin_visit, workspace
 from planner.ui.sidebar.frame import sidebar
-from planner.ui.state.compiling import start_compiling
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import begin_run, shown_errors
 
@@ -30,7 +29,6 @@ _framed = ContextVar("framed", default=False)
 
 
 def main() -> None:
-    start_compiling()
     # An emoji, since a browser would fetch a Material icon for the tab from an outside service.
     st.set_page_config("Billboard Planner", "📍", "wide", initial_sidebar_state=280)
     pages = {name: st.Page(page_file(name), title=name.title()) for name in _PAGES}

@@ -81,6 +81,12 @@ def panes(name: str, widths: list[int]) -> Sequence[DeltaGenerator]:
     return st.container(key=f"panes-{name}").columns(widths, gap="medium")
 
 
+def redraw() -> None:
+    """Run the page again for work that has come in. The user did nothing, so a message stays."""
+    st.session_state["automatic rerun"] = True
+    st.rerun()
+
+
 def watch(job: Job[Any], seen: int, prefix: str = "", stoppable: str = "", redraw_s: float = 0) -> None:
     """Show a running job's progress, and redraw the page when it ends or has more than `seen` results.
 
@@ -91,8 +97,7 @@ def watch(job: Job[Any], seen: int, prefix: str = "", stoppable: str = "", redra
     @st.fragment(run_every=_POLL_S)
     def bar() -> None:
         if not job.running or (len(job.results) != seen and time.monotonic() >= due):
-            st.session_state["automatic rerun"] = True
-            st.rerun()
+            redraw()
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.progress(job.done, plain("Stopping…" if job.stopped else f"{prefix}{job.step}…"))
             if stoppable:

@@ -6,7 +6,7 @@ import pytest
 
 import planner
 from planner.planning import robust
-from planner.planning.pipeline import make_plan
+from planner.planning.pipeline import make_plan, provisional_plan
 from planner.solvers.contract import Options
 
 
@@ -38,6 +38,25 @@ def test_a_small_edit_is_not_calibrated_again_and_leaves_most_of_the_others_face
     assert plan.products[0].expected_influence >= 1.1 * last.products[0].demand
     assert len(before & after) >= 0.8 * len(before)
     assert 0 < plan.lower_bound <= plan.cost
+
+
+@pytest.mark.parametrize("factor", [0.7, 1.2])
+def test_a_provisional_plan_meets_the_edit_and_moves_no_other_product(last, trials, factor):
+    final = edited(last, factor)
+    trials.clear()
+    quick = provisional_plan(final.problem, Options(), last)
+    assert (quick.complete, quick.validated, quick.violations, trials) == (True, True, (), [])
+    assert (quick.cost > last.cost) == (factor > 1)
+    assert quick.cost == pytest.approx(final.cost, rel=0.1)
+    assert quick.keys[quick.owner > 0].tolist() == last.keys[last.owner > 0].tolist()
+
+
+def test_a_provisional_plan_keeps_to_a_new_budget_and_needs_the_same_audiences(last):
+    problem = last.problem
+    poorer = provisional_plan(replace(problem, budget=last.cost / 2), Options(), last)
+    assert 0 < poorer.cost <= last.cost / 2
+    others = replace(problem, products=tuple(replace(each, audience="") for each in problem.products))
+    assert provisional_plan(others, Options(), last) is None
 
 
 def test_a_large_edit_is_calibrated_again(last, trials):

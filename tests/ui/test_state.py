@@ -16,7 +16,7 @@ from planner.model.product import Product
 from planner.model.rules import Lock
 from planner.planning.ready_products import ready_products
 from planner.storage.scenario import scenario_json
-from planner.ui.state import market
+from planner.ui.state import city_work, market
 from planner.ui.state.job import Job
 from planner.ui.state.snapshot import MOST_SAVED
 from planner.ui.state.workspace import OWN_FILES, Workspace
@@ -54,6 +54,23 @@ def test_a_quick_plan_comes_first_and_the_check_last(workspace):
         for each in workspace.work.job.results
     ]
     assert stages == [("quick", "celf", True), ("unchecked", "best", True), ("final", "best", False)]
+
+
+def test_an_edit_has_provisional_figures_which_no_later_edit_starts_from(workspace, monkeypatch):
+    work = workspace.work
+    work.change(solver="best")
+    first = solved(work)
+    work.edit(0, demand="35%")
+    work.solve()
+    work.job.wait(300)
+    assert [each.stage for each in work.job.results] == ["quick", "unchecked", "final"]
+    del work.job.results[1:]  # as if the next edit came before them
+    work.collect()
+    starts = []
+    monkeypatch.setattr(city_work, "plan_stages", lambda problem, setup, before, progress: starts.append(before) or ())
+    work.edit(0, demand="36%")
+    assert solved(work).stage == "quick"
+    assert starts == [first]
 
 
 def test_a_changed_demand_builds_no_exposure_and_an_old_one_needs_no_solve(workspace, monkeypatch):

@@ -18,9 +18,10 @@ from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import message, plain
-from planner.ui.widgets import action, watch
+from planner.ui.widgets import action, redraw, watch
 
 _FIRST_PLAN_S = 1.0
+_NEXT_STAGE_S = 2.0
 _MOST_ALERTS = 3
 
 
@@ -42,14 +43,19 @@ def refresh(workspace: Workspace) -> str:
 def status(work: CityWork, fault: str) -> None:
     job, shown = work.job, work.shown
     error = fault or (job.error if job else "")
+    seen = next((at + 1 for at, each in enumerate(job.results) if each is shown), 0) if job else 0
+    working = job is not None and (job.running or seen < len(job.results))
+    stale = _staleness(work, shown, error) if shown else ""
+    if not (error or working or stale):
+        st.empty()  # an empty container would keep the last progress bar until the whole page is drawn
+        return
     with st.container():
         if error:
             st.error(message(error), icon=":material/error:")
-        seen = next((at + 1 for at, each in enumerate(job.results) if each is shown), 0) if job else 0
-        if job and (job.running or seen < len(job.results)):
-            quick = "A quick first plan. " if shown and shown.stage == "quick" else ""
+        if job and working:
+            quick = "Provisional figures, from a quick plan. " if shown and shown.stage == "quick" else ""
             watch(job, seen, "Out of date. " if shown and not seen else quick)
-        elif shown and (stale := _staleness(work, shown, error)):
+        elif stale:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(stale, icon=":material/history:")
                 again = action(partial(work.solve, again=True))
@@ -76,6 +82,19 @@ def figures(work: CityWork, shown: Result) -> None:
             with st.container(border=True, gap=None, height="stretch"):
                 st.metric(each.label, plain(each.figure), delta, colour, help=each.meaning)
                 st.caption(plain(each.note))
+
+
+def await_next_stage(work: CityWork, shown: Result) -> None:
+    """Under new provisional figures, hold back the map and the charts for a moment.
+
+    They take more time than an edit's search does, from the server and from the browser, and would be drawn twice.
+    """
+    job = work.job
+    if job and shown.stage == "quick" and st.session_state.get("awaited") is not shown:
+        st.session_state["awaited"] = shown
+        job.wait(_NEXT_STAGE_S, results=2)
+        if len(job.results) > 1:
+            redraw()
 
 
 def findings(work: CityWork, shown: Result) -> None:

@@ -202,7 +202,9 @@ class CityWork:
             self._start(None)
             self._show(kept)
         else:
-            self._start(partial(plan_stages, problem, self.setup, self.shown))
+            # A quick plan is too rough for the next one to start from.
+            before = self.previous if self.shown and self.shown.stage == "quick" else self.shown
+            self._start(partial(plan_stages, problem, self.setup, before))
 
     def adopt(self, analysis: PlanAnalysis, setup: Setup | None = None, bound: bool = False) -> None:
         """Make a plan from elsewhere the current one, with the choices that it was made for."""

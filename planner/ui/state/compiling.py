@@ -1,47 +1,72 @@
 """On the very first visit, compile the solvers in a second process, while this one reads the city and its exposure.
 
-Compiling holds the GIL, so a thread would gain nothing. The results come over through numba's disk cache.
+Compiling holds the GIL, so a thread would gain nothing. The results come over through numba's disk cache. This module
+is imported before pandas and the pages are, so keep its imports light.
 """
 
 import atexit
 import subprocess
 import sys
-import time
+import threading
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
+from typing import Literal, get_args
 
 import planner
 from planner.kernel import awaits_compiling
 from planner.solvers.best.search.chains import sweep
 from planner.solvers.contract import Progress
+from planner.solvers.lowest_first import level
+
+Need = Literal["quick", "best"]
 
 STEP = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
+# In the order of need, with a line of output as each is met. Collecting garbage would take an eighth of the time.
 _SCRIPT = """
-import sys
+import gc, sys
+gc.disable()
 sys.path.insert(0, sys.argv[1])
-from planner.solvers.registry import warm_up
-warm_up("celf", "disjoint")
-warm_up("best", "disjoint")
+from planner.analysis import view_counts
+from planner.solvers import levelling, registry, sensible
+sensible.warm_up()
+view_counts.warm_up()
+print("quick", flush=True)
+registry.warm_up("best", "disjoint")
+print("best", flush=True)
+levelling.warm_up()
 """
 _POLL_S = 0.1
 
 
 @cache
-def start_compiling() -> "subprocess.Popen[bytes] | None":
-    """None if there is nothing to compile, or no way to share the result. A failure only costs the time."""
-    if awaits_compiling(sweep):
+def start_compiling() -> dict[str, threading.Event]:
+    """An event for each need. There are none if nothing is left to compile, or there is no way to share the result."""
+    if awaits_compiling(sweep) or awaits_compiling(level):
         with suppress(OSError):
             command = [sys.executable, "-c", _SCRIPT, str(Path(planner.__file__).parents[1])]
-            process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            quiet = subprocess.DEVNULL
+            process = subprocess.Popen(command, stdin=quiet, stdout=subprocess.PIPE, stderr=quiet)
             atexit.register(process.kill)
-            return process
-    return None
+            met = {need: threading.Event() for need in get_args(Need)}
+            threading.Thread(target=_follow, args=(process, met), daemon=True).start()
+            return met
+    return {}
 
 
-def await_compiling(progress: Progress) -> None:
+def await_compiling(need: Need, progress: Progress) -> None:
     """Waiting is quicker than doing the same work again."""
-    process = start_compiling()
-    while process and process.poll() is None:
+    met = start_compiling().get(need)
+    while met and not met.is_set():
         progress(0, STEP)
-        time.sleep(_POLL_S)
+        met.wait(_POLL_S)
+
+
+def _follow(process: "subprocess.Popen[bytes]", met: dict[str, threading.Event]) -> None:
+    """The end of the process ends all waiting, so a failure only costs the time."""
+    with process:
+        for line in process.stdout or ():
+            if event := met.get(line.decode(errors="replace").strip()):
+                event.set()
+    for event in met.values():
+        event.set()

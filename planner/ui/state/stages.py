@@ -8,7 +8,7 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.on_sample import quick_solve
-from planner.planning.pipeline import assess, make_plan
+from planner.planning.pipeline import assess, make_plan, provisional_plan
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, find_solver, warm_up
@@ -25,16 +25,16 @@ class Result:
 
 
 def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress: Progress) -> Iterator[Result]:
-    """An edit of the plan `before` starts from it. That is so quick that no plan need be shown meanwhile."""
+    """An edit of the plan `before` starts from it, and so does its quick plan."""
     last = _to_edit(before, problem, setup)
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, "Choosing slots" if last else STEP)
-    slow_afresh = last is None and (setup.robust or setup.solver not in _QUICK)
-    if slow_afresh or setup.aim == "balanced":  # which always searches afresh
-        yield _result(setup, quick_solve(problem, setup.options), "quick")
+    await_compiling("quick", progress)
+    if quick := _quick_plan(problem, setup, last):
+        yield _result(setup, quick, "quick")
     if setup.solver == DEFAULT_SOLVER:
-        await_compiling(progress)
+        await_compiling("best", progress)
     warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
     yield from check_stages(
@@ -49,9 +49,19 @@ def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", b
     yield _result(setup, assess(plan, replace(setup.options, progress=progress), True, bound), "final", name)
 
 
+def _quick_plan(problem: Problem, setup: Setup, last: Plan | None) -> Plan | None:
+    """None where the solver's own comes about as soon."""
+    if setup.aim == "balanced":  # which always searches afresh
+        return quick_solve(problem, setup.options)
+    if last:
+        # The other solvers do not start from the last plan, so mending it would foretell nothing.
+        return provisional_plan(problem, setup.options, last) if setup.solver == DEFAULT_SOLVER else None
+    return quick_solve(problem, setup.options) if setup.robust or setup.solver not in _QUICK else None
+
+
 def _to_edit(before: Result | None, problem: Problem, setup: Setup) -> Plan | None:
     """Another solver, seed or time limit asks for a fresh search, and so does solving the same choices again."""
-    if before is None or before.stage == "quick" or before.setup == setup:
+    if before is None or before.setup == setup:
         return None
     plan, old = before.analysis.plan, before.setup
     same_search = (plan.solver, old.options, old.robust, old.aim) == (

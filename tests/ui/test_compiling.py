@@ -1,0 +1,45 @@
+"""The process that compiles for the first visit."""
+
+import subprocess
+import sys
+
+import numba
+
+from planner.analysis import view_counts
+from planner.analysis.plan_analysis import PlanAnalysis
+from planner.exposure.build import build_exposure
+from planner.home import HOME
+from planner.model.problem import Problem
+from planner.model.settings import ExposureSettings
+from planner.planning.on_sample import quick_solve
+from planner.solvers.contract import Options
+from planner.ui.state import compiling
+from tests.support import random_city
+
+
+def test_it_reports_each_need_in_order_and_imports_no_pandas():
+    script = compiling._SCRIPT + "print('pandas' in sys.modules)"
+    printed = subprocess.run([sys.executable, "-c", script, HOME], capture_output=True, text=True, check=True).stdout
+    assert printed.split() == ["quick", "best", "False"]
+
+
+def test_a_need_is_met_by_its_line_or_by_the_end_of_the_process(monkeypatch, tmp_path):
+    gate = tmp_path / "gate"
+    waiting = f"while not os.path.exists({str(gate)!r}): time.sleep(0.01)"
+    monkeypatch.setattr(compiling, "_SCRIPT", f"import os, time\nprint('quick', flush=True)\n{waiting}\n1 / 0")
+    monkeypatch.setattr(compiling, "awaits_compiling", lambda kernel: True)
+    met = compiling.start_compiling.__wrapped__()
+    assert met["quick"].wait(60)
+    assert not met["best"].is_set()
+    gate.touch()
+    assert met["best"].wait(60)
+
+
+def test_views_are_compiled_for_the_types_that_a_plan_has(monkeypatch):
+    city, types = random_city(1), []
+    plan = quick_solve(Problem(build_exposure(city, ExposureSettings()), city.products), Options())
+    monkeypatch.setattr(view_counts, "_add", lambda *given: types.append(tuple(map(numba.typeof, given))) or 0)
+    view_counts.warm_up()
+    _ = PlanAnalysis(plan).measures
+    assert len(types) > 1
+    assert len(set(types)) == 1
