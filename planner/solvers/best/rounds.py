@@ -22,7 +22,7 @@ from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_wo
 from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
 from planner.solvers.best.search.anneal import anneal, brief_work
-from planner.solvers.best.solution import Solution, best_of, solution_of
+from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.goals import as_reach
@@ -110,6 +110,8 @@ class _Rounds:
         jobs += [partial(proof, work)] if proof else []
         step = "Improving the plan and proving a floor" if proof else "Improving the plan"
         solutions = [solution for solution in self.effort.run(jobs, work, step) if solution]
+        if self.prover and self.prover.plan is not None:
+            solutions.append(solution_of(instance, within_limits(instance, self.prover.plan)))
         self.best = best_of(best, *solutions)
         if self.prover is None and self.best.complete:
             self.prover = Prover(instance, self.best.owner)

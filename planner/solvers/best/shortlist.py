@@ -47,6 +47,32 @@ class Shortlist(NamedTuple):
         """An array with an entry for each pair, cut into one for each owner."""
         return np.split(amount, self.owner_starts[1:-1])
 
+    def spans(self, owner: int) -> tuple[slice, slice, slice]:
+        """Where an owner's pairs, entries and cells lie. Its entries lie there from either side."""
+        first, last = self.owner_starts[owner : owner + 2]
+        cells = np.searchsorted(self.cell_owner, [owner, owner + 1])
+        return slice(first, last), slice(self.starts[first], self.starts[last]), slice(*cells)
+
+    def of_owner(self, owner: int) -> "Shortlist":
+        """As if this owner were the only one."""
+        rows, entries, cells = self.spans(owner)
+        goals = self.goal_starts[owner + 1] - self.goal_starts[owner]
+        return Shortlist(
+            self.slot[rows],
+            np.zeros_like(self.owner[rows]),
+            np.array([0, rows.stop - rows.start]),
+            self.starts[rows.start : rows.stop + 1] - entries.start,
+            self.cell[entries] - np.int32(cells.start),
+            self.chance[entries],
+            self.cell_starts[cells.start : cells.stop + 1] - entries.start,
+            self.cell_pair[entries] - np.int32(rows.start),
+            self.cell_chance[entries],
+            np.zeros_like(self.cell_owner[cells]),
+            self.cell_person[cells],
+            np.ascontiguousarray(self.value[cells, :goals]),
+            np.array([0, goals]),
+        )
+
     def _goals(self, column: int) -> Longs:
         """The goal that each cell has in this column of `value`, or any goal where it has a zero."""
         return np.asarray(np.minimum(self.goal_starts[:-1] + column, self.goal_starts[-1] - 1)[self.cell_owner])

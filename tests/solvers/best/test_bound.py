@@ -7,6 +7,7 @@ from scipy.optimize import linprog
 from planner.model.ranking import MET, met
 from planner.solvers.best.bound.certificate import Prices, certify
 from planner.solvers.best.bound.closure import hazard_of, outlays
+from planner.solvers.best.bound.pricing import EntryPricing
 from planner.solvers.best.bound.prover import lower_bound, prove
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.shortlist import shortlist_of
@@ -89,7 +90,9 @@ def test_the_bound_reaches_the_concave_closure(seed):
         np.vstack([agree, whole]),
         np.repeat([0, 1], [30, 5]),
     )
-    assert 0.98 * closure.fun - 1e-6 <= searched(instance) <= closure.fun + 1e-9
+    pricing, effort = EntryPricing(instance, celf.solve(instance, Options()).owner), Effort(instance, Options())
+    bound = max(proof.bound for _ in range(20) for proof in pricing.step(np.inf, effort)[0])
+    assert 0.98 * closure.fun - 1e-6 <= bound <= closure.fun + 1e-9
 
 
 def alike(slots=40, products=1, demand=5.0, **limits):

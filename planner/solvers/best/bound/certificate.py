@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.model.arrays import Floats, Longs
+from planner.model.arrays import Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.bound.closure import asking_prices, outlays
 from planner.solvers.best.effort import Effort
@@ -32,7 +32,7 @@ from planner.solvers.best.shortlist import (
 from planner.solvers.contract import Instance
 
 # Taken off in proportion to the size of the terms; far above the rounding error of any sum here.
-_MARGIN = 1e-10
+MARGIN = 1e-10
 
 
 class Prices(NamedTuple):
@@ -59,13 +59,19 @@ class Proof(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """The proof; each cell's terms from `closure`; each slot's cost and rent; each owner's best unlisted slots."""
+    """The proof; each cell's terms from `closure`; each slot's cost and rent; each owner's best unlisted slots.
+
+    `earned` is the least that each owner's people pay for any slots that meet its goals. `rent` is what the proof
+    charges for each slot, which unlike `hurdle` counts the offers from off the shortlist.
+    """
 
     proof: Proof
     outlay: Floats
     slope: Floats
     hurdle: Floats
     joining: list[Longs]
+    earned: Floats
+    rent: Floats
 
 
 def need_of(instance: Instance) -> Floats:
@@ -75,14 +81,36 @@ def need_of(instance: Instance) -> Floats:
 
 def limits_of(instance: Instance) -> Floats:
     """The owners' budgets and caps as two rows, erring high."""
-    return np.stack([instance.budget * (1 + _MARGIN) + MONEY_SLACK, instance.max_slots])
+    return np.stack([instance.budget * (1 + MARGIN) + MONEY_SLACK, instance.max_slots])
+
+
+def owed(instance: Instance, prices: Prices) -> float:
+    """What the budgets and caps are worth at their prices."""
+    return float((prices.limit * np.where(prices.limit > 0, limits_of(instance), 0)).sum())
+
+
+def unlisted_prices(
+    instance: Instance, hazard: Floats, worth: Floats, listed: Ints, slope: Floats, outlay: Floats
+) -> Floats:
+    """What one owner's people pay for each slot at the safe prices. Only the `listed` people have cells."""
+    terms = np.ones((len(worth), 2))
+    terms[listed, 0], terms[listed, 1] = slope, outlay
+    terms *= worth[:, None]
+    return asking_prices(instance.offsets, instance.person, instance.probability, hazard, terms)
 
 
 def certify(
-    instance: Instance, hazard: Floats, pairs: Shortlist, prices: Prices, growth: float, effort: Effort
+    instance: Instance,
+    hazard: Floats,
+    pairs: Shortlist,
+    prices: Prices,
+    growth: float,
+    effort: Effort,
+    leeway: float = 1.0,
 ) -> Certificate | None:
-    """`hazard` is `hazard_of` the probabilities. Each owner's list may grow by `growth` times its length.
+    """`hazard` is `hazard_of` the probabilities.
 
+    Each owner's list may grow by `growth` times its length, with slots that would pay if worth `leeway` times as much.
     None if the deadline came first: a bound must have looked at every pair.
     """
     price, worth, (rate, fee) = np.maximum(prices.entry, 0), pairs.worth(prices.demand), prices.limit
@@ -100,30 +128,29 @@ def certify(
     for owner, listed in enumerate(pairs.by_owner(pairs.slot)):
         if effort.expired():
             return None
-        mine, terms = slice(cells[owner], cells[owner + 1]), np.ones((len(instance.value), 2))
-        terms[pairs.cell_person[mine]] = np.column_stack([slope[mine], outlay[mine]])
-        terms *= person_worth(instance, owner, prices.demand)[:, None]
-        asked = asking_prices(instance.offsets, instance.person, instance.probability, hazard, terms)
+        mine, people = slice(cells[owner], cells[owner + 1]), person_worth(instance, owner, prices.demand)
+        asked = unlisted_prices(instance, hazard, people, pairs.cell_person[mine], slope[mine], outlay[mine])
         asked *= within_reach(instance, owner)
         asked[listed] = 0
         extra = rate[owner] * instance.cost + fee[owner] * sizes
         np.maximum(offer, asked - extra, out=offer)
         count = 10 + int(growth * len(listed))
-        joining.append(best_slots(asked / (hurdle + extra) - 1, count, size, room * (len(listed) + 1)))
+        joining.append(best_slots(leeway * asked / (hurdle + extra) - 1, count, size, room * (len(listed) + 1)))
 
-    owed = (prices.limit * np.where(prices.limit > 0, limits_of(instance), 0)).sum()
-    fixed = (worth * (1 - outlay + _MARGIN)).sum() + owed
-    return Certificate(proof_of(instance, prices.demand, float(fixed), offer), outlay, slope, hurdle, joining)
+    surplus = np.bincount(pairs.cell_owner, worth * (1 - outlay + MARGIN), instance.owners)
+    proof = proof_of(instance, prices.demand, float(surplus.sum()) + owed(instance, prices), offer)
+    earned = np.bincount(instance.buyer, prices.demand * need_of(instance)).astype(np.float64) - surplus
+    return Certificate(proof, outlay, slope, hurdle, joining, earned, np.maximum(offer - instance.cost, 0))
 
 
 def proof_of(instance: Instance, price: Floats, fixed: float, offer: Floats) -> Proof:
     """What follows if no lawful plan gains a `price · influence` above `fixed` plus the offers for its slots."""
     earned = float((price * need_of(instance)).sum())
-    fixed += _MARGIN * (earned + abs(fixed) + float(offer.sum()))
+    fixed += MARGIN * (earned + abs(fixed) + float(offer.sum()))
     offers, costs = _knapsack(offer, instance.cost)
-    frontier = Frontier(price, fixed + float(np.interp(_ceiling(instance), costs, offers)))
+    frontier = Frontier(price, fixed + float(np.interp(most_spent(instance), costs, offers)))
     # The bound with all prices times the best factor: the least cost of offers that sum to what the people lack.
-    bound = float(np.interp(earned - fixed, offers, costs, left=0)) * (1 - _MARGIN)
+    bound = float(np.interp(earned - fixed, offers, costs, left=0)) * (1 - MARGIN)
     return Proof(bound, earned > frontier.most, frontier)
 
 
@@ -134,9 +161,9 @@ def _knapsack(offer: Floats, cost: Floats) -> tuple[Floats, Floats]:
     return np.append(0, np.cumsum(offer[slots])), np.append(0, np.cumsum(cost[slots]))
 
 
-def _ceiling(instance: Instance) -> float:
+def most_spent(instance: Instance) -> float:
     """No plan within the limits costs more, so a bound above this proves that there is none."""
     dearest = np.append(0, np.cumsum(np.sort(instance.cost)[::-1]))
     capped = dearest[np.clip(instance.max_slots, 0, instance.slots).astype(np.int64)]
     most = min(np.minimum(instance.budget, capped).sum(), dearest[-1], instance.total_budget)
-    return float(most * (1 + _MARGIN) + MONEY_SLACK * instance.owners)
+    return float(most * (1 + MARGIN) + MONEY_SLACK * instance.owners)

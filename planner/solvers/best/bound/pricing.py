@@ -1,10 +1,12 @@
 """The thorough search for the bound: turns of `relaxation`, then a certificate, then a longer shortlist, and so on."""
 
+import math
 import time
 
 import numpy as np
 
 from planner.model.arrays import Ints, Longs
+from planner.solvers.best.bound.branching.forest import Forest
 from planner.solvers.best.bound.certificate import Certificate, Prices, Proof, certify
 from planner.solvers.best.bound.closure import hazard_of
 from planner.solvers.best.bound.relaxation import ENTRY_WORK, Relaxation
@@ -17,6 +19,8 @@ _FEWEST_TURNS, _MOST_TURNS = 6, 20
 _FIRST_GROWTH, _GROWTH = 2.0, 0.6
 # It takes about so many turns to pass `tangents`, on a shortlist so many times as long as the plan.
 _TURNS_TO_SETTLE, _LISTED = 80, 10
+# Trees keep one shortlist while their prices wander, so it first takes in the slots within this factor of paying.
+_LEEWAY = 1.1
 
 
 class EntryPricing:
@@ -24,6 +28,7 @@ class EntryPricing:
         self._instance, self._hazard = instance, hazard_of(instance.probability)
         self._relaxation, self._certifying_s = Relaxation(instance, owner), 0.0
         self._certificate: Certificate | None = None
+        self._best: tuple[Prices, Certificate] | None = None
 
     @staticmethod
     def work_to_settle(instance: Instance, owner: Ints) -> float:
@@ -53,10 +58,20 @@ class EntryPricing:
             mean = Prices(*(old + part * (new - old) for old, new in zip(mean, relaxation.prices, strict=True)))
         return self._certify(relaxation.levelled(mean), _GROWTH, effort), turns * relaxation.work + certifying
 
-    def _certify(self, prices: Prices, growth: float, effort: Effort) -> list[Proof]:
+    def branch(self, owner: Ints, effort: Effort) -> tuple[Forest | None, float]:
+        """Trees that go on from the best prices so far, if there is time, and the work done. No step may follow."""
+        self._certify(self._relaxation.levelled(self._relaxation.prices), _GROWTH, effort, _LEEWAY)
+        proofs, work = self.step(math.inf, effort)
+        if not proofs or self._best is None:
+            return None, work
+        return Forest(self._relaxation, *self._best, self._hazard, owner), work + 3 * pass_work(self._instance)
+
+    def _certify(self, prices: Prices, growth: float, effort: Effort, leeway: float = 1.0) -> list[Proof]:
         started_s = time.monotonic()
-        certificate = certify(self._instance, self._hazard, self._relaxation.pairs, prices, growth, effort)
+        certificate = certify(self._instance, self._hazard, self._relaxation.pairs, prices, growth, effort, leeway)
         if certificate is None:
             return []
         self._certificate, self._certifying_s = certificate, time.monotonic() - started_s
+        if self._best is None or certificate.proof.bound > self._best[1].proof.bound:
+            self._best = prices, certificate
         return [certificate.proof]

@@ -1,7 +1,8 @@
 """A proven floor on the cost of meeting every demand.
 
 Two searches look for good prices: `pricing` where the effort is enough for it to settle, and else the quicker and
-looser `tangents`. `certificate` says what the prices prove, so either can stop at any time.
+looser `tangents`. `certificate` says what the prices prove, so either can stop at any time. Once `pricing` has
+settled, `branching` takes over.
 """
 
 import math
@@ -10,7 +11,8 @@ from functools import partial
 import numpy as np
 
 from planner.model.arrays import Ints, Longs
-from planner.solvers.best.bound.certificate import Frontier
+from planner.solvers.best.bound.branching.forest import Forest
+from planner.solvers.best.bound.certificate import Frontier, most_spent
 from planner.solvers.best.bound.pricing import EntryPricing
 from planner.solvers.best.bound.tangents import Tangents
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
@@ -19,6 +21,9 @@ from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, filled, solution_of
 from planner.solvers.contract import Instance, Options
 from planner.solvers.goals import as_reach, attainable, most_influence, without_limits
+
+# Prices have settled, or stalled, once so many steps are taken and the last third of them gained under this share.
+_SETTLED, _STALLED = (8, 1.5e-3), (12, 1e-4)
 
 
 def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = None) -> float:
@@ -59,20 +64,37 @@ class Prover:
     """A search for the bound that starts from a plan and can be carried on. `bound` is valid at all times.
 
     So is each of the `frontiers`. The instance has no additive goal: see `as_reach`. With `frontier_only` the search
-    goes on after the demands are proven impossible.
+    goes on after the demands are proven impossible, and never branches.
     """
 
     def __init__(self, instance: Instance, owner: Ints, frontier_only: bool = False) -> None:
         self.instance, self.bound, self.frontiers = instance, 0.0, list[Frontier]()
         self._start, self._frontier_only = owner, frontier_only
         self._search: Tangents | EntryPricing | None = None
+        self._forest: Forest | None = None
+        self._most_spent = most_spent(instance)
         self._history = list[float]()
 
     @property
     def stalled(self) -> bool:
-        """Whether the last third of the search has added next to nothing."""
+        if math.isinf(self.bound):
+            return True
+        if self._forest:
+            return self._forest.stalled
+        return self._flat(*_STALLED) and not self._branches
+
+    @property
+    def plan(self) -> Ints | None:
+        """A plan that the search has come upon. It may break a limit or miss a goal."""
+        return self._forest.plan if self._forest else None
+
+    @property
+    def _branches(self) -> bool:
+        return isinstance(self._search, EntryPricing) and not self._frontier_only
+
+    def _flat(self, steps: int, share: float) -> bool:
         history = self._history
-        return math.isinf(self.bound) or (len(history) >= 12 and history[-1] <= history[-len(history) // 3] * 1.0001)
+        return len(history) >= steps and history[-1] <= history[-len(history) // 3] * (1 + share)
 
     def favoured(self) -> list[Longs]:
         """For each owner, the slots that the relaxation uses; nothing while it is too early to tell."""
@@ -87,11 +109,27 @@ class Prover:
             kind = EntryPricing if thorough or not Tangents.fits(self.instance) else Tangents
             self._search = kind(self.instance, self._start)
         while (work > 0 or len(self._history) < 2) and not self.stalled:
-            proofs, done = self._search.step(work, effort)
-            if not proofs:
+            if self._forest:
+                done = self._grow(self._forest, effort)
+            elif isinstance(self._search, EntryPricing) and self._branches and self._flat(*_SETTLED):
+                self._forest, done = self._search.branch(self._start, effort)
+            else:
+                done = self._step(self._search, work, effort)
+            if not done:
                 return
             work -= done
-            for proof in proofs:
-                self.bound = max(self.bound, math.inf if proof.impossible and not self._frontier_only else proof.bound)
-                self.frontiers.append(proof.frontier)
-            self._history.append(self.bound)
+
+    def _step(self, search: Tangents | EntryPricing, work: float, effort: Effort) -> float:
+        proofs, done = search.step(work, effort)
+        if not proofs:
+            return 0.0
+        for proof in proofs:
+            self.bound = max(self.bound, math.inf if proof.impossible and not self._frontier_only else proof.bound)
+            self.frontiers.append(proof.frontier)
+        self._history.append(self.bound)
+        return done
+
+    def _grow(self, forest: Forest, effort: Effort) -> float:
+        done = forest.step(effort)
+        self.bound = max(self.bound, forest.bound if forest.bound <= self._most_spent else math.inf)
+        return done

@@ -1,6 +1,6 @@
 """The fractional plan and the prices that `consensus` moves, on a shortlist that grows."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,15 @@ _TINY = 1e-100
 # A demand's price moves by this part of Newton's step, and the cells see it a further part ahead. Without that lead,
 # prices and shares swing for ever where slots barely overlap.
 _GAIN, _LEAD = 0.5, 0.4
+
+
+class Part(NamedTuple):
+    """One owner's part of a `Relaxation`."""
+
+    pairs: Shortlist
+    mixtures: Mixtures
+    share: Floats
+    stiffness: Floats
 
 
 class Relaxation:
@@ -74,6 +83,14 @@ class Relaxation:
         """For each owner, the slots of which it has a share. Good plans are made mostly of these."""
         slots, shares = self.pairs.by_owner(self.pairs.slot), self.pairs.by_owner(self.share)
         return [listed[share > 0.02].astype(np.int64) for listed, share in zip(slots, shares, strict=True)]
+
+    def part(self, owner: int) -> Part:
+        """It shares this one's memory."""
+        pairs, (price, taken, member, weight, reach) = self.pairs, self.mixtures
+        rows, entries, cells = pairs.spans(owner)
+        sets = slice(entries.start + SPARE_SETS * cells.start, entries.stop + SPARE_SETS * cells.stop)
+        mixtures = Mixtures(price[entries], taken[entries], member[entries], weight[sets], reach[sets])
+        return Part(pairs.of_owner(owner), mixtures, self.share[rows], self.stiffness[cells])
 
     def levelled(self, prices: Prices) -> Prices:
         """Entry prices scaled so that all owners offer the same for a slot, as they do at the best prices.

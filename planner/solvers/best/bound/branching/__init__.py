@@ -1,0 +1,1 @@
+"""What do whole slots add to the bound? Start at `forest`."""

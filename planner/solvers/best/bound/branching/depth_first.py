@@ -1,0 +1,87 @@
+"""The search of a cover that takes few slots: tens of thousands of quick nodes a second, often to the end.
+
+Each *pass* proves that no set costs less than a target, and the next target is set to take a few times the work. A pass
+that finds a set lowers its target to that set's cost, and so ends at the optimum.
+"""
+
+import math
+
+import numpy as np
+
+from planner.model.arrays import Longs
+from planner.solvers.best.bound.branching.covers import Cover
+from planner.solvers.best.bound.branching.descent import Offers, Path, descend, path_for
+from planner.solvers.best.bound.closure import hazard_of
+from planner.solvers.best.shortlist import entries_of
+
+# The first target is this share above the floor. Later steps aim at so many times the work of the last pass.
+_FIRST_STEP, _GROWTH = 0.01, 3.0
+# A pass that takes so many times the work of the last is given up for a lower target.
+_OVERRUN, _LEAST_ALLOWED = 8.0, 4e7
+_WORK_BETWEEN_LOOKS = 20_000_000
+
+
+class DepthFirst:
+    """No set meets the cover for less than `floor`. `best` is the cheapest known to meet it, and costs `ceiling`."""
+
+    def __init__(self, cover: Cover, floor: float, best: Longs | None, *, at_once: bool = False) -> None:
+        """With `at_once` the first pass goes for the optimum."""
+        self.cover, self.floor, self.best = cover, floor, best
+        self.ceiling = math.inf if best is None else float(cover.cost(best).sum())
+        self.finished = self.floor >= self.ceiling
+        self._step = math.inf if at_once else _FIRST_STEP * max(floor, float(cover.cost().mean()))
+        self._pass: tuple[Longs, Offers, Path] | None = None
+        self._target = self._work = self._last_work = 0.0
+        self._most_work = math.inf if at_once else _LEAST_ALLOWED
+
+    @property
+    def busy(self) -> bool:
+        """Whether a pass is under way. It proves nothing until it ends."""
+        return self._pass is not None
+
+    @property
+    def work(self) -> float:
+        """The most that one `advance` takes, about."""
+        return _WORK_BETWEEN_LOOKS + 200.0 * len(self.cover.market.instance.person)
+
+    def advance(self) -> float:
+        """Search for a moment, and return the work done."""
+        if self._pass is None:
+            return self._begin()
+        slots, offers, path = self._pass
+        work = descend(offers, path, _WORK_BETWEEN_LOOKS)
+        self._work += work
+        if path.depth[0] < 0:
+            self._end(slots, path)
+        elif self._work > self._most_work:
+            self._keep(slots, path)
+            self._step, self._pass = (float(path.target[0]) - self.floor) / _GROWTH, None
+            self._most_work *= 1.5
+        return work
+
+    def _begin(self) -> float:
+        cover, instance = self.cover, self.cover.market.instance
+        target = min(self.floor + self._step, self.ceiling)
+        cost, value = cover.cost(), cover.value()
+        slots = np.flatnonzero(cover.is_open() & (cost < target))
+        person, chance, length = entries_of(instance, slots, value > 0)
+        cell = (np.cumsum(value > 0, dtype=np.int32) - np.int32(1))[person]
+        offers = Offers(np.append(0, np.cumsum(length)), cell, chance, hazard_of(chance), cost[slots])
+        self._pass = slots, offers, path_for(len(slots), value[value > 0], cover.need(), target)
+        self._target, self._work = target, 0.0
+        return 10.0 * len(instance.person) + 20 * instance.slots + 3e5
+
+    def _end(self, slots: Longs, path: Path) -> None:
+        proven = float(path.target[0])
+        self._keep(slots, path)
+        self.finished = proven < self._target or proven >= self.ceiling
+        self.floor, self._pass = max(self.floor, proven), None
+        # The work grows about exponentially with the target.
+        grown = math.log(max(self._work / (self._last_work or self._work), 1.01))
+        self._step *= min(max(math.log(_GROWTH) / grown, 0.5), 1.5)
+        self._last_work, self._most_work = self._work, max(_OVERRUN * self._work, _LEAST_ALLOWED)
+
+    def _keep(self, slots: Longs, path: Path) -> None:
+        if path.found.any():
+            self.best = slots[path.found]
+            self.ceiling = float(self.cover.cost(self.best).sum())
