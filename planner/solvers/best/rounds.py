@@ -2,7 +2,8 @@
 
 It starts from the better of `pdg` and `celf`, and only ever takes a plan that ranks higher. Then come rounds, each
 three times as long as the last, in which one thread anneals the plan while the other raises the bound or, once that
-has stalled, anneals too. It ends when the plan stalls as well, the gap closes or the `Effort` is spent.
+has stalled, anneals too. It ends when the plan stalls as well, the gap closes or the `Effort` is spent. In a large
+city the first round, which is often the only one, is of `mean_field`.
 
 `solve` holds impossible demands back (see `sensible`), and with a `start` it prefers to stay by it (see `replan`).
 """
@@ -21,6 +22,7 @@ from planner.solvers.best.bound.tangents import Tangents
 from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
+from planner.solvers.best.search import mean_field
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
@@ -33,6 +35,9 @@ _GROWTH = 3
 # A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
 _LEAST_GAIN = 1e-4
 _IDLE_ROUNDS = 2
+# With work for fewer short runs of annealing than this, `mean_field` goes first if it suits.
+_FEW_RUNS = 100
+_PROVING = "Improving the plan and proving a floor"
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
@@ -83,7 +88,9 @@ class _Rounds:
         if not self.best.complete:
             self.best, self.line = triage(instance, self.best, self.seeds, effort)
         work, idle = brief_work(instance, self.best), 0
-        if self.best.complete and work * 2 * _GROWTH > effort.left:
+        if work * _FEW_RUNS > effort.left and mean_field.suits(instance, self.best):
+            self._cool()
+        elif self.best.complete and work * 2 * _GROWTH > effort.left:
             # The bound would rather start from an annealed plan, but here it cannot wait for one.
             self.prover = Prover(instance, self.best.owner)
         elif not self.best.complete and not effort.expired():
@@ -100,6 +107,16 @@ class _Rounds:
             idle = 0 if _gained(before, self.best.rank) else idle + 1
             work *= _GROWTH
 
+    def _cool(self) -> None:
+        instance, effort = self.instance, self.effort
+        self.prover, work = Prover(instance, self.best.owner), mean_field.full_work(instance, self.best)
+        work = effort.left if work * 2 > effort.left else work
+        jobs: list[Callable[[], Solution | None]] = [
+            partial(mean_field.cool, instance, self.best, work, next(self.seeds), effort),
+            partial(self._raise_bound, work),
+        ]
+        self.best = best_of(self.best, effort.run(jobs, work, _PROVING)[0] or self.best)
+
     def _round(self, work: float, proof: Callable[[float], None] | None, annealing: float) -> None:
         instance, best = self.instance, self.best
         aims = [instance.satisfied(best.influence)]
@@ -108,7 +125,7 @@ class _Rounds:
         jobs: list[Callable[[], Solution | None]]
         jobs = [partial(anneal, instance, best, aim, annealing, next(self.seeds), self.effort, hints) for aim in aims]
         jobs += [partial(proof, work)] if proof else []
-        step = "Improving the plan and proving a floor" if proof else "Improving the plan"
+        step = _PROVING if proof else "Improving the plan"
         solutions = [solution for solution in self.effort.run(jobs, work, step) if solution]
         if self.prover and self.prover.plan is not None:
             solutions.append(solution_of(instance, within_limits(instance, self.prover.plan)))
@@ -142,4 +159,7 @@ def warm_up() -> None:
     matrix = np.arange(slots + 1) * 3, person, np.full(3 * slots, 0.3), draw.uniform(1, 2, slots)
     endless = np.full(1, np.inf)
     toy = Instance(*matrix, np.ones((people, 1)), np.full(1, 4.0), np.zeros(1), endless, endless, np.inf, False)
-    Tangents(toy, search(toy, Options()).owner).step(0, Effort(toy, Options()))
+    # So small a problem is searched to the end, which compiles the branching too.
+    plan, effort = solution_of(toy, search(toy, Options()).owner), Effort(toy, Options())
+    Tangents(toy, plan.owner).step(0, effort)
+    mean_field.cool(toy, plan, 1e5, 0, effort)

@@ -30,20 +30,21 @@ from planner.solvers.best.solution import Solution, best_of, filled, within_limi
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING
 
-# Temperatures are shares of what a typical slot is worth to its owner.
-_HOT = 0.04
+# Temperatures are shares of what a typical slot is worth to its owner. A run of `_USUAL_SWEEPS` starts at `_HOT`,
+# and others in proportion to the root of their length, up to `_HOTTEST`.
+_HOT, _HOTTEST, _USUAL_SWEEPS = 0.04, 0.13, 200
 # With this few slots an owner, each is a large step. The walk then starts hotter, by the heat for one slot over their
 # number, and keeps the best plan that it passes, since the last one is largely luck.
 _FEW, _HOT_FOR_ONE = 12, 2.0
 _CLOSING_SHARE = 0.15
-# The last temperature, and the shortfall in typical slots for which a price doubles. The loose pair lets a package move
-# that is worth dozens of slots, so every other seed takes it if the plan has one. It holds demands less firmly.
-_FIRM, _LOOSE, _PACKAGE = (0.006, 40), (0.002, 200), 20
+# The last temperature, and the shortfall in typical slots for which a price doubles. The loose pair lets a face or a
+# package move that is worth dozens of slots. The firm pair is for when demands compete for a limit.
+_FIRM, _LOOSE = (0.006, 40), (0.002, 200)
 # A price changes by at most this logarithm in a sweep.
 _STEERING = 0.6
 # Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
 # and the walk is cooler and narrower.
-_LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
+LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
 _HEAVY_WARMTH, _HEAVY_BREADTH = 0.3, 2.5
 # Candidates for each slot held, without hints and with them.
 _BREADTH, _HINTED_BREADTH = 4.0, 0.7
@@ -68,7 +69,7 @@ def anneal(
     # The first few shortlists are worth much of the work, and more of them only a little.
     lists = int(max(np.clip(0.3 * work / listing, 1, _USUAL_LISTS), min(0.05 * work / listing, _MOST_LISTS)))
     work = max(work - lists * listing, work / 2)
-    search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start), seed)
+    search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start))
     search.run(work, lists, np.random.default_rng(seed))
     if search.owner is start.owner:
         return start
@@ -99,12 +100,11 @@ class _Search:
         hints: Sequence[Longs],
         effort: Effort,
         sweeps: float,
-        seed: int,
     ) -> None:
         self.instance, self.owner, self.hints, self.effort = instance, start.owner, hints, effort
         # A short run has no time to try many slots, nor to recover from much heat.
         self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
-        self.warmth = min(sweeps / 200, 1.0) ** 0.5
+        self.warmth = min(sweeps / _USUAL_SWEEPS, 1.0) ** 0.5
         goals, owners = instance.goals, instance.owners
         self.buyer, self.sizes, wanted = instance.buyer, instance.sizes, wanted[instance.product_of]
         # Half the tolerance is used; the other half absorbs rounding in the walk.
@@ -126,14 +126,16 @@ class _Search:
         # What a typical slot does to each row, and the influence that each product would lose with it.
         self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
         few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
-        self.hot = max(_HOT, _HOT_FOR_ONE / max(count.mean(), 1)) if few else _HOT
         entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
-        heavy = entries > _LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
+        heavy = entries > LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
         self.chained = _CHAINED if heavy else 1.0
+        self.hot = min(_HOT * max(sweeps / _USUAL_SWEEPS, 1) ** 0.5, _HOTTEST)
+        if few:
+            self.hot = max(self.hot, _HOT_FOR_ONE / max(count.mean(), 1))
         if heavy:
+            self.hot = _HOT
             self.warmth, self.breadth = min(self.warmth, _HEAVY_WARMTH), min(self.breadth, _HEAVY_BREADTH)
-        packaged = instance.cost[start.owner != UNSOLD].max(initial=0) > _PACKAGE * typical and seed % 2 == 0
-        self.cold, widest = _LOOSE if (heavy or packaged) and not self.rewarded.any() else _FIRM
+        self.cold, widest = _FIRM if few or self.rewarded.any() else _LOOSE
         holding = np.concatenate([slots, count, count, [count.sum()]])
         self.width = self.unit * np.clip(holding, 5, widest)
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.kernel import kernel
+from planner.kernel import inner, kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs
 
 DEEPEST = 48
@@ -132,7 +132,7 @@ def descend(offers: Offers, path: Path, most_work: int) -> int:
     return work
 
 
-@kernel
+@inner
 def _tighten(
     offers: Offers, path: Path, depth: int, room: float, fresh: bool, slope: Floats, scratch: Floats
 ) -> tuple[float, int]:
@@ -208,7 +208,7 @@ def _tighten(
     return best, work
 
 
-@kernel
+@inner
 def _clearing_price(
     order: Longs, count: int, share: Floats, slope: Floats, cost: Floats, rest: float, price: float
 ) -> float:

@@ -1,0 +1,225 @@
+"""Mean-field annealing, for cities so large that there is time to look at each slot only a few dozen times.
+
+Each owner holds each slot with some chance, its *share*, and the reach is that of independent draws. A visit to a slot
+weighs it for all the owners in one pass and shares it out by a softmax of their profits. As the temperature falls the
+shares become whole. Where a slot has many people it barely sways any one other slot, and a visit then does what
+`anneal` needs many random moves for.
+
+The goals' prices are steered to their demands. In the closing sweeps a goal pays ever more for what it lacks and ever
+less for what it has to spare, and `exchange` settles the rest. Budgets and caps play no part.
+"""
+
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from planner.kernel import kernel
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.solvers.best.effort import Effort, pass_work
+from planner.solvers.best.search.anneal import LONG_SLOT
+from planner.solvers.best.search.exchange import exchange
+from planner.solvers.best.shortlist import audience_share
+from planner.solvers.best.solution import Solution, filled, within_limits
+from planner.solvers.contract import UNSOLD, Instance
+from planner.solvers.coverage import coverage_of
+
+Singles = NDArray[np.float32]
+
+# Temperatures are shares of a slot's worth, if that is typical. Dearer slots get less in proportion.
+_HOT, _COLD = 0.2, 0.02
+# A price moves by so many times its goal's shortfall: at once, and for good after each sweep.
+_STIFFNESS, _STEERING = 1.5, 0.5
+# The share by which a price is raised for what a goal lacks, in each closing sweep.
+_WALLS = (0.002, 0.005, 0.01, 0.02, 0.05)
+_CLOSING_SHARE = 0.08
+# A slot is visited once the lead of its best choice may have shrunk to so many temperatures, at this much a sweep.
+_UNDECIDED, _DRIFT = 4.0, 0.008
+# Sums are kept in single precision, so goals aim this much higher. A factor of 1 − p has to be divided
+# out again, so certainty is shaded.
+_SPARE, _SUREST = 1 + 1e-5, 0.9999
+_LEAST_CHANGE = 0.02
+# It suits a plan with so many slots for each owner and in all, whose limits are this much above what it takes.
+_MANY, _FEWEST, _HEADROOM = 30, 200, 1.05
+_MOST_PAIRS, _MOST_SWEEPS = 30_000_000, 150
+_WORK_BETWEEN_LOOKS = 1e8
+_TINY = 1e-100
+
+
+class _Field(NamedTuple):
+    """`left` is as in `Coverage`, and `lead` is by what share of its worth each slot's best choice last won."""
+
+    left: Singles
+    share: Singles
+    lead: Floats
+    lack: Floats
+    need: Floats
+    price: Floats
+    buyer: Ints
+    barred: Bools
+
+
+def suits(instance: Instance, start: Solution) -> bool:
+    """Whether this plan has many long slots, meets its demands, and leaves every owner well within its limits."""
+    held = start.owner != UNSOLD
+    if (
+        not start.complete
+        or held.sum() <= max(_MANY * instance.owners, _FEWEST)
+        or instance.slots * instance.goals > _MOST_PAIRS
+    ):
+        return False
+    for amount, limit in ((instance.cost, instance.budget), (instance.sizes, instance.max_slots)):
+        if (np.bincount(start.owner[held], amount[held], instance.owners) * _HEADROOM > limit).any():
+            return False
+    return bool(np.diff(instance.offsets)[held].mean() * audience_share(instance) > LONG_SLOT)
+
+
+def full_work(instance: Instance, start: Solution) -> float:
+    """More work than this saves next to nothing."""
+    return _MOST_SWEEPS * float(_visit_work(instance)[start.owner != UNSOLD].sum()) + 3 * pass_work(instance)
+
+
+def _visit_work(instance: Instance) -> Floats:
+    return np.asarray((np.diff(instance.offsets) + 10.0) * (12 + 0.5 * instance.goals))
+
+
+def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Effort) -> Solution:
+    """The result can be worse than the start."""
+    started_s, shaded = time.monotonic(), instance
+    if instance.probability.max(initial=0) > _SUREST:
+        shaded = instance._replace(probability=np.minimum(instance.probability, _SUREST))
+    field = _field_of(shaded, start)
+    # To count the plan up takes less than to set the field up.
+    span_s = 0.97 * effort.left_s() - 0.7 * (time.monotonic() - started_s)
+    started_s, visiting, work = time.monotonic(), _visit_work(instance), max(work - pass_work(instance), work / 2)
+    order = np.random.default_rng(seed).permutation(instance.slots)
+    typical, spent = start.cost / max(np.count_nonzero(start.owner != UNSOLD), 1) + _TINY, 0.0
+
+    def sweep(temperature: float, wall: float) -> float:
+        slots = order[field.lead[order] < _UNDECIDED * temperature + 2 * wall]
+        for some in np.array_split(slots, int(visiting[slots].sum() / _WORK_BETWEEN_LOOKS) + 1):
+            if not effort.expired():
+                matrix = instance.offsets, instance.person, shaded.probability, instance.cost
+                _visit(*matrix, field, some, temperature, typical, wall)
+        return float(visiting[slots].sum()) + 20 * instance.slots + 1e5
+
+    def cooled() -> float:
+        """If the clock would run out before the work, the cooling keeps pace with the clock."""
+        late = (time.monotonic() - started_s) / span_s if span_s > 0 else 1.0
+        return max(float(spent / work), late) / (1 - _CLOSING_SHARE)
+
+    while (done := cooled()) < 1:
+        spent += sweep(_HOT * (_COLD / _HOT) ** done, 0.0)
+        step = np.clip(_STEERING * field.lack / field.need, -0.1, 0.1)
+        field.price[:] *= np.exp(step)
+        field.lead[:] -= _DRIFT + np.abs(step).mean()
+    field.price[:] *= np.maximum(1 + _STIFFNESS * field.lack / field.need, 0.5)
+    field.lead[:] -= _UNDECIDED * _COLD
+    for wall in _WALLS:
+        sweep(0.0, wall)
+    owner = np.where(field.share.max(axis=1) > 0.5, field.share.argmax(axis=1), UNSOLD).astype(np.int32)
+    if not effort.expired():
+        owner = exchange(shaded, owner, field.lead)
+    return filled(instance, within_limits(instance, owner), np.ones(instance.products, np.bool_), effort)
+
+
+def _field_of(instance: Instance, start: Solution) -> _Field:
+    """At the plan. Each goal's price is about that of the best slots that its owner has passed over."""
+    coverage, held = coverage_of(instance, start.owner), start.owner != UNSOLD
+    left = coverage.left
+    need = np.maximum(instance.demand * _SPARE - instance.given, _TINY)
+    barred = instance.barred if instance.barred.size else np.zeros((instance.slots, instance.owners), np.bool_)
+    gains = (instance.matrix() @ left) * (need > _TINY) * ~barred[:, instance.buyer]
+    counts = np.bincount(start.owner[held], minlength=instance.owners)
+    bids, price = np.zeros((instance.owners, instance.slots)), np.zeros(instance.goals)
+    for owner in range(instance.owners):
+        mine = instance.served(owner)
+        bid = gains[:, mine] @ (1 / need[mine])
+        rates = np.sort((instance.cost / np.maximum(bid, _TINY))[~held & (bid > 0)])
+        rate = rates[min(counts[owner] // 20, len(rates) - 1)] if len(rates) else 0.0
+        price[mine], bids[owner] = rate / need[mine] * (need[mine] > _TINY), rate * bid
+    share = np.zeros((instance.slots, instance.owners), np.float32)
+    share[held, start.owner[held]] = 1
+    lead = np.where(held, 0, instance.cost / (bids.max(axis=0) + _TINY) - 1)
+    lack = np.where(need > _TINY, need - (coverage.influence - instance.given), 0)
+    return _Field(left.astype(np.float32), share, lead, lack, need, price, instance.buyer, barred)
+
+
+@kernel
+def _visit(
+    offsets: Longs,
+    person: Ints,
+    probability: Floats,
+    cost: Floats,
+    field: _Field,
+    slots: Longs,
+    temperature: float,
+    typical: float,
+    wall: float,
+) -> None:
+    """Share each of these slots out afresh. At a temperature of 0 it goes whole to its best choice."""
+    left, share, lead, lack, need, price, buyer, barred = field
+    goals, owners = len(price), share.shape[1]
+    gain, odds, one = np.empty(goals, np.float32), np.empty(owners), np.float32(1)
+    for slot in slots:
+        first, last = np.uint64(offsets[slot]), np.uint64(offsets[slot + 1])
+        # This loop is short enough for the processor to fetch many people at once. The next would wait for each.
+        touched = np.float32(0)
+        for entry in range(first, last):
+            touched += left[np.uint32(person[entry]), 0] + left[np.uint32(person[entry]), goals - 1]
+        for goal in range(goals):
+            gain[goal] = 0 * touched
+        for entry in range(first, last):
+            who, chance = np.uint32(person[entry]), np.float32(probability[entry])
+            for goal in range(goals):
+                gain[goal] += left[who, goal] * chance
+
+        for owner in range(owners):
+            odds[owner] = 0.0
+        for goal in range(goals):
+            held = share[slot, buyer[goal]]
+            if held > 0:
+                # An owner's own share is taken out of its people's chance of being unreached.
+                total = np.float32(0)
+                for entry in range(first, last):
+                    chance = np.float32(probability[entry])
+                    total += left[np.uint32(person[entry]), goal] * chance / (one - chance * held)
+                gain[goal] = total
+            worth = gain[goal] * max(1 + _STIFFNESS * (lack[goal] + (held - 0.5) * gain[goal]) / need[goal], 0.0)
+            if wall > 0:
+                wanted = min(max(lack[goal] + held * gain[goal], 0.0), gain[goal])
+                worth = wanted * (1 + wall) + (gain[goal] - wanted) / (1 + wall)
+            odds[buyer[goal]] += 0.0 if barred[slot, buyer[goal]] else price[goal] * worth
+
+        winner, top, second = UNSOLD, cost[slot], 0.0
+        for owner in range(owners):
+            second = max(second, min(odds[owner], top))
+            if odds[owner] > top:
+                winner, top = owner, odds[owner]
+        scale = math.sqrt(typical * top) + _TINY
+        lead[slot] = (top - second) / (scale if winner != UNSOLD else second + _TINY)
+        heat = temperature * scale + _TINY
+        summed = math.exp((cost[slot] - top) / heat)
+        for owner in range(owners):
+            near = top - odds[owner] < _UNDECIDED * heat and odds[owner] > 0
+            odds[owner] = math.exp((odds[owner] - top) / heat) if near else 0.0
+            summed += odds[owner]
+        for owner in range(owners):
+            odds[owner] = odds[owner] / summed if temperature > 0 else owner == winner
+            # A small change is not worth its pass over the people, unless it makes the share whole.
+            if 0 < odds[owner] < 1 and abs(odds[owner] - share[slot, owner]) < _LEAST_CHANGE:
+                odds[owner] = share[slot, owner]
+
+        for goal in range(goals):
+            held, now = share[slot, buyer[goal]], np.float32(odds[buyer[goal]])
+            if now != held:
+                lack[goal] -= gain[goal] * (now - held)
+                for entry in range(first, last):
+                    chance = np.float32(probability[entry])
+                    left[np.uint32(person[entry]), goal] *= (one - chance * now) / (one - chance * held)
+        for owner in range(owners):
+            share[slot, owner] = odds[owner]
+            if 0 < share[slot, owner] < 1:
+                lead[slot] = 0
