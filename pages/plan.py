@@ -29,8 +29,8 @@ status(work, fault)
 if shown:
     plan = shown.analysis.plan
     figures(work, shown)
-    await_next_stage(work, shown)
     findings(work, shown)
+    await_next_stage(work, shown)
     colours = choose_colours(work, plan)
     left, right = panes("plan", [3, 2])
     with left:

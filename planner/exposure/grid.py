@@ -1,12 +1,14 @@
 """A grid over the panels, so that a position is tested against its few neighbours only."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs
-from planner.model.panels import Panels
 from planner.model.places import METRES_PER_DEGREE
+
+if TYPE_CHECKING:  # it brings pandas, which the process that compiles has no time for
+    from planner.model.panels import Panels
 
 _MOST_CELLS = 4_000_000
 
@@ -31,7 +33,7 @@ class PanelGrid(NamedTuple):
     radius_m: Floats
 
 
-def panel_grid(panels: Panels, radius_m: float) -> PanelGrid:
+def panel_grid(panels: "Panels", radius_m: float) -> PanelGrid:
     radii_m, cos_lat = panels.radii_m(radius_m), np.cos(np.radians(panels.lat))
     half_lat = radii_m / METRES_PER_DEGREE * 1.001
     half_lon = np.minimum(half_lat / np.cos(np.radians(np.minimum(np.abs(panels.lat) + half_lat, 90))), 180)

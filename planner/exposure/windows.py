@@ -1,7 +1,7 @@
 """Which slots a contact falls in, and how many chances each person has at each."""
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from planner.exposure.contacts import Contacts
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
-from planner.model.inventory import Inventory
+
+if TYPE_CHECKING:  # it brings pandas, which the process that compiles has no time for
+    from planner.model.inventory import Inventory
 
 Passes = NDArray[np.float32]
 
@@ -27,7 +29,7 @@ class Timetable(NamedTuple):
     closes_s: Floats
 
 
-def timetable(inventory: Inventory) -> Timetable:
+def timetable(inventory: "Inventory") -> Timetable:
     keys = inventory.avail_keys
     opens_s = inventory.opens(keys).astype(np.float64) * 60
     return Timetable(
@@ -93,6 +95,13 @@ def tally(
     slots = table.cycle_minutes, table.slot_minutes, table.offsets, table.keys
     filled = _tally(*sightings, *slots, positions, who, keys, passes, last_pass)
     return who[:filled].copy(), keys[:filled].copy(), passes[:filled].copy()
+
+
+def warm_up() -> None:
+    """Compile `tally`, on no contacts."""
+    longs, floats = np.zeros(0, np.int64), np.zeros(0)
+    table = Timetable(0.0, 1, longs, True, longs, longs, floats, floats)
+    tally(Contacts(longs, longs, longs, floats, floats), np.zeros(0, np.int32), floats, longs, longs, table, 0)
 
 
 @kernel

@@ -4,17 +4,16 @@ import subprocess
 import sys
 
 import numba
+import pytest
 
+import planner
 from planner.analysis import view_counts
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.exposure.build import build_exposure
+from planner.exposure import windows
 from planner.home import HOME
-from planner.model.problem import Problem
-from planner.model.settings import ExposureSettings
 from planner.planning.on_sample import quick_solve
 from planner.solvers.contract import Options
 from planner.ui.state import compiling
-from tests.support import random_city
 
 
 def test_it_reports_each_need_in_order_and_imports_no_pandas():
@@ -35,11 +34,13 @@ def test_a_need_is_met_by_its_line_or_by_the_end_of_the_process(monkeypatch, tmp
     assert met["best"].wait(60)
 
 
-def test_views_are_compiled_for_the_types_that_a_plan_has(monkeypatch):
-    city, types = random_city(1), []
-    plan = quick_solve(Problem(build_exposure(city, ExposureSettings()), city.products), Options())
-    monkeypatch.setattr(view_counts, "_add", lambda *given: types.append(tuple(map(numba.typeof, given))) or 0)
-    view_counts.warm_up()
-    _ = PlanAnalysis(plan).measures
+@pytest.mark.parametrize(("module", "name"), [(view_counts, "_add"), (windows, "_tally")])
+@pytest.mark.parametrize("weeks", [None, 4])
+def test_a_kernel_is_warmed_up_for_the_types_that_a_plan_has(monkeypatch, module, name, weeks):
+    types, real = [], getattr(module, name)
+    monkeypatch.setattr(module, name, lambda *given: types.append(tuple(map(numba.typeof, given))) or real(*given))
+    module.warm_up()
+    problem = planner.build_problem(planner.load_city("new-york"), weeks=weeks)
+    _ = PlanAnalysis(quick_solve(problem, Options())).measures
     assert len(types) > 1
     assert len(set(types)) == 1

@@ -99,6 +99,9 @@ def await_next_stage(work: CityWork, shown: Result) -> None:
 
 def findings(work: CityWork, shown: Result) -> None:
     analysis, plan, final = shown.analysis, shown.analysis.plan, shown.stage == "final"
+    if shown.stage == "quick" and not plan.violations:
+        st.empty()  # at once, so that the last plan's proof never stands under these figures
+        return
     with st.container(gap="xsmall"):
         if analysis.proof:
             st.markdown(f":material/verified: {plain(analysis.proof)}")

@@ -23,12 +23,15 @@ Need = Literal["quick", "best"]
 
 STEP = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
 # In the order of need, with a line of output as each is met. Collecting garbage would take an eighth of the time.
+# The server compiles the sweep for contacts itself, which gives the two about equal work before the first figures.
 _SCRIPT = """
 import gc, sys
 gc.disable()
 sys.path.insert(0, sys.argv[1])
 from planner.analysis import view_counts
+from planner.exposure import windows
 from planner.solvers import levelling, registry, sensible
+windows.warm_up()
 sensible.warm_up()
 view_counts.warm_up()
 print("quick", flush=True)
