@@ -95,7 +95,7 @@ def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Ef
     span_s = 0.97 * effort.left_s() - 0.7 * (time.monotonic() - started_s)
     started_s, visiting, work = time.monotonic(), _visit_work(instance), max(work - pass_work(instance), work / 2)
     order = np.random.default_rng(seed).permutation(instance.slots)
-    typical, spent = start.cost / max(np.count_nonzero(start.owner != UNSOLD), 1) + _TINY, 0.0
+    typical, spent = start.cost / max(int((start.owner != UNSOLD).sum()), 1) + _TINY, 0.0
 
     def sweep(temperature: float, wall: float) -> float:
         slots = order[field.lead[order] < _UNDECIDED * temperature + 2 * wall]
@@ -108,7 +108,7 @@ def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Ef
     def cooled() -> float:
         """If the clock would run out before the work, the cooling keeps pace with the clock."""
         late = (time.monotonic() - started_s) / span_s if span_s > 0 else 1.0
-        return max(float(spent / work), late) / (1 - _CLOSING_SHARE)
+        return max(spent / work, late) / (1 - _CLOSING_SHARE)
 
     while (done := cooled()) < 1:
         spent += sweep(_HOT * (_COLD / _HOT) ** done, 0.0)
