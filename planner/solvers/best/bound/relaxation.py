@@ -21,6 +21,8 @@ _TINY = 1e-100
 # A demand's price moves by this part of Newton's step, and the cells see it a further part ahead. Without that lead,
 # prices and shares swing for ever where slots barely overlap.
 _GAIN, _LEAD = 0.5, 0.4
+# Where chances are near 1 they swing even so. So each time a goal turns from short to met, or back, its gain falls.
+_DAMPING, _LEAST_GAIN = 0.9, 0.2
 
 
 class Part(NamedTuple):
@@ -38,7 +40,7 @@ class Relaxation:
     def __init__(self, instance: Instance, owner: Ints) -> None:
         """Start from a plan: every cell has one set, the plan's, and prices are near what the plan pays."""
         self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
-        self.turn, self.lead = 0, np.ones(instance.goals)
+        self.turn, self.lead, self.gain = 0, np.ones(instance.goals), np.full(instance.goals, _GAIN)
         if instance.owners == 1:
             self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
         held = [np.flatnonzero((owner == each) & instance.open_to(each)) for each in range(instance.owners)]
@@ -130,8 +132,10 @@ class Relaxation:
             short += 3 * (short - (np.bincount(buyer, short * weights) / summed)[buyer])
             floor = 1e-4 * (summed / np.bincount(buyer))[buyer] * each_share
         step = pace[buyer] * short
+        turned = step * (self.lead - 1) < 0
+        self.gain[turned] = np.maximum(self.gain[turned] * _DAMPING, _LEAST_GAIN)
         self.lead = np.exp(np.clip(_LEAD * step, -2 * _MOST_CHANGE, 2 * _MOST_CHANGE))
-        change = np.exp(np.clip(_GAIN * step, -_MOST_CHANGE, _MOST_CHANGE))
+        change = np.exp(np.clip(self.gain * step, -_MOST_CHANGE, _MOST_CHANGE))
         self.demand_price = np.maximum(self.demand_price * change, floor)
         if np.isfinite(self.limits).any():
             used = np.stack([total(share * self.cost), total(share * self.size)])
