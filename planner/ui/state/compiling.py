@@ -24,8 +24,9 @@ Need = Literal["quick", "best"]
 STEP = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
 # In the order of need, with a line of output as each is met. Collecting garbage would take an eighth of the time.
 # The server compiles the sweep for contacts itself, which gives the two about equal work before the first figures.
+# With two cores the rest pauses while the server and the browser draw those, which brings them a second sooner.
 _SCRIPT = """
-import gc, sys
+import gc, os, sys, time
 gc.disable()
 sys.path.insert(0, sys.argv[1])
 from planner.analysis import view_counts
@@ -35,6 +36,8 @@ windows.warm_up()
 sensible.warm_up()
 view_counts.warm_up()
 print("quick", flush=True)
+if (os.cpu_count() or 1) <= 2:
+    time.sleep(2)
 registry.warm_up("best", "disjoint")
 print("best", flush=True)
 levelling.warm_up()
