@@ -3,6 +3,7 @@
 import pytest
 
 from planner.analysis.breakdown import panels_by_spend
+from planner.inputs.tables.source import Upload
 from planner.model.product import Product
 from planner.outputs.csv_files import plan_csv
 from planner.ui.plan.views import VIEWS
@@ -112,6 +113,13 @@ def test_a_proposal_is_scored_against_the_cheapest_plan_of_its_reach(app):
     app.run()
     assert app.says("success", "a saving of")
     assert "Take the cheaper plan" in [button.label for button in app.test.button]
+
+
+def test_a_plan_files_spots_count_in_a_campaign_only(app):
+    offer = Upload("offer.csv", b"billboard_id,spots\nb1,3\n")
+    assert len(app.work.locks_in(offer)) == 1
+    app.work.set_campaign(True)
+    assert len(app.work.locks_in(offer)) == 3
 
 
 def test_no_other_plan_is_offered_for_a_proposal_that_cannot_be_beaten(app):

@@ -8,7 +8,6 @@ import streamlit as st
 from planner.allocation.evaluation import evaluate_lines
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import in_place_of, same_reach, saving, saving_sentence
-from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
 from planner.model.words import counted, money
 from planner.planning.pipeline import assess
@@ -27,7 +26,7 @@ def proposal(workspace: Workspace) -> None:
     work = workspace.work
 
     def score(files: tuple[Upload, ...]) -> None:
-        given, options = evaluate_lines(work.problem(), read_plan(files[0])), work.setup.options
+        given, options = evaluate_lines(work.problem(), work.locks_in(files[0])), work.setup.options
 
         def task(progress: Progress) -> Iterator[PlanAnalysis]:
             watched = replace(options, progress=progress)

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
 from planner.model.rules import Lock
 from planner.planning.setup import Setup
@@ -55,7 +54,7 @@ def rules(work: CityWork) -> None:
 
     def lock_file(files: tuple[Upload, ...]) -> None:
         # A lock that is repeated takes another spot, so the file adds only what is not locked yet.
-        work.change_rules(locks=tuple((Counter(work.setup.locks) | Counter(read_plan(files[0]))).elements()))
+        work.change_rules(locks=tuple((Counter(work.setup.locks) | Counter(work.locks_in(files[0]))).elements()))
 
     uploader("Lock the slots of a plan file", "locks", lock_file, place="sidebar")
 

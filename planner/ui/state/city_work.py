@@ -8,9 +8,12 @@ from functools import partial
 from typing import Any
 
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.inputs.brief.plans import read_plan
+from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
+from planner.model.rules import Lock
 from planner.model.settings import ExposureSettings
 from planner.planning.ready_products import ready_products
 from planner.planning.setup import Setup
@@ -91,6 +94,10 @@ class CityWork:
     def has_ready_products(self) -> bool:
         """Whether the products are still those that the city came with."""
         return self.product_rows == [ProductRow.of(each) for each in self._ready]
+
+    def locks_in(self, plan: Upload) -> tuple[Lock, ...]:
+        """The rows of a plan file, as the model in use reads them."""
+        return read_plan(plan, campaign=self.setup.exposure.flight is not None)
 
     def set_campaign(self, on: bool) -> None:
         """Switch the model. The flight is remembered, and products that were never edited follow the model."""
