@@ -6,11 +6,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box, progress
+from rich.cells import cell_len
 from rich.console import Console
+from rich.control import strip_control_codes
 from rich.table import Table
 from rich.text import Text
 
 from planner.solvers.contract import Progress
+
+# rich takes 0.7 ms a row to fit a table to the window.
+_MOST_FITTED_ROWS = 500
 
 
 @contextmanager
@@ -42,6 +47,10 @@ def print_json(value: object) -> None:
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """The first column is text and the others are figures. Nothing is read as markup."""
+    rows = list(rows)
+    if len(rows) > _MOST_FITTED_ROWS:
+        _print_long_table([headers, *rows])
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for number, header in enumerate(headers):
         table.add_column(Text(header), justify="right" if number else "left", overflow="fold")
@@ -51,3 +60,16 @@ def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     with console.capture() as drawn:
         console.print(table)
     say(drawn.get().rstrip("\n"))
+
+
+def _print_long_table(lines: Sequence[Sequence[str]]) -> None:
+    """Aligned, but not folded to fit the window."""
+    names, *figures = zip(*lines, strict=True)
+    names = tuple(map(strip_control_codes, names))
+    widest = max(map(cell_len, names))
+    columns = [[name + " " * (widest - cell_len(name)) for name in names]]
+    for cells in figures:
+        width = max(map(len, cells))
+        columns.append([cell.rjust(width) for cell in cells])
+    header, *body = map("  ".join, zip(*columns, strict=True))
+    say("\n".join([header, "─" * cell_len(header), *body]))

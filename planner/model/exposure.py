@@ -183,9 +183,9 @@ class Exposure:
         return self.by_person(self.column_reach(rows))
 
     def column_reach(self, rows: Longs) -> Floats:
-        part = self.column_matrix[rows]
+        entries = ranges(self.offsets[rows], self.offsets[rows + 1] - self.offsets[rows])
         unreached = np.ones(len(self.column_weights))
-        np.multiply.at(unreached, part.indices, 1 - part.data)
+        np.multiply.at(unreached, self.person[entries], 1 - self.probability[entries])
         return 1 - unreached
 
     def delivery(self, keys: Longs) -> Floats:

@@ -130,11 +130,15 @@ class Problem:
         unruled = (
             exposure.full_delivery if allowed.all() else exposure.delivery(offers.slots_of(np.flatnonzero(allowed)))
         )
-        for number, audience in enumerate(self.audiences):
-            delivery = unruled
+        by_audience: dict[str, Floats] = {}
+        for number, (product, audience) in enumerate(zip(self.products, self.audiences, strict=True)):
             if (barred := self.barred.get(self.owner_of(number))) is not None:
                 delivery = exposure.delivery(offers.slots_of(np.flatnonzero(allowed & ~barred)))
-            ceilings[:, number] = delivery[:, audience].sum(axis=1)
+                ceilings[:, number] = delivery[:, audience].sum(axis=1)
+                continue
+            if product.audience not in by_audience:
+                by_audience[product.audience] = unruled[:, audience].sum(axis=1)
+            ceilings[:, number] = by_audience[product.audience]
         return self.in_flight(ceilings)
 
     @property

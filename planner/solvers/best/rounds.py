@@ -60,7 +60,10 @@ def search(instance: Instance, options: Options) -> Outcome:
 
     # Lazy greedy weighs each slot many times over where many products want it.
     crowded = instance.owners > 4 * batches.BATCH and not effort.affords(10 * greedy_work(instance))
-    jobs = [partial(greedy, method) for method in (pdg.solve, batches.solve if crowded else celf.solve)]
+    methods = [pdg.solve, batches.solve if crowded else celf.solve]
+    if crowded and not effort.affords(greedy_work(instance)):
+        methods.remove(pdg.solve)
+    jobs = [partial(greedy, method) for method in methods]
     starts = effort.run(jobs, greedy_work(instance), "Choosing slots")
     best, notes = max(starts, key=lambda start: start[0].rank)
     stay = replan(instance, options.seed, effort) if len(instance.start) else None
