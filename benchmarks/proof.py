@@ -82,8 +82,10 @@ def face_rows(folder: Path, limit_s: float) -> Iterator[list[object]]:
 
 def scale_rows(folder: Path, million: Path | None) -> Iterator[list[object]]:
     city = copied(four_weeks(folder, "panels.csv"))
-    problem = planner.build_problem(city, planner.read_products(folder / "brief-20.csv"))
-    yield gap_row(f"{len(city.people):,} people", reduce(problem).instance, 20)
+    products, title = planner.read_products(folder / "brief-20.csv"), f"{len(city.people):,} people"
+    yield gap_row(title, reduce(planner.build_problem(city, products)).instance, 20)
+    faces = planner.build_problem(city, products, slot_minutes=1440, chances="pass")
+    yield gap_row(f"{title}, whole faces", reduce(faces).instance, 20)
     if million:
         city = planner.load_city(million)
         instance = reduce(planner.build_problem(city)).instance

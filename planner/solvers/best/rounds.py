@@ -15,7 +15,7 @@ from functools import partial
 
 import numpy as np
 
-from planner.model.arrays import Longs
+from planner.model.arrays import Bools, Longs
 from planner.solvers.best import batches
 from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.bound.tangents import Tangents
@@ -23,7 +23,7 @@ from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_wo
 from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
 from planner.solvers.best.search import mean_field
-from planner.solvers.best.search.anneal import anneal, brief_work
+from planner.solvers.best.search.anneal import anneal, brief_work, has_long_slots
 from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
 from planner.solvers.contract import Instance, Options, Outcome
@@ -35,8 +35,10 @@ _GROWTH = 3
 # A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
 _LEAST_GAIN = 1e-4
 _IDLE_ROUNDS = 2
-# With work for fewer short runs of annealing than this, `mean_field` goes first if it suits.
-_FEW_RUNS = 100
+# Past the work of so many short runs, the best of several runs beats one longer run.
+_LONGEST_RUN = 25
+# Short slots stay in the cache, so in the time that the bound takes for its work, annealing does this much more.
+_QUICKER = 1.6
 _PROVING = "Improving the plan and proving a floor"
 
 
@@ -91,7 +93,7 @@ class _Rounds:
         if not self.best.complete:
             self.best, self.line = triage(instance, self.best, self.seeds, effort)
         work, idle = brief_work(instance, self.best), 0
-        if work * _FEW_RUNS > effort.left and mean_field.suits(instance, self.best):
+        if mean_field.suits(instance, self.best):
             self._cool()
         elif self.best.complete and work * 2 * _GROWTH > effort.left:
             # The bound would rather start from an annealed plan, but here it cannot wait for one.
@@ -100,15 +102,20 @@ class _Rounds:
             proving = max(effort.left / 3, 5 * pass_work(instance))
             self._round(proving, self._prove_afresh, min(work, proving))
         while effort.lasts(pass_work(instance)) and not self._closed():
-            if work * _GROWTH > effort.left:
-                work = effort.left
             rising = self.prover is not None and not self.prover.stalled
+            if work * _GROWTH > effort.left:
+                work = effort.left / (1 + _GROWTH) if self._awaits_hints() else effort.left
             if idle >= _IDLE_ROUNDS and not rising:
                 break
             before = self.best.rank
             self._round(work, self._raise_bound if rising else None, work)
             idle = 0 if _gained(before, self.best.rank) else idle + 1
             work *= _GROWTH
+
+    def _awaits_hints(self) -> bool:
+        """Whether a short round should come before the last, which does far better with the bound's favoured slots."""
+        unhinted = self.prover is not None and not self.prover.stalled and not self.prover.favoured()
+        return unhinted and self.effort.left > (1 + _GROWTH) * brief_work(self.instance, self.best)
 
     def _cool(self) -> None:
         instance, effort = self.instance, self.effort
@@ -125,8 +132,13 @@ class _Rounds:
         aims = [instance.satisfied(best.influence)]
         aims += [] if proof else [ambitions(instance, best, self.line, next(self.turns))]
         hints = self.prover.favoured() if self.prover else []
-        jobs: list[Callable[[], Solution | None]]
-        jobs = [partial(anneal, instance, best, aim, annealing, next(self.seeds), self.effort, hints) for aim in aims]
+        if proof and not len(instance.start) and not has_long_slots(instance, best):
+            annealing *= _QUICKER
+        runs = max(round(annealing / (_LONGEST_RUN * brief_work(instance, best))), 1)
+        jobs: list[Callable[[], Solution | None]] = []
+        for aim in aims:
+            seeds = list(itertools.islice(self.seeds, runs))
+            jobs.append(partial(self._anneal, aim, annealing / runs, seeds, hints))
         jobs += [partial(proof, work)] if proof else []
         step = _PROVING if proof else "Improving the plan"
         solutions = [solution for solution in self.effort.run(jobs, work, step) if solution]
@@ -135,6 +147,13 @@ class _Rounds:
         self.best = best_of(best, *solutions)
         if self.prover is None and self.best.complete:
             self.prover = Prover(instance, self.best.owner)
+
+    def _anneal(self, aim: Bools, work: float, seeds: list[int], hints: list[Longs]) -> Solution:
+        found = self.best
+        for seed in seeds:
+            if not self.effort.expired():
+                found = best_of(found, anneal(self.instance, found, aim, work, seed, self.effort, hints))
+        return found
 
     def _raise_bound(self, work: float) -> None:
         if self.prover:

@@ -1,4 +1,4 @@
-"""The search for large cities, on simulated ones that are just large enough for it."""
+"""The search for large cities, on simulated ones that are small but have long slots."""
 
 import numpy as np
 import pytest
@@ -58,9 +58,11 @@ def test_it_keeps_every_rule_where_it_does_not_suit_or_is_cut_short(seed, limit_
     assert within_limits(instance, cooled(instance, greedy(instance), 2e6, limit_s).owner)
 
 
-def test_it_suits_long_slots_under_loose_limits_only():
+def test_it_suits_large_plans_of_long_slots_under_loose_limits_only(monkeypatch):
     instance = large()
     start = greedy(instance)
+    assert not mean_field.suits(instance, start)
+    monkeypatch.setattr(mean_field, "_FEWEST_ENTRIES", 0)
     assert mean_field.suits(instance, start)
     assert mean_field.suits(large(budget=start.cost), start)
     assert not mean_field.suits(large(max_slots=np.bincount(start.owner + 1)[1:].max()), start)
@@ -69,6 +71,7 @@ def test_it_suits_long_slots_under_loose_limits_only():
 
 def test_best_takes_it_where_it_suits(monkeypatch):
     found, cool = [], mean_field.cool
+    monkeypatch.setattr(mean_field, "_FEWEST_ENTRIES", 0)
     monkeypatch.setattr(mean_field, "cool", lambda *given: found.append(cool(*given)) or found[-1])
     instance = large()
     outcome = rounds.search(instance, Options())

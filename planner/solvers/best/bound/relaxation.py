@@ -21,8 +21,10 @@ _TINY = 1e-100
 # A demand's price moves by this part of Newton's step, and the cells see it a further part ahead. Without that lead,
 # prices and shares swing for ever where slots barely overlap.
 _GAIN, _LEAD = 0.5, 0.4
-# Where chances are near 1 they swing even so. So each time a goal turns from short to met, or back, its gain falls.
-_DAMPING, _LEAST_GAIN = 0.9, 0.2
+# Where chances are near 1 they swing even so, and the gain falls with each wide swing that has not died down.
+_DAMPING, _LEAST_GAIN, _WIDE_SWING, _SUSTAINED = 0.8, 0.2, 0.025, 0.8
+# Until then the swings come from the growth of the shortlist.
+_FIRST_TURNS = 60
 
 
 class Part(NamedTuple):
@@ -41,6 +43,7 @@ class Relaxation:
         """Start from a plan: every cell has one set, the plan's, and prices are near what the plan pays."""
         self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
         self.turn, self.lead, self.gain = 0, np.ones(instance.goals), np.full(instance.goals, _GAIN)
+        self.swing, self.last_swing = np.zeros(instance.goals), np.full(instance.goals, np.inf)
         if instance.owners == 1:
             self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
         held = [np.flatnonzero((owner == each) & instance.open_to(each)) for each in range(instance.owners)]
@@ -132,8 +135,8 @@ class Relaxation:
             short += 3 * (short - (np.bincount(buyer, short * weights) / summed)[buyer])
             floor = 1e-4 * (summed / np.bincount(buyer))[buyer] * each_share
         step = pace[buyer] * short
-        turned = step * (self.lead - 1) < 0
-        self.gain[turned] = np.maximum(self.gain[turned] * _DAMPING, _LEAST_GAIN)
+        if self.turn > _FIRST_TURNS:
+            self._damp(step)
         self.lead = np.exp(np.clip(_LEAD * step, -2 * _MOST_CHANGE, 2 * _MOST_CHANGE))
         change = np.exp(np.clip(self.gain * step, -_MOST_CHANGE, _MOST_CHANGE))
         self.demand_price = np.maximum(self.demand_price * change, floor)
@@ -142,6 +145,14 @@ class Relaxation:
             over = np.clip(pace / 2 * (used / np.maximum(self.limits, _TINY) - 1), -_MOST_CHANGE, _MOST_CHANGE)
             size = np.stack([1 + rate, total(share * money) / np.maximum(used[1], 1)])
             self.limit_price = np.maximum(self.limit_price + over * size, 0)
+
+    def _damp(self, step: Floats) -> None:
+        """A swing ends when a goal turns from short to met, or back. Its size is the sum of its steps."""
+        turned, size = step * self.swing < 0, np.abs(self.swing)
+        sustained = turned & (size > np.maximum(_WIDE_SWING, _SUSTAINED * self.last_swing))
+        self.gain[sustained] = np.maximum(self.gain[sustained] * _DAMPING, _LEAST_GAIN)
+        self.last_swing[turned], self.swing[turned] = size[turned], 0
+        self.swing += step
 
     def extend(self, certificate: Certificate) -> None:
         """Take in the joining pairs at their safe prices. What was there keeps its order, and so its state."""

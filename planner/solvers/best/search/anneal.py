@@ -33,18 +33,18 @@ from planner.solvers.coverage import ROUNDING
 # Temperatures are shares of what a typical slot is worth to its owner. A run of `_USUAL_SWEEPS` starts at `_HOT`,
 # and others in proportion to the root of their length, up to `_HOTTEST`.
 _HOT, _HOTTEST, _USUAL_SWEEPS = 0.04, 0.13, 200
-# With this few slots an owner, each is a large step. The walk then starts hotter, by the heat for one slot over their
-# number, and keeps the best plan that it passes, since the last one is largely luck.
-_FEW, _HOT_FOR_ONE = 12, 2.0
+# With this few slots an owner, each is a large step. The walk then keeps the best plan that it passes, since the last
+# one is largely luck. With very few it also starts hotter, by the heat for one slot over their number.
+_FEW, _VERY_FEW, _HOT_FOR_ONE = 12, 4, 2.0
 _CLOSING_SHARE = 0.15
 # The last temperature, and the shortfall in typical slots for which a price doubles. The loose pair lets a face or a
-# package move that is worth dozens of slots. The firm pair is for when demands compete for a limit.
+# package move that is worth dozens of slots. The firm pair is for very few slots, or demands that compete.
 _FIRM, _LOOSE = (0.006, 40), (0.002, 200)
 # A price changes by at most this logarithm in a sweep.
 _STEERING = 0.6
 # Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
 # and the walk is cooler and narrower.
-LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
+_LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
 _HEAVY_WARMTH, _HEAVY_BREADTH = 0.3, 2.5
 # Candidates for each slot held, without hints and with them.
 _BREADTH, _HINTED_BREADTH = 4.0, 0.7
@@ -80,6 +80,11 @@ def anneal(
 def brief_work(instance: Instance, solution: Solution) -> float:
     """The work of a short run that still gets most of what annealing can save."""
     return 100 * _sweep_work(instance, solution) + 8 * pass_work(instance)
+
+
+def has_long_slots(instance: Instance, solution: Solution) -> bool:
+    lengths = np.diff(instance.offsets)[solution.owner != UNSOLD]
+    return bool(lengths.sum() * audience_share(instance) > _LONG_SLOT * len(lengths))
 
 
 def _sweep_work(instance: Instance, solution: Solution) -> float:
@@ -125,17 +130,17 @@ class _Search:
         gain = np.maximum(np.maximum(gained, self.need * 1e-6), _TINY) / np.maximum(slots, 1)
         # What a typical slot does to each row, and the influence that each product would lose with it.
         self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
-        few = count.sum() <= _FEW * np.count_nonzero(np.bincount(self.buyer, pending))
-        entries = np.diff(instance.offsets)[start.owner != UNSOLD].sum() * audience_share(instance)
-        heavy = entries > LONG_SLOT * count.sum() and sweeps < _SHORT_RUN and not few
+        each = count.sum() / max(np.count_nonzero(np.bincount(self.buyer, pending)), 1)
+        few, very_few = each <= _FEW, each <= _VERY_FEW
+        heavy = has_long_slots(instance, start) and sweeps < _SHORT_RUN and not few
         self.chained = _CHAINED if heavy else 1.0
         self.hot = min(_HOT * max(sweeps / _USUAL_SWEEPS, 1) ** 0.5, _HOTTEST)
-        if few:
+        if very_few:
             self.hot = max(self.hot, _HOT_FOR_ONE / max(count.mean(), 1))
         if heavy:
             self.hot = _HOT
             self.warmth, self.breadth = min(self.warmth, _HEAVY_WARMTH), min(self.breadth, _HEAVY_BREADTH)
-        self.cold, widest = _FIRM if few or self.rewarded.any() else _LOOSE
+        self.cold, widest = _FIRM if very_few or self.rewarded.any() else _LOOSE
         holding = np.concatenate([slots, count, count, [count.sum()]])
         self.width = self.unit * np.clip(holding, 5, widest)
 

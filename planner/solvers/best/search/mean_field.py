@@ -19,9 +19,8 @@ from numpy.typing import NDArray
 from planner.kernel import kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.solvers.best.effort import Effort, pass_work
-from planner.solvers.best.search.anneal import LONG_SLOT
+from planner.solvers.best.search.anneal import has_long_slots
 from planner.solvers.best.search.exchange import exchange
-from planner.solvers.best.shortlist import audience_share
 from planner.solvers.best.solution import Solution, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
@@ -41,8 +40,8 @@ _UNDECIDED, _DRIFT = 4.0, 0.008
 # out again, so certainty is shaded.
 _SPARE, _SUREST = 1 + 1e-5, 0.9999
 _LEAST_CHANGE = 0.02
-# It suits a plan with so many slots for each owner and in all, whose limits are this much above what it takes.
-_MANY, _FEWEST, _HEADROOM = 30, 200, 1.05
+# It suits a plan with so many slots for each owner and entries in all, whose limits are this much above what it takes.
+_FEWEST_SLOTS, _FEWEST_ENTRIES, _HEADROOM = 5, 100_000, 1.05
 _MOST_PAIRS, _MOST_SWEEPS = 30_000_000, 150
 _WORK_BETWEEN_LOOKS = 1e8
 _TINY = 1e-100
@@ -62,18 +61,15 @@ class _Field(NamedTuple):
 
 
 def suits(instance: Instance, start: Solution) -> bool:
-    """Whether this plan has many long slots, meets its demands, and leaves every owner well within its limits."""
+    """Whether this plan is large, has long slots, meets its demands, and leaves every owner well within its limits."""
     held = start.owner != UNSOLD
-    if (
-        not start.complete
-        or held.sum() <= max(_MANY * instance.owners, _FEWEST)
-        or instance.slots * instance.goals > _MOST_PAIRS
-    ):
+    large = held.sum() >= _FEWEST_SLOTS * instance.owners and np.diff(instance.offsets)[held].sum() >= _FEWEST_ENTRIES
+    if not large or not start.complete or instance.slots * instance.goals > _MOST_PAIRS:
         return False
     for amount, limit in ((instance.cost, instance.budget), (instance.sizes, instance.max_slots)):
         if (np.bincount(start.owner[held], amount[held], instance.owners) * _HEADROOM > limit).any():
             return False
-    return bool(np.diff(instance.offsets)[held].mean() * audience_share(instance) > LONG_SLOT)
+    return has_long_slots(instance, start)
 
 
 def full_work(instance: Instance, start: Solution) -> float:

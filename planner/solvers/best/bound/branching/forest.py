@@ -90,7 +90,7 @@ class Forest:
         if not effort.affords(2 * tree.work):
             return 0.0
         if tree.finished:
-            self._ended = not self._reprice(effort)
+            self._ended = not self._reprice()
             self._record.work += self._pool.work
             return self._pool.work
         work = tree.advance() + _STEP_WORK
@@ -114,7 +114,7 @@ class Forest:
     def _proven(self) -> float:
         return self._market.bound([tree.floor for tree in self._trees])
 
-    def _reprice(self, effort: Effort) -> bool:
+    def _reprice(self) -> bool:
         """All trees have finished. Plant new ones if all were solved and other rents promise more."""
         sets = [tree.best for tree in self._trees if isinstance(tree, DepthFirst) and tree.best is not None]
         if len(sets) < len(self._trees):
@@ -124,7 +124,7 @@ class Forest:
             self._best_market, self._best_solved = self._market, self._proven()
         market, most = self._pool.repriced(self._best_market)
         if most <= self._best_solved + _LEAST_GAIN * self.bound or not (improved or any(learnt)):
-            self.plan = self._pool.plan(max(effort.left_s() / 2, 1e-3))
+            self.plan = self._pool.plan(self._best_market.rent)
             return False
         covers = [Cover(market, owner) for owner in range(len(sets))]
         self._plant([DepthFirst(cover, 0.0, self._pool.cheapest(cover), at_once=True) for cover in covers])

@@ -4,8 +4,10 @@ Rents that suit fractions of slots do not suit whole ones. A linear program find
 no other sets existed (column generation). They stay near the best so far, since the sets say little of what lies far.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import linprog
 from scipy.sparse import csr_array, hstack
 
 from planner.model.arrays import Floats, Ints, Longs
@@ -14,7 +16,18 @@ from planner.solvers.contract import UNSOLD, Instance
 
 # How far a rent may move, as a share of the slot's cost and rent.
 _LEASH = 0.03
-_MOST_NODES = 100
+_MOST_NODES = 10_000
+
+
+class _Option(NamedTuple):
+    """Some slots, with their cost, and `priced` with their rents too."""
+
+    priced: float
+    cost: float
+    slots: frozenset[int]
+
+    def joined(self, other: "_Option") -> "_Option":
+        return _Option(self.priced + other.priced, self.cost + other.cost, self.slots | other.slots)
 
 
 class Pool:
@@ -30,7 +43,7 @@ class Pool:
 
     @property
     def work(self) -> float:
-        """Of one of the programs."""
+        """Of finding new rents."""
         return 3e6 + 1e4 * sum(map(len, self._sets.values()))
 
     def cheapest(self, cover: Cover) -> Longs:
@@ -55,24 +68,37 @@ class Pool:
         bare.rent[used] = np.maximum(answer.x[: len(used)], 0)
         return bare, bare.bound(answer.x[len(used) :].tolist())
 
-    def plan(self, time_limit_s: float) -> Ints | None:
-        """A cheap choice of one set for each owner, with no slot in two. It may break a limit or miss a goal."""
-        holds, belongs = self._tables()
-        rules = [LinearConstraint(holds.T[holds.sum(axis=0) > 1], ub=1), LinearConstraint(belongs.T, 1, 1)]
-        costs: Floats = holds @ self._instance.cost
-        answer = milp(
-            costs,
-            integrality=np.ones(len(costs), np.int64),
-            bounds=Bounds(0, 1),
-            constraints=rules,
-            options={"node_limit": _MOST_NODES, "time_limit": time_limit_s},
-        )
-        if answer.x is None:
+    def plan(self, rent: Floats) -> Ints | None:
+        """The cheapest choice found of a set for each owner, with no slot in two. It may break a limit or miss a goal.
+
+        The rents bound what a partial choice can come to. SciPy's `milp` would do this too, but it can print.
+        """
+        instance = self._instance
+        options: list[list[_Option]] = [[] for _ in range(instance.owners)]
+        for (owner, _), slots in self._sets.items():
+            cost = float(instance.cost[slots].sum())
+            options[owner].append(_Option(cost + float(rent[slots].sum()), cost, frozenset(slots.tolist())))
+        for each in options:
+            each.sort(reverse=True)
+        # The least that the owners from each on can add, less all the rents.
+        rest = np.cumsum([-rent.sum(), *(each[-1].priced for each in reversed(options))])[::-1]
+
+        best, least = None, np.inf
+        stack: list[tuple[tuple[_Option, ...], _Option]] = [((), _Option(0.0, 0.0, frozenset()))]
+        for _ in range(_MOST_NODES):
+            if not stack:
+                break
+            chosen, total = stack.pop()
+            if len(chosen) == instance.owners:
+                best, least = (chosen, total.cost) if total.cost < least else (best, least)
+            elif total.priced + rest[len(chosen)] < least:
+                free = [each for each in options[len(chosen)] if total.slots.isdisjoint(each.slots)]
+                stack += [((*chosen, each), total.joined(each)) for each in free]
+        if best is None:
             return None
-        plan = np.full(self._instance.slots, UNSOLD, np.int32)
-        for ((owner, _), slots), chosen in zip(self._sets.items(), answer.x > 0.5, strict=True):
-            if chosen:
-                plan[slots] = owner
+        plan = np.full(instance.slots, UNSOLD, np.int32)
+        for owner, option in enumerate(best):
+            plan[list(option.slots)] = owner
         return plan
 
     def _tables(self) -> tuple[csr_array, csr_array]:
