@@ -26,7 +26,7 @@ from planner.solvers.best.search import mean_field
 from planner.solvers.best.search.anneal import anneal, brief_work, has_long_slots
 from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
-from planner.solvers.contract import Instance, Options, Outcome
+from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.goals import as_reach
 from planner.solvers.paper import celf, pdg
 from planner.solvers.sensible import solve_sensibly
@@ -35,8 +35,9 @@ _GROWTH = 3
 # A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
 _LEAST_GAIN = 1e-4
 _IDLE_ROUNDS = 2
-# Past the work of so many short runs, the best of several runs beats one longer run.
-_LONGEST_RUN = 25
+# With few slots a run's end is largely luck. Past so many short runs' work for each slot that an owner holds, the best
+# of several runs beats a longer one.
+_LONGEST_RUN = 2.5
 # Short slots stay in the cache, so in the time that the bound takes for its work, annealing does this much more.
 _QUICKER = 1.6
 _PROVING = "Improving the plan and proving a floor"
@@ -134,7 +135,8 @@ class _Rounds:
         hints = self.prover.favoured() if self.prover else []
         if proof and not len(instance.start) and not has_long_slots(instance, best):
             annealing *= _QUICKER
-        runs = max(round(annealing / (_LONGEST_RUN * brief_work(instance, best))), 1)
+        held = max(np.count_nonzero(best.owner != UNSOLD) / instance.owners, 4)
+        runs = max(round(annealing / (_LONGEST_RUN * held * brief_work(instance, best))), 1)
         jobs: list[Callable[[], Solution | None]] = []
         for aim in aims:
             seeds = list(itertools.islice(self.seeds, runs))

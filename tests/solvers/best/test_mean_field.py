@@ -84,4 +84,5 @@ def test_an_exchange_covers_a_shortfall_with_a_trade_and_turns_a_surplus_into_mo
     value = np.array([[1, 0]] * 4 + [[0, 1]] * 2)
     instance = instance_of(dense, cost, value, [0.93, 0.3])
     before = np.array([0, 0, UNSOLD, UNSOLD, 1, UNSOLD], np.int32)
-    assert exchange(instance, before, np.zeros(6)).tolist() == [0, UNSOLD, 0, UNSOLD, UNSOLD, 1]
+    after = exchange(instance, before, [np.arange(6)] * 2, Effort(instance, Options()))
+    assert after.tolist() == [0, UNSOLD, 0, UNSOLD, UNSOLD, 1]

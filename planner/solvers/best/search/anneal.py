@@ -17,6 +17,7 @@ from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.effort import Effort, pass_work
 from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Record, Walk, move_work, sweep
+from planner.solvers.best.search.exchange import exchange
 from planner.solvers.best.shortlist import (
     MOST_ENTRIES,
     audience_share,
@@ -70,10 +71,14 @@ def anneal(
     lists = int(max(np.clip(0.3 * work / listing, 1, _USUAL_LISTS), min(0.05 * work / listing, _MOST_LISTS)))
     work = max(work - lists * listing, work / 2)
     search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start))
-    search.run(work, lists, np.random.default_rng(seed))
+    draw = np.random.default_rng(seed)
+    search.run(work, lists, draw)
     if search.owner is start.owner:
         return start
     ends = [owner for owner in (search.owner, search.record.owner) if len(owner)]
+    if wanted.all():
+        listed = search.pairs.by_owner(search.pairs.slot)
+        ends.append(exchange(instance, search.owner, map(draw.permutation, listed), effort))
     return best_of(*(filled(instance, within_limits(instance, owner), wanted, effort) for owner in ends))
 
 

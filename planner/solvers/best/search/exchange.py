@@ -1,29 +1,44 @@
-"""The last touch to a plan that nearly meets its demands: each owner trades one slot for an unsold one.
+"""The last touch to a plan that nearly meets its demands: each owner trades a slot for an unsold one, a few times.
 
 To cover a small shortfall with one more slot wastes most of that slot. Among a few thousand trades there is nearly
 always one that covers it closely, or that turns a small surplus into money.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from planner.model.arrays import Bools, Floats, Ints
+from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.ranking import MET
+from planner.solvers.best.effort import Effort
+from planner.solvers.best.search.chains import SUREST
+from planner.solvers.best.shortlist import entries_of
 from planner.solvers.contract import UNSOLD, Instance
-from planner.solvers.coverage import coverage_of
 
-_CANDIDATES, _MOST_TRADES = 150, 4
+_MOST_CANDIDATES, _MOST_TRADES = 250, 4
 
 
-def exchange(instance: Instance, owner: Ints, lead: Floats) -> Ints:
-    """No probability may be 1. The slots that take part are those whose choice has the least `lead` over the next."""
-    owner, coverage, matrix = owner.copy(), coverage_of(instance, owner), instance.matrix()
-    order = np.argsort(lead, kind="stable")
-    for each in range(instance.owners):
-        mine, is_open = instance.served(each), instance.open_to(each)[order]
-        left, lack = coverage.left[:, mine].copy(), (instance.demand - coverage.influence)[mine]
-        own, unsold = order[owner[order] == each], order[(owner[order] == UNSOLD) & is_open]
-        slots = np.concatenate([own[:_CANDIDATES], unsold[:_CANDIDATES]])
-        held = _traded(matrix[slots], instance.cost[slots], owner[slots] == each, left, lack)
+def exchange(instance: Instance, owner: Ints, candidates: Iterable[Longs], effort: Effort) -> Ints:
+    """Each owner has candidates, held or not, with the likeliest first. Budgets and caps play no part."""
+    owner, need = owner.copy(), instance.demand * (1 + MET) / 2 - instance.given
+    for each, listed in enumerate(candidates):
+        if effort.expired():
+            break
+        mine = instance.served(each)
+        value = np.ascontiguousarray(instance.value[:, mine])
+        wanted, miss = np.asarray(value.any(axis=1)), np.ones(len(value))
+        person, chance, _ = entries_of(instance, np.flatnonzero(owner == each), wanted)
+        np.multiply.at(miss, person, 1 - np.minimum(chance, SUREST))
+
+        own, unsold = listed[owner[listed] == each], listed[(owner[listed] == UNSOLD) & instance.open_to(each)[listed]]
+        slots = np.concatenate([own[:_MOST_CANDIDATES], unsold[:_MOST_CANDIDATES]], dtype=np.int64)
+        person, chance, length = entries_of(instance, slots, wanted)
+        rows = csr_array(
+            (np.minimum(chance, SUREST), person, np.append(0, np.cumsum(length))), (len(slots), len(value))
+        )
+        left = value * miss[:, None]
+        held = _traded(rows, instance.cost[slots], owner[slots] == each, left, need[mine] - (value - left).sum(axis=0))
         owner[slots] = np.where(held, each, UNSOLD)
     return owner
 

@@ -116,8 +116,7 @@ def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Ef
     for wall in _WALLS:
         sweep(0.0, wall)
     owner = np.where(field.share.max(axis=1) > 0.5, field.share.argmax(axis=1), UNSOLD).astype(np.int32)
-    if not effort.expired():
-        owner = exchange(shaded, owner, field.lead)
+    owner = exchange(instance, owner, [np.argsort(field.lead, kind="stable")] * instance.owners, effort)
     return filled(instance, within_limits(instance, owner), np.ones(instance.products, np.bool_), effort)
 
 
