@@ -35,9 +35,9 @@ _GROWTH = 3
 # A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
 _LEAST_GAIN = 1e-4
 _IDLE_ROUNDS = 2
-# With few slots a run's end is largely luck. Past so many short runs' work for each slot that an owner holds, the best
-# of several runs beats a longer one.
-_LONGEST_RUN = 2.5
+# A run's end is partly luck, the more so with few slots. Past so many short runs' work for each slot that an owner
+# holds, within these ends, the best of several runs beats a longer one.
+_RUNS_A_SLOT, _LONGEST_RUN = 2.5, (10, 60)
 # Short slots stay in the cache, so in the time that the bound takes for its work, annealing does this much more.
 _QUICKER = 1.6
 _PROVING = "Improving the plan and proving a floor"
@@ -122,48 +122,56 @@ class _Rounds:
         instance, effort = self.instance, self.effort
         self.prover, work = Prover(instance, self.best.owner), mean_field.full_work(instance, self.best)
         work = effort.left if work * 2 > effort.left else work
-        jobs: list[Callable[[], Solution | None]] = [
-            partial(mean_field.cool, instance, self.best, work, next(self.seeds), effort),
-            partial(self._raise_bound, work),
-        ]
-        self.best = best_of(self.best, effort.run(jobs, work, _PROVING)[0] or self.best)
 
-    def _round(self, work: float, proof: Callable[[float], None] | None, annealing: float) -> None:
+        def cooling() -> Solution:
+            return mean_field.cool(instance, self.best, work, next(self.seeds), effort)
+
+        def proving() -> Solution:
+            self._raise_bound(work)
+            return self.best
+
+        self.best = best_of(self.best, *effort.run([cooling, proving], work, _PROVING))
+
+    def _round(self, work: float, proof: Callable[[float], float] | None, annealing: float) -> None:
+        """`proof` returns the work that it leaves over, which goes to annealing too."""
         instance, best = self.instance, self.best
-        aims = [instance.satisfied(best.influence)]
-        aims += [] if proof else [ambitions(instance, best, self.line, next(self.turns))]
         hints = self.prover.favoured() if self.prover else []
-        if proof and not len(instance.start) and not has_long_slots(instance, best):
-            annealing *= _QUICKER
-        held = max(np.count_nonzero(best.owner != UNSOLD) / instance.owners, 4)
-        runs = max(round(annealing / (_LONGEST_RUN * held * brief_work(instance, best))), 1)
-        jobs: list[Callable[[], Solution | None]] = []
-        for aim in aims:
-            seeds = list(itertools.islice(self.seeds, runs))
-            jobs.append(partial(self._anneal, aim, annealing / runs, seeds, hints))
-        jobs += [partial(proof, work)] if proof else []
-        step = _PROVING if proof else "Improving the plan"
-        solutions = [solution for solution in self.effort.run(jobs, work, step) if solution]
+        quick = proof and not len(instance.start) and not has_long_slots(instance, best)
+        pace, brief = _QUICKER if quick else 1.0, brief_work(instance, best)
+        held = np.count_nonzero(best.owner != UNSOLD) / instance.owners
+        longest = brief * float(np.clip(_RUNS_A_SLOT * held, *_LONGEST_RUN))
+
+        def improve(aim: Bools, work: float, seed: int) -> Solution:
+            found, runs = best, max(round(work / longest), 1)
+            for run in range(runs):
+                if not self.effort.expired():
+                    ended = anneal(instance, found, aim, work / runs, seed + (run << 40), self.effort, hints)
+                    found = best_of(found, ended)
+            return found
+
+        def second(aim: Bools, seed: int) -> Solution:
+            left = proof(work) * pace if proof else annealing
+            return improve(aim, left, seed) if not proof or left > brief else best
+
+        aim = instance.satisfied(best.influence)
+        ambition = aim if proof else ambitions(instance, best, self.line, next(self.turns))
+        jobs = [partial(improve, aim, annealing * pace, next(self.seeds)), partial(second, ambition, next(self.seeds))]
+        solutions = self.effort.run(jobs, work, _PROVING if proof else "Improving the plan")
         if self.prover and self.prover.plan is not None:
             solutions.append(solution_of(instance, within_limits(instance, self.prover.plan)))
         self.best = best_of(best, *solutions)
         if self.prover is None and self.best.complete:
             self.prover = Prover(instance, self.best.owner)
 
-    def _anneal(self, aim: Bools, work: float, seeds: list[int], hints: list[Longs]) -> Solution:
-        found = self.best
-        for seed in seeds:
-            if not self.effort.expired():
-                found = best_of(found, anneal(self.instance, found, aim, work, seed, self.effort, hints))
-        return found
-
-    def _raise_bound(self, work: float) -> None:
+    def _raise_bound(self, work: float) -> float:
         if self.prover:
-            self.prover.advance(work, self.effort)
+            work = self.prover.advance(work, self.effort)
             self.bound = max(self.bound, self.prover.bound)
+        return work
 
-    def _prove_afresh(self, work: float) -> None:
+    def _prove_afresh(self, work: float) -> float:
         self.bound = prove(self.instance, None, work, self.effort)
+        return 0.0
 
     def _closed(self) -> bool:
         return self.best.complete and self.best.cost <= self.bound * (1 + 1e-6)

@@ -17,14 +17,11 @@ slope for each slot. No slope is above the slot's gain alone, so that gain will 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from planner.kernel import kernel
-from planner.model.arrays import Floats, Ints, Longs
+from planner.model.arrays import Floats, Ints, Longs, Singles
 from planner.solvers.best.bound.closure import hazard_of
-
-Singles = NDArray[np.float32]
 
 # Chances are kept in single precision, so the planes are raised by far more than that can lose.
 _RAISED = 1 + 1e-5

@@ -100,11 +100,11 @@ class Prover:
         """For each owner, the slots that the relaxation uses; nothing while it is too early to tell."""
         return self._search.favoured() if self._search and len(self._history) > 3 else []
 
-    def advance(self, work: float, effort: Effort) -> None:
-        """The first call chooses the search, by all the work that `effort` has left."""
+    def advance(self, work: float, effort: Effort) -> float:
+        """Returns the work that was left over. The first call chooses the search, by all that `effort` has left."""
         if self._search is None:
             if not effort.affords(pass_work(self.instance)):
-                return
+                return work
             thorough = EntryPricing.work_to_settle(self.instance, self._start) < max(effort.left, work)
             kind = EntryPricing if thorough or not Tangents.fits(self.instance) else Tangents
             self._search = kind(self.instance, self._start)
@@ -116,8 +116,9 @@ class Prover:
             else:
                 done = self._step(self._search, work, effort)
             if not done:
-                return
+                break
             work -= done
+        return work
 
     def _step(self, search: Tangents | EntryPricing, work: float, effort: Effort) -> float:
         proofs, done = search.step(work, effort)

@@ -14,18 +14,15 @@ import time
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from planner.kernel import kernel
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs, Singles
 from planner.solvers.best.effort import Effort, pass_work
 from planner.solvers.best.search.anneal import has_long_slots
 from planner.solvers.best.search.exchange import exchange
 from planner.solvers.best.solution import Solution, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
-
-Singles = NDArray[np.float32]
 
 # Temperatures are shares of a slot's worth, if that is typical. Dearer slots get less in proportion.
 _HOT, _COLD = 0.2, 0.02

@@ -26,7 +26,9 @@ _MEMORY = 256e6
 _BENEFIT_OF_DOUBT = 0.03
 # The forest has stalled when the later half of its work gained less than this share, in all or in each stretch of this
 # much work. It is first given the work of so many turns of the relaxation.
-_LEAST_GAIN, _STRETCH, _TRIAL_TURNS = 1e-4, 10 * WORK_PER_S, 1000
+_LEAST_GAIN, _STRETCH, _TRIAL_TURNS = 1e-3, 30 * WORK_PER_S, 1000
+# New rents are tried while they promise this share more.
+_LEAST_PROMISED = 1e-4
 _STEP_WORK = 3e4
 
 Tree = DepthFirst | BestFirst
@@ -123,7 +125,7 @@ class Forest:
         if improved := self._proven() > self._best_solved:
             self._best_market, self._best_solved = self._market, self._proven()
         market, most = self._pool.repriced(self._best_market)
-        if most <= self._best_solved + _LEAST_GAIN * self.bound or not (improved or any(learnt)):
+        if most <= self._best_solved + _LEAST_PROMISED * self.bound or not (improved or any(learnt)):
             self.plan = self._pool.plan(self._best_market.rent)
             return False
         covers = [Cover(market, owner) for owner in range(len(sets))]
