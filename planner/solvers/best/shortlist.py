@@ -157,6 +157,14 @@ def shortlist_of(instance: Instance, slots: list[Longs]) -> Shortlist:
     )
 
 
+def miss_of(instance: Instance, slots: Longs, wanted: Bools, surest: float = 1.0) -> Floats:
+    """Each wanted person's chance of being missed by these slots, with no chance above `surest`. Others have 1."""
+    person, chance, _ = entries_of(instance, slots, wanted)
+    miss = np.ones(len(wanted))
+    np.multiply.at(miss, person, 1 - np.minimum(chance, surest))
+    return miss
+
+
 def best_slots(score: Floats, count: int, size: Floats, room: float) -> Longs:
     """Up to `count` slots with the highest scores above 0, as far as their sizes fit the room."""
     slots = np.flatnonzero(score > 0)

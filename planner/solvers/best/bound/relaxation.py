@@ -16,11 +16,11 @@ ENTRY_WORK = 40
 
 # How hard a cell is pulled to the shares on offer. Softer moves prices too slowly, stiffer the shares.
 _STIFFNESS = 0.2
-_MOST_CHANGE = 0.05
+MOST_CHANGE = 0.05
 _TINY = 1e-100
 # A demand's price moves by this part of Newton's step, and the cells see it a further part ahead. Without that lead,
 # prices and shares swing for ever where slots barely overlap.
-_GAIN, _LEAD = 0.5, 0.4
+GAIN, LEAD = 0.5, 0.4
 # Where chances are near 1 they swing even so, and the gain falls with each wide swing that has not died down.
 _DAMPING, _LEAST_GAIN, _WIDE_SWING, _SUSTAINED = 0.8, 0.2, 0.025, 0.8
 # Until then the swings come from the growth of the shortlist.
@@ -42,7 +42,7 @@ class Relaxation:
     def __init__(self, instance: Instance, owner: Ints) -> None:
         """Start from a plan: every cell has one set, the plan's, and prices are near what the plan pays."""
         self.instance, self.need, self.limits = instance, need_of(instance), limits_of(instance)
-        self.turn, self.lead, self.gain = 0, np.ones(instance.goals), np.full(instance.goals, _GAIN)
+        self.turn, self.lead, self.gain = 0, np.ones(instance.goals), np.full(instance.goals, GAIN)
         self.swing, self.last_swing = np.zeros(instance.goals), np.full(instance.goals, np.inf)
         if instance.owners == 1:
             self.limits[0] = np.inf  # a bound above the one budget proves all that a price on it could
@@ -137,12 +137,12 @@ class Relaxation:
         step = pace[buyer] * short
         if self.turn > _FIRST_TURNS:
             self._damp(step)
-        self.lead = np.exp(np.clip(_LEAD * step, -2 * _MOST_CHANGE, 2 * _MOST_CHANGE))
-        change = np.exp(np.clip(self.gain * step, -_MOST_CHANGE, _MOST_CHANGE))
+        self.lead = np.exp(np.clip(LEAD * step, -2 * MOST_CHANGE, 2 * MOST_CHANGE))
+        change = np.exp(np.clip(self.gain * step, -MOST_CHANGE, MOST_CHANGE))
         self.demand_price = np.maximum(self.demand_price * change, floor)
         if np.isfinite(self.limits).any():
             used = np.stack([total(share * self.cost), total(share * self.size)])
-            over = np.clip(pace / 2 * (used / np.maximum(self.limits, _TINY) - 1), -_MOST_CHANGE, _MOST_CHANGE)
+            over = np.clip(pace / 2 * (used / np.maximum(self.limits, _TINY) - 1), -MOST_CHANGE, MOST_CHANGE)
             size = np.stack([1 + rate, total(share * money) / np.maximum(used[1], 1)])
             self.limit_price = np.maximum(self.limit_price + over * size, 0)
 

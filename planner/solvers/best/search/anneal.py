@@ -78,7 +78,9 @@ def anneal(
     ends = [owner for owner in (search.owner, search.record.owner) if len(owner)]
     if wanted.all():
         listed = search.pairs.by_owner(search.pairs.slot)
-        ends.append(exchange(instance, search.owner, map(draw.permutation, listed), effort))
+        traded = exchange(instance, search.owner, map(draw.permutation, listed), effort)
+        if not np.array_equal(traded, search.owner):
+            ends.append(traded)
     return best_of(*(filled(instance, within_limits(instance, owner), wanted, effort) for owner in ends))
 
 
@@ -126,7 +128,7 @@ class _Search:
         self.rewarded = np.append(~wanted & pending, np.zeros(len(self.limits), np.bool_))
         self.peers = np.maximum(np.bincount(self.buyer, pending), 1)[self.buyer]
 
-        used = _used(instance, start.owner)
+        used = limits_used(instance, start.owner)
         spent, count = used[:owners], np.bincount(start.owner[start.owner != UNSOLD], minlength=owners)
         slot_size = (used[owners:-1] + 1) / (count + 1)
         typical = spent.sum() / count.sum() if spent.any() else float(instance.cost.mean()) or 1.0
@@ -216,7 +218,7 @@ class _Search:
         holder = np.full(instance.slots, NOBODY, np.int32)
         holder[pairs.slot[held]] = np.flatnonzero(held)
         miss = np.maximum(pairs.miss(held, SUREST), LEAST_MISS)
-        slack = np.concatenate([pairs.by_goal(1 - miss) - self.need, self.limits - _used(instance, self.owner)])
+        slack = np.concatenate([pairs.by_goal(1 - miss) - self.need, self.limits - limits_used(instance, self.owner)])
         self.walk, self.cursor = Walk(holder, miss, slack, np.zeros(instance.goals), np.zeros(instance.owners)), 0
         return True
 
@@ -293,7 +295,7 @@ class _Search:
         self.price = np.where(self.steered, np.minimum(np.maximum(self.price * push, floor), self.ceiling), self.price)
 
 
-def _used(instance: Instance, owner: Ints) -> Floats:
+def limits_used(instance: Instance, owner: Ints) -> Floats:
     """How much of each limit a plan takes, in the order of the rows."""
     sold = owner != UNSOLD
     spent = np.bincount(owner[sold], instance.cost[sold], instance.owners)

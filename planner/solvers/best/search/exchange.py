@@ -13,7 +13,7 @@ from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.search.chains import SUREST
-from planner.solvers.best.shortlist import entries_of
+from planner.solvers.best.shortlist import entries_of, miss_of
 from planner.solvers.contract import UNSOLD, Instance
 
 _MOST_CANDIDATES, _MOST_TRADES = 250, 4
@@ -27,9 +27,8 @@ def exchange(instance: Instance, owner: Ints, candidates: Iterable[Longs], effor
             break
         mine = instance.served(each)
         value = np.ascontiguousarray(instance.value[:, mine])
-        wanted, miss = np.asarray(value.any(axis=1)), np.ones(len(value))
-        person, chance, _ = entries_of(instance, np.flatnonzero(owner == each), wanted)
-        np.multiply.at(miss, person, 1 - np.minimum(chance, SUREST))
+        wanted = np.asarray(value.any(axis=1))
+        miss = miss_of(instance, np.flatnonzero(owner == each), wanted, SUREST)
 
         own, unsold = listed[owner[listed] == each], listed[(owner[listed] == UNSOLD) & instance.open_to(each)[listed]]
         slots = np.concatenate([own[:_MOST_CANDIDATES], unsold[:_MOST_CANDIDATES]], dtype=np.int64)

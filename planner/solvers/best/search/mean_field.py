@@ -18,7 +18,7 @@ import numpy as np
 from planner.kernel import kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs, Singles
 from planner.solvers.best.effort import Effort, pass_work
-from planner.solvers.best.search.anneal import has_long_slots
+from planner.solvers.best.search.anneal import has_long_slots, limits_used
 from planner.solvers.best.search.exchange import exchange
 from planner.solvers.best.solution import Solution, filled, within_limits
 from planner.solvers.contract import UNSOLD, Instance
@@ -63,10 +63,9 @@ def suits(instance: Instance, start: Solution) -> bool:
     large = held.sum() >= _FEWEST_SLOTS * instance.owners and np.diff(instance.offsets)[held].sum() >= _FEWEST_ENTRIES
     if not large or not start.complete or instance.slots * instance.goals > _MOST_PAIRS:
         return False
-    for amount, limit in ((instance.cost, instance.budget), (instance.sizes, instance.max_slots)):
-        if (np.bincount(start.owner[held], amount[held], instance.owners) * _HEADROOM > limit).any():
-            return False
-    return has_long_slots(instance, start)
+    used = limits_used(instance, start.owner)[:-1]
+    roomy = (used * _HEADROOM <= np.append(instance.budget, instance.max_slots)).all()
+    return bool(roomy) and has_long_slots(instance, start)
 
 
 def full_work(instance: Instance, start: Solution) -> float:

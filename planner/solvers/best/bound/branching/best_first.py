@@ -16,7 +16,7 @@ from planner.solvers.best.bound.branching.covers import Cover
 from planner.solvers.best.bound.certificate import MARGIN, unlisted_prices
 from planner.solvers.best.bound.closure import outlays
 from planner.solvers.best.bound.consensus import Mixtures, mix
-from planner.solvers.best.bound.relaxation import ENTRY_WORK, Part
+from planner.solvers.best.bound.relaxation import ENTRY_WORK, GAIN, LEAD, MOST_CHANGE, Part
 
 _TURNS = 16
 # A child is far from its parent's shares, and they move sooner under a softer pull than the root's.
@@ -110,8 +110,8 @@ class BestFirst:
             # The step of `Relaxation.iterate`, for one goal.
             response = (free & (share > 0)) @ (bid * bid / fall) / (abs(share @ bid) + _TINY)
             step = 1.2 / max(response, 5 / _SOFTER) * (1 - self._value @ reached / self._need)
-            lead = 1 + min(max(0.4 * step, -0.1), 0.1)
-            price *= 1 + min(max(0.5 * step, -0.05), 0.05)
+            lead = 1 + min(max(LEAD * step, -2 * MOST_CHANGE), 2 * MOST_CHANGE)
+            price *= 1 + min(max(GAIN * step, -MOST_CHANGE), MOST_CHANGE)
             if 2 * turn >= _TURNS:
                 summed += mixtures.price
         return _State(mixtures, share, price), np.maximum(summed / (_TURNS // 2), 0)

@@ -13,7 +13,7 @@ import numpy as np
 
 from planner.model.arrays import Bools, Floats, Longs
 from planner.solvers.best.bound.certificate import MARGIN, Prices, need_of, owed
-from planner.solvers.best.shortlist import entries_of, person_worth, within_reach
+from planner.solvers.best.shortlist import miss_of, person_worth, within_reach
 from planner.solvers.contract import Instance
 
 
@@ -54,7 +54,5 @@ class Cover(NamedTuple):
 
     def is_met_by(self, slots: Longs) -> bool:
         value = self.value()
-        person, chance, _ = entries_of(self.market.instance, slots, value > 0)
-        miss = np.ones(len(value))
-        np.multiply.at(miss, person, 1 - chance)
+        miss = miss_of(self.market.instance, slots, value > 0)
         return bool(value @ (1 - miss) >= self.need() and self.is_open()[slots].all())

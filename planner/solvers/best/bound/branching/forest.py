@@ -122,8 +122,9 @@ class Forest:
         if len(sets) < len(self._trees):
             return False
         learnt = [self._pool.add(owner, slots) for owner, slots in enumerate(sets)]
-        if improved := self._proven() > self._best_solved:
-            self._best_market, self._best_solved = self._market, self._proven()
+        solved = self._proven()
+        if improved := solved > self._best_solved:
+            self._best_market, self._best_solved = self._market, solved
         market, most = self._pool.repriced(self._best_market)
         if most <= self._best_solved + _LEAST_PROMISED * self.bound or not (improved or any(learnt)):
             self.plan = self._pool.plan(self._best_market.rent)
