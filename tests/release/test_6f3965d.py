@@ -1,0 +1,72 @@
+"""The campaigns that release 6f3965d made and stored.
+
+Those named `row-numbers` were read with `--column billboard_id=`, from made-up files whose ids repeat.
+"""
+
+import pandas as pd
+import pytest
+
+import planner
+from planner.inputs.tables.source import Upload
+from planner.storage.city_folder import load_city
+from planner.ui.state.market import Market
+from planner.ui.state.visit import Server, Visit
+from tests.release.pins import assert_holds, pinned, samples_of
+
+SAMPLES = samples_of("6f3965d")
+RELEASED = pinned("6f3965d", "interface")
+STORED = RELEASED["stored"]
+# The position tells which face a row is, whatever a later release calls it.
+BOUGHT = ["product", "lat", "lon", "day", "start", "end", "cost"]
+
+
+def bought(plan_file):
+    return sorted(pd.read_csv(plan_file)[BOUGHT].round(6).to_numpy().tolist())
+
+
+@pytest.mark.parametrize("flags", RELEASED["plans"])
+def test_the_greedy_methods_give_the_same_campaigns(run, flags):
+    plan = run("solve", *flags.split())
+    assert_holds(plan | {"influence": [each["influence"] for each in plan["products"]]}, RELEASED["plans"][flags])
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_scenario_opens_with_the_same_faces_figures_and_findings(run, name, tmp_path):
+    out = tmp_path / "plan.csv"
+    now = run("reopen", SAMPLES / f"{name}.scenario.json", *STORED[name]["data"].split(), "--out", out)
+    assert bought(out) == bought(SAMPLES / f"{name}.plan.csv")
+    assert_holds(now, pinned("6f3965d", f"{name}.figures"))
+
+
+@pytest.mark.parametrize("file", [*(f"{name}.plan.csv" for name in STORED), "row-numbers.plan.xlsx"])
+def test_a_plan_file_buys_the_same_faces_for_the_same_cost(run, file, tmp_path):
+    name, out = file.partition(".")[0], tmp_path / "plan.csv"
+    flags = " ".join(STORED[name].values()).split()
+    now, released = (
+        run("evaluate", *flags, "--plan", SAMPLES / file, "--out", out),
+        pinned("6f3965d", f"{name}.figures"),
+    )
+    assert bought(out) == bought(SAMPLES / f"{name}.plan.csv")
+    assert_holds(now, {key: released[key] for key in ("cost", "slots", "violations")})
+
+
+def test_a_project_opens_whole():
+    visit = Visit(Server("new-york", lambda city: Market(load_city(city))), "ann")
+    visit.import_file(Upload("sample.planner", (SAMPLES / "project.planner").read_bytes()))
+    workspace = visit.project.workspace
+    workspace.work.solve()
+    assert (visit.project.name, workspace.work.job) == ("Puebla in spring", None), "nothing is solved again"
+    setup = workspace.work.setup
+    assert (setup.locks, setup.exclusions.panels) == ((planner.Lock("Café", "puebla-5"),), ("puebla-2",))
+    analyses = {"current": workspace.work.shown.analysis} | {n: workspace.saved_analysis(n) for n in workspace.saved}
+    released = pinned("6f3965d", "project.figures")
+    assert list(analyses) == list(released)
+    for name, analysis in analyses.items():
+        plan = analysis.plan
+        now = {
+            "cost": plan.cost,
+            "faces": sorted(planner.plan_table(plan)[["product", "billboard_id"]].to_numpy().tolist()),
+            "expected": [each.expected_influence for each in plan.products],
+            "lower_bound": plan.lower_bound,
+        }
+        assert_holds(now, released[name])
