@@ -131,7 +131,8 @@ def _check_ready(client: Any, address: str) -> None:
 
 
 def code_digest() -> str:
-    """Of the code that tasks run. Workers that differ in it could split a person in two without any error."""
+    """Of the whole package. Workers that differ in it could split a person in two without any error."""
     package = Path(__file__).parents[1]
-    files = (file for part in ("exposure", "inputs", "prepare") for file in (package / part).rglob("*.py"))
+    # A wheel carries the app's pages in `_home`, and a checkout of the same version does not.
+    files = (file for file in package.rglob("*.py") if not file.is_relative_to(package / "_home"))
     return digest(*sorted(file.read_text("utf-8") for file in files))

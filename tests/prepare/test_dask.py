@@ -83,3 +83,13 @@ def test_a_scheduler_that_does_not_answer_gets_a_plain_message(local, monkeypatc
     monkeypatch.setattr("distributed.Client", timed_out)
     with pytest.raises(InputError, match="No Dask scheduler"), workers.start_workers(local.client.scheduler.address):
         pass
+
+
+@pytest.mark.parametrize("changed", ["model/records.py", "storage/prepared_city.py", "kernel.py"])
+def test_a_worker_that_differs_in_any_part_of_the_package_is_another_version(changed, tmp_path, monkeypatch):
+    ours, ignored = workers.code_digest(), shutil.ignore_patterns("__pycache__")
+    theirs = shutil.copytree(Path(workers.__file__).parents[1], tmp_path / "planner", ignore=ignored)
+    monkeypatch.setattr(workers, "__file__", str(theirs / "prepare" / "workers.py"))
+    assert workers.code_digest() == ours
+    (theirs / changed).write_text("CHANGED = True\n")
+    assert workers.code_digest() != ours
