@@ -6,7 +6,6 @@ from planner.model.plan import Plan
 from planner.outputs.buy_tables import buy_list
 from planner.outputs.results import Column
 
-NO_VENDOR = "Order"
 COLUMNS = {
     "billboard_id": Column("Unit #", "text", ""),
     "format": Column("Format", "text", ""),
@@ -34,7 +33,10 @@ SUMMED = ["media", "production", "installation", "cost", "impressions"]
 
 
 def orders(plan: Plan) -> dict[str, pd.DataFrame]:
-    """The largest order first. A row holds all of a product's spots on one face at one time."""
+    """By vendor, the largest order first. Faces with no vendor are under "", which no vendor can be called.
+
+    A row holds all of a product's spots on one face at one time.
+    """
     rows, flight = buy_list(plan), plan.problem.flight
     if flight is None:
         return {}
@@ -46,4 +48,4 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
     merged = rows.groupby(same, sort=False, as_index=False).agg({name: how[name] for name in how if name not in same})
     merged = merged.sort_values("billboard_id", kind="stable")
     vendors = merged.groupby("vendor")["cost"].sum().sort_values(ascending=False).index
-    return {vendor or NO_VENDOR: merged.loc[merged["vendor"] == vendor, list(how)] for vendor in vendors}
+    return {vendor: merged.loc[merged["vendor"] == vendor, list(how)] for vendor in vendors}

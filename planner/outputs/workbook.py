@@ -17,10 +17,15 @@ from planner.model.errors import InputError
 from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list, products_table
 from planner.outputs.orders import COLUMNS as ORDER_COLUMNS
-from planner.outputs.orders import NO_VENDOR, SUMMED, orders
+from planner.outputs.orders import SUMMED, orders
 from planner.outputs.results import COLUMNS, GOAL_COLUMNS, TOTAL, VENDOR_COLUMNS, Column, goals_table, results_table
 
 _MOST_ROWS = 1_048_575
+_UNNAMED = "Order"
+# Excel allows a sheet's name 31 UTF-16 units, of which an emoji takes two. The rest is for a number.
+_NAME_UNITS = 26
+# Excel keeps the first for itself, and Windows the others, with any extension.
+_RESERVED = ("History", "CON", "PRN", "AUX", "NUL", *(f"{port}{n}" for port in ("COM", "LPT") for n in range(1, 10)))
 _NUMBER_FORMATS = {"people": "#,##0", "count": "#,##0", "percent": '0.0"%"', "ratio": "#,##0.00", "text": "General"}
 
 
@@ -37,19 +42,19 @@ def plan_workbook(analysis: PlanAnalysis) -> bytes:
     return content.getvalue()
 
 
-def order_workbook(analysis: PlanAnalysis, vendor: str) -> bytes:
+def order_workbook(analysis: PlanAnalysis, vendor: str, order: pd.DataFrame) -> bytes:
     """One vendor's sheet alone, so that they see neither the brief nor their rivals' prices."""
     with _book() as (book, content):
-        _order(_Sheet(book, vendor), analysis, vendor, orders(analysis.plan)[vendor])
+        _order(_Sheet(book, vendor), analysis, vendor, order)
     return content.getvalue()
 
 
 def order_archive(analysis: PlanAnalysis) -> bytes:
     content, names = io.BytesIO(), list[str]()
     with zipfile.ZipFile(content, "w") as archive:
-        for vendor in orders(analysis.plan):
+        for vendor, order in orders(analysis.plan).items():
             names.append(_unused_name(vendor, names))
-            archive.writestr(f"{names[-1]}.xlsx", order_workbook(analysis, vendor))
+            archive.writestr(f"{names[-1]}.xlsx", order_workbook(analysis, vendor, order))
     return content.getvalue()
 
 
@@ -67,8 +72,9 @@ def _formats(analysis: PlanAnalysis) -> dict[str, str]:
 
 def _unused_name(wanted: str, taken: Iterable[str]) -> str:
     """A name that both Excel and file systems allow."""
-    stem = " ".join(re.sub(r"""[\[\]:*?/\\<>|"\x00-\x1f]""", " ", wanted).split())[:26].strip("'. ") or NO_VENDOR
-    used = {name.casefold() for name in (*taken, "History")}
+    allowed = " ".join(re.sub(r"""[\[\]:*?/\\<>|"\x00-\x1f\ufffe\uffff]""", " ", wanted).split())
+    stem = allowed.encode("utf-16-le")[: 2 * _NAME_UNITS].decode("utf-16-le", "ignore").strip("'. ") or _UNNAMED
+    used = {name.casefold() for name in (*taken, *_RESERVED)}
     names = (f"{stem} ({number})" if number > 1 else stem for number in range(1, len(used) + 2))
     return next(name for name in names if name.casefold() not in used)
 
@@ -138,7 +144,7 @@ def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) ->
 
 
 def _order(sheet: _Sheet, analysis: PlanAnalysis, vendor: str, order: pd.DataFrame) -> None:
-    whose = "" if vendor == NO_VENDOR else f" from {vendor}"
+    whose = f" from {vendor}" if vendor else ""
     sheet.line(f"Order{whose}: {analysis.plan.problem.city.name}, {analysis.period}", bold=True, font_size=14)
     sheet.line(" ".join(analysis.plan.problem.exposure.made_up))
     total = dict.fromkeys(order.columns) | order[SUMMED].sum().to_dict() | {"billboard_id": "Total"}

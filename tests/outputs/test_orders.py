@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 import planner
 from planner.analysis.groups import reach_by_group
@@ -90,6 +92,39 @@ def test_spots_are_one_row_and_any_vendors_name_makes_a_sheet():
     _, _, headers, row, _ = sheets["Summary (2)"].values
     assert (row[headers.index("Spots")], row[headers.index("Total")]) == (2, 2000)
     assert not [cell for sheet in sheets for line in sheet.iter_rows() for cell in line if cell.data_type == "f"]
+
+
+ODD_VENDORS = [
+    "",
+    "Order",
+    "order",
+    "Summary",
+    "Assumptions",
+    "History",
+    "NUL",
+    "'",
+    "🙂" * 16,
+    "a" + "🙂" * 16,
+    "ß",
+    "SS",
+]
+
+
+@settings(max_examples=15, deadline=None)
+@given(st.lists(st.sampled_from(ODD_VENDORS) | st.text(max_size=40), min_size=4, max_size=4))
+@example(["Order", "", "Order", ""])
+@example(["🙂" * 16, "🙂" * 17, "", "Order (2)"])
+def test_the_orders_add_up_to_the_plan_whatever_the_vendors_are_called(vendors):
+    city = street(4, days=7, rate=[1000.0, 2000.0, 4000.0, 8000.0], vendor=vendors)
+    plan = score(city, [("A", "b0"), ("A", "b1"), ("B", "b2"), ("B", "b3")])
+    owed = sorted(sum(1000 << at for at, each in enumerate(vendors) if each == vendor) for vendor in set(vendors))
+    archive = zipfile.ZipFile(io.BytesIO(content(plan, ".zip")))
+    apart = [openpyxl.load_workbook(io.BytesIO(archive.read(name))).active for name in archive.namelist()]
+    assert len({name.casefold() for name in archive.namelist()}) == len(owed)
+    for sheets in (apart, book(plan).worksheets[2:-2]):
+        tables = [list(sheet.values)[2:] for sheet in sheets]
+        assert sorted(rows[-1][rows[0].index("Total")] for rows in tables) == owed
+    assert sum(owed) == plan.cost
 
 
 def test_the_report_has_cost_by_vendor_and_part_and_the_json_the_expected_measures(plan):
