@@ -194,7 +194,7 @@ class Brief:
 
 @dataclass(frozen=True)
 class Search:
-    seed: Annotated[int, Option(help="The same seed gives the same plan.")] = 0
+    seed: Annotated[int, Option(help="On one machine, the same seed gives the same plan.")] = 0
     time_limit: Annotated[float | None, Option(metavar="SECONDS", help="Stop with the best plan so far.")] = None
     epsilon: Annotated[float, Option(help="bca: the step. ra: the tolerance of the doubling rule.")] = Options.epsilon
     samples: Annotated[int, Option(help="ra: how many orders to try.")] = Options.samples

@@ -55,6 +55,10 @@ class Effort:
             self.left = min(options.time_limit_s * _SHARE_OF_LIMIT * WORK_PER_S, 1e18)
         self._total, self._options, self._abandoned, self._done = self.left, options, False, 0.0
 
+    @property
+    def timed(self) -> bool:
+        return self.deadline < math.inf
+
     def left_s(self) -> float:
         """Jobs ask this between steps, so it is also where an abandoned job ends."""
         if self._abandoned:

@@ -2,8 +2,9 @@
 
 It starts from the better of `pdg` and `celf`, and only ever takes a plan that ranks higher. Then come rounds, each
 three times as long as the last, in which one thread anneals the plan while the other raises the bound or, once that
-has stalled, anneals too. It ends when the plan stalls as well, the gap closes or the `Effort` is spent. In a large
-city the first round, which is often the only one, is of `mean_field`.
+has stalled, anneals too. In a large city the first round, which is often the only one, is of `mean_field`. It ends when
+the gap closes or the `Effort` is spent. If the plan stalls first, it ends there too, unless it was given a time limit:
+the rest of that time goes to `restarts`.
 
 `solve` holds impossible demands back (see `sensible`), and with a `start` it prefers to stay by it (see `replan`).
 """
@@ -24,6 +25,7 @@ from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
 from planner.solvers.best.search import mean_field
 from planner.solvers.best.search.anneal import anneal, brief_work, has_long_slots
+from planner.solvers.best.search.restarts import restart
 from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
@@ -38,6 +40,8 @@ _IDLE_ROUNDS = 2
 # A run's end is partly luck, the more so with few slots. Past so many short runs' work for each slot that an owner
 # holds, within these ends, the best of several runs beats a longer one.
 _RUNS_A_SLOT, _LONGEST_RUN = 2.5, (10, 60)
+# The work of a restart, in short runs.
+_RESTART_RUNS = 10
 # Short slots stay in the cache, so in the time that the bound takes for its work, annealing does this much more.
 _QUICKER = 1.6
 _PROVING = "Improving the plan and proving a floor"
@@ -107,11 +111,23 @@ class _Rounds:
             if work * _GROWTH > effort.left:
                 work = effort.left / (1 + _GROWTH) if self._awaits_hints() else effort.left
             if idle >= _IDLE_ROUNDS and not rising:
+                self._restart()
                 break
             before = self.best.rank
             self._round(work, self._raise_bound if rising else None, work)
             idle = 0 if _gained(before, self.best.rank) else idle + 1
             work *= _GROWTH
+
+    def _restart(self) -> None:
+        effort = self.effort
+        while effort.timed and effort.lasts(pass_work(self.instance)) and not self._closed():
+            work = min(_RESTART_RUNS * brief_work(self.instance, self.best), effort.left)
+            jobs = [partial(self._restarted, work, next(self.seeds)) for _ in range(2)]
+            self.best = best_of(self.best, *effort.run(jobs, work, "Looking for a cheaper plan from other starts"))
+
+    def _restarted(self, work: float, seed: int) -> Solution:
+        hints = self.prover.favoured() if self.prover else []
+        return restart(self.instance, self.best, work, seed, self.effort, hints)
 
     def _awaits_hints(self) -> bool:
         """Whether a short round should come before the last, which does far better with the bound's favoured slots."""
