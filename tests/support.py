@@ -1,8 +1,10 @@
 """Small cities and problems for the tests, and plain slow versions of the maths to hold the fast ones against."""
 
 import itertools
+import os
 
 import numpy as np
+import pytest
 from scipy.sparse import csr_array
 
 from planner.exposure.build import build_exposure
@@ -17,6 +19,8 @@ from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.settings import ExposureSettings
 from planner.solvers.contract import UNSOLD, Instance
+
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="Windows has no pipes as files, modes or free links.")
 
 LAT, LON = 40.75, -73.98
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, fields, is_dataclass
 from types import UnionType
 from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
@@ -27,10 +27,14 @@ _digests: WeakKeyDictionary[Upload, str] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class Packed:
-    """`parts` has the content of each file that `document` names, by its SHA-256. Some may be left out."""
+    """`parts` has the content of each file that `document` names, by its SHA-256. Some may be left out.
+
+    Of those left out, the `lost` ones were stored once, and are now gone or damaged.
+    """
 
     document: dict[str, Any]
     parts: Mapping[str, bytes]
+    lost: Set[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,14 @@ def files_in(value: object) -> Iterator[Upload]:
     elif is_dataclass(value) and not isinstance(value, Setup):
         for field in fields(value):
             yield from files_in(getattr(value, field.name))
+
+
+def digests_named(document: object) -> set[str]:
+    """Of the files in a packed document, whether or not their content is at hand."""
+    if isinstance(document, dict) and isinstance(digest := document.get("digest"), str) and DIGEST.fullmatch(digest):
+        return {digest}
+    inner = document.values() if isinstance(document, dict) else document if isinstance(document, list) else ()
+    return {digest for each in inner if isinstance(each, dict | list) for digest in digests_named(each)}
 
 
 def _plain(value: object) -> Any:

@@ -11,7 +11,7 @@ from planner.model.errors import InputError
 from planner.storage.packing import DIGEST, Packed
 
 EXTENSION = ".planner"
-_DOCUMENT = "project.json"
+DOCUMENT = "project.json"
 _FILES = "files/"
 _MOST_DOCUMENT_BYTES = 32_000_000
 _MOST_MEMBERS = 5_000
@@ -20,7 +20,7 @@ _AGAIN = "Export the project again, without its movement data if it is large."
 
 def project_file(name: str, packed: Packed) -> bytes:
     document = json.dumps({"name": name} | packed.document, indent=1).encode()
-    members = {_DOCUMENT: document} | {_FILES + digest: content for digest, content in packed.parts.items()}
+    members = {DOCUMENT: document} | {_FILES + digest: content for digest, content in packed.parts.items()}
     small = _zipped(members, zipfile.ZIP_DEFLATED)
     if sum(map(len, members.values())) <= limits.most_unpacked(len(small), limits.FREE_PROJECT_BYTES):
         return small
@@ -33,7 +33,7 @@ def read_project_file(content: bytes, file_name: str) -> tuple[str, Packed]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             _check_size(archive, len(content), file_name)
-            document = json.loads(_read(archive, archive.getinfo(_DOCUMENT)))
+            document = json.loads(_read(archive, archive.getinfo(DOCUMENT)))
             parts = {
                 digest: _read(archive, member)
                 for member in archive.infolist()
@@ -68,7 +68,7 @@ def _check_size(archive: zipfile.ZipFile, stored: int, file_name: str) -> None:
     if size > limits.MOST_BYTES:
         limits.refuse(f"{file_name}, unpacked,", limits.MOST_BYTES, "bytes", _AGAIN)
     limits.check_growth(file_name, size, stored, _AGAIN, limits.FREE_PROJECT_BYTES)
-    if archive.getinfo(_DOCUMENT).file_size > _MOST_DOCUMENT_BYTES:
+    if archive.getinfo(DOCUMENT).file_size > _MOST_DOCUMENT_BYTES:
         limits.refuse(f"The description in {file_name}", _MOST_DOCUMENT_BYTES, "bytes", "Use fewer places.")
 
 

@@ -1,8 +1,9 @@
 """Every visitor's projects on the server's disk: a row each in `projects.sqlite`, and a folder each under `files/`.
 
-A save adds its new files, then commits the row that names them, and only then removes the files that it dropped. So a
-crash at any point leaves the old project or the new one. Files are touched only under SQLite's write lock, which also
-keeps apart two servers that share a folder.
+A save adds its new files, then commits the row that names them, and only then removes the files that the old row named
+and the new one does not. So a crash at any point leaves the old project or the new one. Only that, and a user's own
+deletion, ever removes a stored file: the database may be an old backup, or damaged, so what it does not know is set
+aside. Files are changed only under SQLite's write lock, which also keeps apart two servers that share a folder.
 """
 
 import json
@@ -11,35 +12,26 @@ import secrets
 import sqlite3
 import time
 import zlib
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from planner.model.errors import InputError
-from planner.storage.packing import Packed
-from planner.storage.project_folder import keep_only, read_parts, write_parts
+from planner.storage.packing import DIGEST, Packed, digests_named
+from planner.storage.project_database import Damaged, NoRoom, ProjectDatabase, disk_errors
+from planner.storage.project_database import StoreError as StoreError
+from planner.storage.project_file import DOCUMENT
+from planner.storage.project_folder import FILES, SET_ASIDE, ProjectFolder
 
-FORMAT_VERSION = 1
 MOST_PROJECTS = 100
-# Browsers keep a cookie for at most this long, so nobody can still open the projects of a visitor away for longer.
+# Browsers keep a cookie for at most this long, so a visitor who is away for longer has most likely lost their key.
 KEY_DAYS = 400
 _ID = re.compile(r"[0-9a-f]{16}")
 _ROW_BYTES = 4096
-_WAIT_S = 60
-_SCHEMA = (
-    """CREATE TABLE projects (
-        id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL, summary TEXT NOT NULL, revision INTEGER NOT NULL,
-        size INTEGER NOT NULL, changed REAL NOT NULL, opened REAL NOT NULL, parts TEXT NOT NULL, document BLOB NOT NULL
-    )""",
-    "CREATE INDEX by_owner ON projects (owner, opened)",
-    f"PRAGMA user_version = {FORMAT_VERSION}",
-)
 _ENTRIES = "SELECT id, name, summary, revision, size, changed FROM projects WHERE owner = ?"
-
-
-class StoreError(InputError):
-    """The disk or the cap refused. What was saved before is as it was."""
+_NOT_YOURS = "That project is not among yours. It may have been deleted in another tab."
+_ENTRY_TYPES = (str, str, str, int, int, float)
 
 
 class Conflict(StoreError):
@@ -66,55 +58,71 @@ class Entry:
     changed: float
 
 
+class _Row(NamedTuple):
+    """`stored` has the digests of the files that were saved with it. `document` is None if it cannot be read."""
+
+    stored: frozenset[str] = frozenset()
+    document: dict[str, Any] | None = None
+
+    @property
+    def named(self) -> frozenset[str]:
+        """Also the files that an import came without."""
+        return self.stored | digests_named(self.document)
+
+
 def new_id() -> str:
     return secrets.token_hex(8)
 
 
 class ProjectStore:
-    """Every call names an `owner`, and reaches that owner's projects only. Any thread may call."""
+    """Every call that names an `owner` reaches that owner's projects only. Any thread may call."""
 
     def __init__(self, folder: Path, caps: Caps) -> None:
-        self.caps = caps
-        self._database, self._files = folder / "projects.sqlite", folder / "files"
-        with _disk_errors():
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._files.mkdir(mode=0o700, exist_ok=True)
-            self._database.touch(mode=0o600)
-            # The folder itself may be one that the user has other things in, so its mode is left alone.
-            self._files.chmod(0o700)
-            self._database.chmod(0o600)
-        with self._locked() as database:
-            version = database.execute("PRAGMA user_version").fetchone()[0]
-            if version > FORMAT_VERSION:
-                raise StoreError(
-                    f"The stored projects have format version {version}, and this release reads up to version "
-                    f"{FORMAT_VERSION}. Upgrade Billboard Planner to open them."
-                )
-            if version == 0:
-                self._create(database)
-            for path in self._files.iterdir():  # what a crash left behind
-                if _ID.fullmatch(path.name):
-                    self._tidy(database, path.name)
+        self.caps, self._folder = caps, folder
+        self._database = ProjectDatabase(folder)
+        with self._database.locked() as database:
+            folders = (*(folder / FILES).iterdir(), *folder.glob(f"{SET_ASIDE}/*"))
+            for project in {path.name for path in folders if _ID.fullmatch(path.name)}:
+                self._tidy(database, project)
 
     def entries(self, owner: str) -> list[Entry]:
         """The last used comes first."""
-        with self._connected() as database:
-            return [Entry(*row) for row in database.execute(f"{_ENTRIES} ORDER BY opened DESC", (owner,))]
+        with self._database.connected() as database:
+            return [_as_entry(row) for row in database.execute(f"{_ENTRIES} ORDER BY opened DESC", (owner,))]
 
     def load(self, owner: str, project: str) -> tuple[Entry, Packed]:
-        with self._locked() as database:
-            entry = _entry(database, owner, project)
-            if entry is None:
-                raise InputError("That project is not among yours. It may have been deleted in another tab.")
-            names, stored = database.execute("SELECT parts, document FROM projects WHERE id = ?", (project,)).fetchone()
-            parts = read_parts(self._files / project, names.split())
-        try:
-            return entry, Packed(json.loads(zlib.decompress(stored)), parts)
-        except (zlib.error, ValueError):
-            raise InputError(f"'{entry.name}' is damaged on the server's disk. Import an export of it.") from None
+        """Files are read with no lock held, so that a large project keeps no other visitor waiting."""
+        files = self._files(project)
+        with self._database.connected() as database:
+            database.execute("BEGIN")
+            entry, row = _own_entry(database, owner, project), _row(database, project)
+        with disk_errors():
+            parts = files.read(row.named)
+        if not row.stored <= parts.keys():
+            # Another tab may have replaced them meanwhile, or they are set aside, damaged or gone.
+            with self._database.locked() as database:
+                entry, row = _own_entry(database, owner, project), _row(database, project)
+                self._tidy(database, project)
+                parts = {digest: parts[digest] for digest in row.named & parts.keys()}
+                parts |= files.read(row.named - parts.keys())
+                with suppress(OSError):  # out of the way, so that a sound copy can be saved in its place
+                    files.set_aside((files.names() & row.named) - parts.keys(), ".damaged")
+        if row.document is None:
+            raise InputError(f"'{entry.name}' is damaged on the server's disk. Import an export of it.")
+        return entry, Packed(row.document, parts, lost=(row.stored & digests_named(row.document)) - parts.keys())
+
+    def has_files(self, project: str) -> bool:
+        """Deleting a project removes its files, so one that has files and no entry was lost from the list."""
+        return self._files(project).exists()
+
+    def set_aside(self) -> list[int]:
+        """The size of each file that is set aside, whoever's it is."""
+        with suppress(OSError):
+            return [path.stat().st_size for path in self._folder.glob(f"{SET_ASIDE}/*/*")]
+        return []
 
     def mark_opened(self, owner: str, project: str) -> None:
-        with suppress(StoreError), self._locked() as database:  # a full disk must not keep a project from opening
+        with suppress(StoreError), self._database.locked() as database:  # a full disk must not keep it from opening
             database.execute("UPDATE projects SET opened = ? WHERE owner = ? AND id = ?", (time.time(), owner, project))
 
     def save(
@@ -126,45 +134,50 @@ class ProjectStore:
         """
         document = zlib.compress(json.dumps(packed.document).encode())
         size = _ROW_BYTES + len(document) + sum(map(len, packed.parts.values()))
+        files, unwanted = self._files(project), frozenset[str]()
         try:
-            with self._locked() as database:
+            with self._database.locked() as database:
                 old = _entry(database, owner, project)
                 if (old.revision if old else 0) != revision:
                     raise Conflict("The project was changed in another tab.")
                 self._check_room(database, owner, size, old)
-                write_parts(self._files / project, packed.parts)
+                before = _row(database, project) if old else _Row()
+                unwanted = frozenset(packed.parts) - files.names()  # if the save fails
+                files.write(packed.parts)
                 if old:
                     database.execute("DELETE FROM projects WHERE id = ?", (project,))
                 if edited or not old:
                     revision += 1
+                # A file that has gone missing stays listed, so that it is known when it is put back.
+                stored = packed.parts.keys() | (before.stored & digests_named(packed.document))
                 now = time.time()
                 row = project, owner, old.name if old else name, summary, revision, size, now, now
                 database.execute(
                     "INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-                    (*row, " ".join(packed.parts), document),
+                    (*row, " ".join(sorted(stored)), document),
                 )
+            unwanted = before.named
         finally:
-            with suppress(StoreError), self._locked() as database:
+            with suppress(StoreError), self._database.locked() as database:
+                files.remove(unwanted - _row(database, project).named)
                 self._tidy(database, project)
         return revision
 
     def rename(self, owner: str, project: str, name: str) -> None:
-        with self._locked() as database:
+        with self._database.locked() as database:
             database.execute("UPDATE projects SET name = ? WHERE owner = ? AND id = ?", (name, owner, project))
 
     def delete(self, owner: str, project: str) -> None:
-        with self._locked() as database:
-            if _entry(database, owner, project):
-                self._remove(database, project)
+        try:
+            self._delete(owner, project, journal_in_memory=False)
+        except NoRoom:  # the files did not make room enough for the journal
+            self._delete(owner, project, journal_in_memory=True)
 
-    def _create(self, database: sqlite3.Connection) -> None:
-        if any(self._files.iterdir()):  # they would all be taken for a crash's leavings, and removed
-            raise StoreError(
-                "The data folder has a folder 'files', but no list of projects. "
-                "Put projects.sqlite back, or move 'files' away."
-            )
-        for statement in _SCHEMA:
-            database.execute(statement)
+    def _delete(self, owner: str, project: str, journal_in_memory: bool) -> None:
+        with self._database.locked(journal_in_memory) as database:
+            if _entry(database, owner, project):
+                self._files(project).remove_all()
+                database.execute("DELETE FROM projects WHERE id = ?", (project,))
 
     def _check_room(self, database: sqlite3.Connection, owner: str, size: int, old: Entry | None) -> None:
         """A save that does not grow always fits, even under a cap that has been lowered."""
@@ -180,50 +193,39 @@ class ProjectStore:
                 f"{megabytes(self.caps.visitor_bytes)}. Delete a project, or use smaller files."
             )
         excess = database.execute("SELECT TOTAL(size) FROM projects").fetchone()[0] + growth - self.caps.total_bytes
-        if excess > 0 and not self._free(database, excess, owner):
+        if excess > 0 and not self._retire(database, excess, owner):
             raise StoreError(
                 f"The server's storage is at its cap of {megabytes(self.caps.total_bytes)}. "
                 "Delete a project, or have the cap raised."
             )
 
-    def _free(self, database: sqlite3.Connection, needed: float, owner: str) -> bool:
-        """Remove the projects that no browser can open any more, if that makes room."""
+    def _retire(self, database: sqlite3.Connection, needed: float, owner: str) -> bool:
+        """Set aside the projects of visitors who are long gone, if that makes room under the cap."""
         abandoned = database.execute(
-            "SELECT id, size FROM projects WHERE owner != ? AND owner IN "
+            "SELECT id, name, size FROM projects WHERE owner != ? AND owner IN "
             "(SELECT owner FROM projects GROUP BY owner HAVING MAX(opened) < ?) ORDER BY opened",
             (owner, time.time() - KEY_DAYS * 86_400),
         ).fetchall()
-        if sum(size for _, size in abandoned) < needed:
+        if sum(size for _, _, size in abandoned) < needed:
             return False
-        for project, size in abandoned:
+        for project, name, size in abandoned:
             if needed > 0:
-                self._remove(database, project)
+                files, document = self._files(project), _row(database, project).document or {}
+                files.write({DOCUMENT: json.dumps({"name": name} | document).encode()})
+                files.hold_only(())
+                database.execute("DELETE FROM projects WHERE id = ?", (project,))
                 needed -= size
         return True
 
-    def _remove(self, database: sqlite3.Connection, project: str) -> None:
-        # Files first: on a full disk that makes the room which SQLite needs to delete a row.
-        keep_only(self._files / project, ())
-        database.execute("DELETE FROM projects WHERE id = ?", (project,))
-
     def _tidy(self, database: sqlite3.Connection, project: str) -> None:
-        row = database.execute("SELECT parts FROM projects WHERE id = ?", (project,)).fetchone()
-        keep_only(self._files / project, row[0].split() if row else ())
+        named = _row(database, project).named
+        with suppress(OSError):  # what cannot be moved, as on a full disk, does no harm where it is
+            self._files(project).hold_only(named)
 
-    @contextmanager
-    def _connected(self) -> Iterator[sqlite3.Connection]:
-        address = f"{self._database.resolve().as_uri()}?mode=rw"  # never a new, empty one that others may read
-        with _disk_errors(), closing(sqlite3.connect(address, _WAIT_S, isolation_level=None, uri=True)) as database:
-            yield database
-
-    @contextmanager
-    def _locked(self) -> Iterator[sqlite3.Connection]:
-        """One transaction. Closing without the commit rolls it back."""
-        with self._connected() as database:
-            database.execute("PRAGMA secure_delete = ON")
-            database.execute("BEGIN IMMEDIATE")
-            yield database
-            database.execute("COMMIT")
+    def _files(self, project: str) -> ProjectFolder:
+        if not _ID.fullmatch(project):
+            raise InputError(_NOT_YOURS)
+        return ProjectFolder(self._folder, project)
 
 
 def megabytes(size: float) -> str:
@@ -234,17 +236,26 @@ def megabytes(size: float) -> str:
 
 def _entry(database: sqlite3.Connection, owner: str, project: str) -> Entry | None:
     row = database.execute(f"{_ENTRIES} AND id = ?", (owner, project)).fetchone()
-    return Entry(*row) if row else None
+    return _as_entry(row) if row else None
 
 
-@contextmanager
-def _disk_errors() -> Iterator[None]:
-    """Visitors read these messages, so they name no path."""
+def _own_entry(database: sqlite3.Connection, owner: str, project: str) -> Entry:
+    if entry := _entry(database, owner, project):
+        return entry
+    raise InputError(_NOT_YOURS)
+
+
+def _as_entry(row: tuple[Any, ...]) -> Entry:
+    if tuple(map(type, row)) != _ENTRY_TYPES:
+        raise Damaged
+    return Entry(*row)
+
+
+def _row(database: sqlite3.Connection, project: str) -> _Row:
+    query = "SELECT CAST(parts AS BLOB), document FROM projects WHERE id = ?"
+    parts, document = database.execute(query, (project,)).fetchone() or (b"", b"")
+    stored = frozenset(DIGEST.findall((parts or b"").decode(errors="replace")))
     try:
-        yield
-    except (OSError, sqlite3.Error) as error:
-        cause = error.strerror if isinstance(error, OSError) else error
-        raise StoreError(
-            f"The server's data folder cannot be used: {cause}. "
-            "Free some disk space, or set PLANNER_DATA_DIR to a folder that can be written to."
-        ) from error
+        return _Row(stored, json.loads(zlib.decompress(document)))
+    except (zlib.error, ValueError, TypeError):
+        return _Row(stored)

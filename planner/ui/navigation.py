@@ -2,19 +2,22 @@
 
 from contextvars import ContextVar
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
 from planner.home import HOME
 from planner.model.errors import InputError
-from planner.ui.project.browser_memory import remembering_script
+from planner.ui.project.browser_memory import browser_forgets, remember
 from planner.ui.project.needs import needs_page
 from planner.ui.project.standing import project_alerts, project_heading
 from planner.ui.session import begin_visit, workspace
 from planner.ui.sidebar.frame import sidebar
 from planner.ui.state.workspace import Workspace
 from planner.ui.widgets import begin_run, shown_errors
+
+if TYPE_CHECKING:
+    from streamlit.navigation.page import StreamlitPage
 
 # With icons, the last of them would fold into a menu in a window of 1024 pixels.
 _PAGES = ("projects", "city", "products", "plan", "compare", "experiments")
@@ -46,7 +49,7 @@ def main() -> None:
         _framed.reset(token)
 
 
-def _frame(page: StreamlitPage) -> None:
+def _frame(page: "StreamlitPage") -> None:
     with st.empty():
         with st.spinner("Opening your project…", show_time=True):
             visit = begin_visit()
@@ -54,10 +57,10 @@ def _frame(page: StreamlitPage) -> None:
         fault = _load(project.workspace)
     project.save()  # widgets' callbacks have made their changes by now
     standing, entries = project.look()
-    scripts = _SCROLL_PAST_MAPS
-    if visit.server.store:
-        scripts += remembering_script(project.id if len(entries) > 1 else "", page.title)
-    st.html(scripts, unsafe_allow_javascript=True)
+    st.html(_SCROLL_PAST_MAPS, unsafe_allow_javascript=True)
+    with st.container():
+        if visit.server.store or browser_forgets():
+            remember(project.id if len(entries) > 1 else "", page.title)
     project_alerts(visit, standing)
     try:
         with st.sidebar:

@@ -4,19 +4,17 @@ import logging
 import math
 import os
 from contextlib import suppress
-from functools import partial
 from pathlib import Path
 
 import streamlit as st
 from platformdirs import user_data_path
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from planner import home
 from planner.model.errors import InputError
 from planner.storage.city_folder import bundled_cities, load_city
 from planner.storage.project_store import Caps, ProjectStore, StoreError
-from planner.ui.project.browser_memory import owner_of, visitor_key, wanted_project
+from planner.ui.project.browser_memory import NO_COOKIES, browser_forgets, owner_of, visitor_key, wanted_project
+from planner.ui.server_internals import connection_check
 from planner.ui.state.market import Market
 from planner.ui.state.open_tabs import GRACE_S, OpenTabs
 from planner.ui.state.project import Project
@@ -29,19 +27,24 @@ _FOLDER = "folder:"
 def begin_visit() -> Visit:
     """Call once in each run. A new tab gets the project that its browser had open."""
     visit: Visit | None = st.session_state.get("visit")
-    tabs = _open_tabs()
+    tabs, server = _open_tabs(), current_server()
     if visit is None or visit.superseded:
-        server, owner = Server(_first_city(), _open_market, *_store()), owner_of(visitor_key())
+        owner = owner_of(visitor_key())
         wanted = visit.project.id if visit else wanted_project()
         if visit is None and "workspace" in st.session_state:  # put there by a program that drives the app
             project: Project | None = Project(st.session_state["workspace"], server.store, owner, "Project 1")
         else:
             project = tabs.take_over(owner, wanted)
         visit = Visit(server, owner, wanted, project)
-    if context := get_script_run_ctx():
-        tabs.add(visit, partial(_connected, context.session_id))
+    visit.move_to(server)
+    tabs.add(visit, connection_check())
     st.session_state["visit"], st.session_state["workspace"] = visit, visit.project.workspace
     return visit
+
+
+def current_server() -> Server:
+    """As it is now, since a data folder that was out of order may have been mended."""
+    return Server(_first_city(), _open_market, *_store())
 
 
 def current_visit() -> Visit:
@@ -87,6 +90,8 @@ def _store() -> tuple[ProjectStore | None, str]:
     """The store, or else why there is none."""
     if os.environ.get(home.STORE_VARIABLE) == "off":
         return None, ""
+    if browser_forgets():
+        return None, NO_COOKIES
     folder = os.environ.get(home.DATA_VARIABLE) or user_data_path("billboard-planner", appauthor=False)
     total = _setting(home.TOTAL_CAP_VARIABLE, Caps.total_bytes / 1e6)
     each = _setting(home.VISITOR_CAP_VARIABLE, Caps.visitor_bytes / 1e6)
@@ -98,7 +103,7 @@ def _store() -> tuple[ProjectStore | None, str]:
 
 @st.cache_resource(show_spinner=False)
 def _shared_store(folder: Path, total_bytes: int, visitor_bytes: int) -> ProjectStore:
-    """A failure is not cached, so a folder that is mended serves the next visit."""
+    """A failure is not cached, so a folder that is mended serves the next run."""
     return ProjectStore(folder, Caps(total_bytes, visitor_bytes))
 
 
@@ -107,13 +112,6 @@ def _open_tabs() -> OpenTabs:
     tabs = OpenTabs(_setting(home.GRACE_VARIABLE, GRACE_S))
     tabs.start()
     return tabs
-
-
-def _connected(session: str) -> bool:
-    try:
-        return bool(runtime.get_instance().is_active_session(session))
-    except RuntimeError:  # no server, as under AppTest, and so no tab to close
-        return True
 
 
 def _setting(variable: str, default: float) -> float:

@@ -2,8 +2,7 @@
 
 import gc
 
-from streamlit import runtime
-
+from planner.ui.server_internals import is_serving
 from planner.ui.state.compiling import start_compiling
 
 # Importing and compiling make many objects and next to no garbage. Python's own 700 costs half a second.
@@ -12,6 +11,6 @@ _OBJECTS_A_COLLECTION = 50_000
 
 def start_early() -> None:
     """Does nothing outside a server."""
-    if runtime.exists():
+    if is_serving():
         gc.set_threshold(_OBJECTS_A_COLLECTION)
         start_compiling()

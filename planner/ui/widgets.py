@@ -4,18 +4,21 @@ import re
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.outputs.charts.style import CONFIG
 from planner.outputs.results import Column
+from planner.ui.server_internals import release_uploads
 from planner.ui.state.job import Job
 from planner.ui.text import message, plain
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 _POLL_S = 0.4
 
@@ -76,7 +79,7 @@ def shown_errors() -> Iterator[None]:
         st.error(message(str(error)), icon=":material/error:")
 
 
-def panes(name: str, widths: list[int]) -> Sequence[DeltaGenerator]:
+def panes(name: str, widths: list[int]) -> "Sequence[DeltaGenerator]":
     """Columns that stack in a narrow window, before a map or a table in them is clipped."""
     return st.container(key=f"panes-{name}").columns(widths, gap="medium")
 
@@ -128,6 +131,7 @@ def uploader(label: str, name: str, take: Callable[[tuple[Upload, ...]], object]
         given = st.session_state[key]
         if files := given if isinstance(given, list) else [given] if given else []:
             st.session_state[f"turn of {name}"] = turn + 1
+            release_uploads([file.file_id for file in files])
             take(tuple(Upload(file.name, file.getvalue()) for file in files))
 
     st.file_uploader(label, key=key, on_change=action(taken, settings.pop("place", "page")), **settings)
@@ -138,6 +142,13 @@ def download(label: str, content: Callable[[], bytes] | str, stem: str, extensio
     st.download_button(
         label, content, name + extension, mime, on_click="ignore", **{"icon": ":material/download:"} | more
     )
+
+
+def confirmed_delete(question: str, key: str, delete: Callable[[], object]) -> None:
+    """`question` is Markdown. `key` must name the thing itself, and not its place in a list."""
+    with st.popover("Delete", icon=":material/delete:", key=f"delete-{key}"):
+        st.markdown(f"{question} This cannot be undone.", width=300)
+        st.button("Delete for good", key=f"confirm-{key}", type="primary", on_click=action(delete))
 
 
 def chart(figure: Any, key: str) -> None:

@@ -13,6 +13,7 @@ from planner.home import BASEMAP_VARIABLE, CITY_VARIABLE, GRACE_VARIABLE, HOME
 from planner.ui.project.browser_memory import COOKIE, owner_of
 from planner.ui.text import plain
 from tests.browser.driver import PATIENCE_MS, Server
+from tests.support import needs_posix
 
 BUDGET, NAME = plain("Total budget (€)"), "Name of the open project"
 KEEP_SOCKETS = """window.WebSocket = class extends WebSocket {
@@ -44,9 +45,11 @@ def holds(visitor, label, value):
     expect(visitor.page.get_by_label(label, exact=True)).to_have_value(value, timeout=PATIENCE_MS)
 
 
+@needs_posix
 def test_a_reload_and_a_server_killed_during_a_save_lose_nothing_that_was_saved(host, visit, town):
     visitor = visit(host.address).arrive("city")
     visitor.upload("trajectories", town / "pings.csv")
+    assert "UploadedFileManager" not in visitor.context.request.get(f"{host.address}/_stcore/metrics").text()
     visitor.go("Plan")
     cost, files = visitor.figure("Cost"), stored(host, visitor, "parts")
     assert len(files[0].split()) == 2, "the upload and the plan"
@@ -130,3 +133,19 @@ def test_two_visitors_stay_apart_and_one_who_only_looks_stores_nothing(host, vis
     stranger.upload("project", tmp_path / "sent.planner")
     holds(stranger, NAME, "Secret launch")
     assert len({*stored(host, owner, "id"), *stored(host, stranger, "id")}) == 3
+
+
+# What a browser that blocks all site data does.
+BLOCK_COOKIES = """Object.defineProperty(Document.prototype, "cookie", {get: () => "", set: () => {}});
+for (const name of ["localStorage", "sessionStorage"]) {
+    Object.defineProperty(window, name, {get: () => { throw new DOMException("Access is denied", "SecurityError"); }});
+}"""
+
+
+def test_a_browser_that_blocks_cookies_is_told_that_nothing_is_kept(host, visit):
+    visitor = visit(host.address)
+    visitor.context.add_init_script(BLOCK_COOKIES)
+    visitor.arrive("projects").sees("This browser does not keep cookies")
+    visitor.type(NAME, "Soon forgotten")
+    visitor.sees("Not kept")
+    assert b"Soon forgotten" not in (host.data / "projects.sqlite").read_bytes()

@@ -8,6 +8,7 @@ import pytest
 
 from planner.cli import main
 from planner.cli.options import Data
+from tests.support import needs_posix
 
 FILES = {
     "city.toml": "format_version = 1\n",
@@ -62,7 +63,7 @@ def test_an_input_is_not_replaced(refusal, command):
     assert "would replace the input" in refusal(command)
 
 
-@pytest.mark.parametrize("link", [os.symlink, os.link])
+@pytest.mark.parametrize("link", [pytest.param(os.symlink, marks=needs_posix), os.link])
 def test_an_input_is_known_through_a_link(refusal, link):
     link("billboards.csv", "other.csv")
     assert "would replace the input" in refusal("solve --city . --out other.csv")

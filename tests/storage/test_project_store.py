@@ -19,6 +19,7 @@ from planner.model.errors import InputError
 from planner.storage.packing import Absent, Packed, digest_of, pack, unpack
 from planner.storage.project_file import project_file, read_project_file
 from planner.storage.project_store import KEY_DAYS, Caps, Conflict, ProjectStore, StoreError
+from tests.support import needs_posix
 
 ONE, TWO = "1" * 16, "2" * 16
 
@@ -27,8 +28,8 @@ def holding(*contents):
     return pack(tuple(Upload("a.csv", content) for content in contents))
 
 
-def files(folder):
-    return sorted(path.read_bytes() for path in (folder / "files").rglob("*") if path.is_file())
+def files(folder, under="files"):
+    return sorted(path.read_bytes() for path in (folder / under).rglob("*") if path.is_file())
 
 
 def run_sql(folder, statement):
@@ -43,6 +44,7 @@ def store(tmp_path):
     return made
 
 
+@needs_posix
 def test_only_the_user_can_read_what_is_stored(store, tmp_path):
     assert {stat.S_IMODE(path.stat().st_mode) for path in tmp_path.rglob("*")} == {0o600, 0o700}
 
@@ -74,28 +76,28 @@ def test_a_full_disk_leaves_the_last_save_whole(store, tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(StoreError, match="No space left"):
+    with pytest.raises(StoreError, match=r"disk is full.*No space left"):
         store.save("ann", ONE, "", "", holding(b"new"), revision=1)
     assert store.load("ann", ONE)[1] == holding(b"old")
     assert files(tmp_path) == [b"old"]
 
 
-@pytest.mark.parametrize(("step", "left"), [("write_parts", b"old"), ("keep_only", b"new")])
-def test_a_crash_on_either_side_of_the_commit_leaves_one_whole_project(store, tmp_path, step, left):
+@pytest.mark.parametrize(("step", "left", "other"), [("write", b"old", b"new"), ("remove", b"new", b"old")])
+def test_a_crash_on_either_side_of_the_commit_leaves_one_whole_project(store, tmp_path, step, left, other):
     script = f"""
 import os, pathlib, sys
 from planner.storage import packing, project_store as module
-store, write = module.ProjectStore(pathlib.Path(sys.argv[1]), module.Caps()), module.write_parts
-module.{step} = lambda *given: ({step == "write_parts"} and write(*given), os._exit(9))
+store, write = module.ProjectStore(pathlib.Path(sys.argv[1]), module.Caps()), module.ProjectFolder.write
+module.ProjectFolder.{step} = lambda *given: ({step == "write"} and write(*given), os._exit(9))
 store.save("ann", "{ONE}", "", "", packing.pack((packing.Upload("a.csv", b"new"),)), revision=1)
 """
     assert subprocess.run([sys.executable, "-c", script, tmp_path], check=False).returncode == 9
     assert files(tmp_path) == [b"new", b"old"]
     assert ProjectStore(tmp_path, Caps()).load("ann", ONE)[1] == holding(left)
-    assert files(tmp_path) == [left]
+    assert (files(tmp_path), files(tmp_path, "set-aside")) == ([left], [other])
 
 
-def test_the_caps_refuse_growth_and_remove_only_what_no_browser_can_open(store, tmp_path):
+def test_the_caps_refuse_growth_and_set_aside_only_the_projects_of_visitors_long_gone(store, tmp_path):
     with pytest.raises(StoreError, match="over the cap of 70 kB"):
         store.save("ann", ONE, "", "", holding(bytes(80_000)), revision=1)
     store.save("ann", ONE, "", "", holding(bytes(60_000)), revision=1)
@@ -105,6 +107,8 @@ def test_the_caps_refuse_growth_and_remove_only_what_no_browser_can_open(store, 
     run_sql(tmp_path, f"UPDATE projects SET opened = {time.time() - (KEY_DAYS + 1) * 86_400}")
     store.save("bob", TWO, "Autumn", "", holding(bytes(50_000)))
     assert (store.entries("ann"), files(tmp_path)) == ([], [bytes(50_000)])
+    members = {path.name: path.read_bytes() for path in (tmp_path / "set-aside" / ONE).iterdir()}
+    assert read_project_file(zipped(members), "x.planner") == ("Spring launch", holding(bytes(59_000)))
 
 
 def test_a_damaged_file_is_asked_for_again(store, tmp_path):
@@ -112,7 +116,7 @@ def test_a_damaged_file_is_asked_for_again(store, tmp_path):
     (file,) = unpack(store.load("ann", ONE)[1], tuple[Upload, ...], "It")
     assert isinstance(file, Absent)
     store.save("ann", ONE, "", "", holding(b"old"), revision=1)
-    assert files(tmp_path) == [b"old"]
+    assert (files(tmp_path), files(tmp_path, "set-aside")) == ([b"old"], [b"rot"])
 
 
 def test_a_newer_or_listless_store_is_left_untouched(store, tmp_path):

@@ -290,6 +290,6 @@ def test_stored_saved_plans_can_be_compared_and_opened(app):
     app.switch_page("pages/compare.py").run()
     assert [box.value for box in app.main.selectbox][:2] == ["First", "The current plan"]
     app.session_state["compare-view"] = "Saved plans"
-    app.button(key="open-0").click().run()
+    next(button for button in app.button if button.label == "Open").click().run()
     assert (list(app.exception), list(app.error)) == ([], [])
     assert visit.project.workspace.work.setup.locks == ()

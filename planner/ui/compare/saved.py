@@ -6,12 +6,14 @@ import streamlit as st
 
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
+from planner.model.arrays import digest
+from planner.storage.packing import digest_of
 from planner.ui.compare.pair import side_by_side
 from planner.ui.navigation import page_file
 from planner.ui.state.snapshot import KeptPlan
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
-from planner.ui.widgets import download, panes, shown_errors, tell, uploader
+from planner.ui.widgets import confirmed_delete, download, panes, shown_errors, tell, uploader
 
 _CURRENT = "The current plan"
 
@@ -28,25 +30,21 @@ def saved_plans(workspace: Workspace) -> None:
     with left:
         if not workspace.saved:
             st.info("No plan is saved yet. Press Save on the Plan page, change something, and compare the two here.")
-        for number, (name, plan) in enumerate(list(workspace.saved.items())):
-            _entry(workspace, number, name, plan)
+        for name, plan in list(workspace.saved.items()):
+            _entry(workspace, name, plan)
     _two(workspace)
 
 
-def _entry(workspace: Workspace, number: int, name: str, plan: KeptPlan) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", border=True, gap="xsmall"):
-        st.markdown(f"**{plain(name)}**  \n:gray[{plain(plan.facts)}]", width="stretch")
-        opened = st.button(
-            "Open", key=f"open-{number}", help="Make it the current plan, with its products and settings."
-        )
-        download("Scenario", lambda: plan.scenario.content, name, ".json", "application/json", key=f"scenario-{number}")
-        st.button(
-            "",
-            key=f"delete-{number}",
-            icon=":material/delete:",
-            help="Delete",
-            on_click=partial(workspace.forget, name),
-        )
+def _entry(workspace: Workspace, name: str, plan: KeptPlan) -> None:
+    """Keyed by the plan and not by its row, so that a late second click cannot land on the plan that moves up."""
+    key, lost = digest(name, digest_of(plan.scenario)), plan.is_lost
+    with st.container(horizontal=True, vertical_alignment="center", border=True, gap="xsmall", key=f"plan-{key}"):
+        fault = "  \n:red[Its file is missing from the server's disk, or is damaged.]" if lost else ""
+        st.markdown(f"**{plain(name)}**  \n:gray[{plain(plan.facts)}]{fault}", width="stretch")
+        hint = "Make it the current plan, with its products and settings."
+        opened = st.button("Open", key=f"open-{key}", help=hint, disabled=lost)
+        download("Scenario", plan.content, name, ".json", "application/json", key=f"scenario-{key}", disabled=lost)
+        confirmed_delete(f"Delete the saved plan **{plain(name)}**?", key, partial(workspace.forget, name))
     if opened:
         with shown_errors():
             if doubt := workspace.restore(name):
@@ -55,7 +53,7 @@ def _entry(workspace: Workspace, number: int, name: str, plan: KeptPlan) -> None
 
 
 def _two(workspace: Workspace) -> None:
-    names, shown = list(workspace.saved), workspace.work.shown
+    names, shown = [name for name, plan in workspace.saved.items() if not plan.is_lost], workspace.work.shown
     current = None
     if shown and shown.stage != "quick" and _CURRENT not in names and not workspace.is_saved(shown.analysis):
         current = PlanAnalysis(shown.analysis.plan, name=_CURRENT)

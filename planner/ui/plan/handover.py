@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.words import money
+from planner.model.words import counted, money
 from planner.outputs.formats import EXCEL, formats_for
 from planner.outputs.orders import orders
 from planner.outputs.workbook import order_workbook
@@ -42,14 +42,21 @@ def handover(workspace: Workspace) -> None:
 
 
 def _downloads(analysis: PlanAnalysis) -> None:
-    def offer(title: str, purpose: str, content: Callable[[], bytes], stem: str, extension: str, mime: str) -> None:
+    def offer(key: str, title: str, purpose: str, content: Callable[[], bytes], *file: str) -> None:
+        stem, extension, mime = file
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=500):
-            download(plain(title), content, stem, extension, mime, width=190, key=f"download-{title}-{purpose}")
+            download(plain(title), content, stem, extension, mime, width=190, key=f"download-{key}")
             st.caption(plain(purpose))
 
     plan = analysis.plan
-    for vendor, order in list(orders(plan).items())[:_MOST_VENDORS]:
+    by_vendor = orders(plan)
+    for vendor, order in list(by_vendor.items())[:_MOST_VENDORS]:
+        title = vendor or ("No vendor named" if len(by_vendor) > 1 else "Order")
         purpose = f"An order for {money(order['cost'].sum(), plan.problem.city.currency)}, to send as it is."
-        offer(vendor, purpose, partial(order_workbook, analysis, vendor), f"order {vendor}", ".xlsx", EXCEL)
+        content = partial(order_workbook, analysis, vendor, order)
+        offer(f"order-{vendor}", title, purpose, content, f"order {vendor}", ".xlsx", EXCEL)
+    if (others := len(by_vendor) - _MOST_VENDORS) > 0:
+        st.caption(f"The zip of all orders, below, also has those of {counted(others, 'more vendor')}.")
     for extension, kind in formats_for(plan.problem.flight is not None).items():
-        offer(kind.title, kind.purpose, partial(kind.content, analysis), analysis.title, extension, kind.mime)
+        content = partial(kind.content, analysis)
+        offer(extension, kind.title, kind.purpose, content, analysis.title, extension, kind.mime)

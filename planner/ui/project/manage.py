@@ -8,12 +8,13 @@ import streamlit as st
 from planner.inputs.tables.source import Upload
 from planner.model.words import counted
 from planner.storage.project_file import EXTENSION
+from planner.storage.project_folder import SET_ASIDE
 from planner.storage.project_store import Entry, megabytes
 from planner.ui.navigation import page_file
 from planner.ui.state.project import LONGEST_NAME, summary_of
 from planner.ui.state.visit import Visit
 from planner.ui.text import plain
-from planner.ui.widgets import action, controlled, download, shown_errors, tell, uploader
+from planner.ui.widgets import action, confirmed_delete, controlled, download, shown_errors, tell, uploader
 
 _UNITS = ((86_400, "day"), (3_600, "hour"), (60, "minute"))
 
@@ -69,7 +70,8 @@ def import_project(visit: Visit) -> None:
 def storage_note(visit: Visit, entries: list[Entry]) -> None:
     store = visit.server.store
     if store is None:
-        st.caption("This server keeps nothing: a reload ends your work. Export the project, and import it next time.")
+        cause = "Nothing is being saved" if visit.server.store_fault else "This server keeps nothing"
+        st.caption(f"{cause}: a reload ends your work. Export the project, and import it next time.")
         return
     size = sum(entry.size for entry in entries)
     cap = megabytes(min(store.caps.visitor_bytes, store.caps.total_bytes))
@@ -78,6 +80,13 @@ def storage_note(visit: Visit, entries: list[Entry]) -> None:
         f"Projects save themselves on this server's disk. {used} Only this browser can open them, and clearing its "
         "cookies loses the way in, so export any that you cannot do without."
     )
+    if sizes := store.set_aside():
+        st.warning(
+            f"The server has set aside {counted(len(sizes), 'file')} ({megabytes(sum(sizes))}) that its list of "
+            "projects does not account for, as happens when an older list is put back or a file is damaged. Nothing "
+            f"was deleted: they are in the folder '{SET_ASIDE}' of the data folder. If the newer list is put back, "
+            "they return to their projects. If no work is missing, whoever runs the server can remove that folder."
+        )
 
 
 def _actions(visit: Visit, project: str, name: str, stored: bool) -> None:
@@ -100,9 +109,7 @@ def _actions(visit: Visit, project: str, name: str, stored: bool) -> None:
     if not stored:
         return
     st.button("Duplicate", key=f"copy-{project}", icon=":material/content_copy:", on_click=action(duplicate))
-    with st.popover("Delete", icon=":material/delete:", key=f"delete-{project}"):
-        st.markdown(f"Delete **{plain(name)}**, with its uploads and saved plans? This cannot be undone.", width=300)
-        st.button("Delete for good", key=f"confirm-{project}", type="primary", on_click=action(delete))
+    confirmed_delete(f"Delete **{plain(name)}**, with its uploads and saved plans?", project, delete)
 
 
 def _facts(entry: Entry) -> str:

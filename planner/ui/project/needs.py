@@ -29,7 +29,7 @@ def needs_page(workspace: Workspace, fault: InputError) -> None:
         products = counted(len(kept.product_rows), "product")
         names = listed((row.name for row in kept.product_rows), 5)
         saved = counted(len(workspace.saved), "saved plan")
-        st.caption(plain(f"It still holds {products} ({names}), their settings, and {saved}. Nothing is lost."))
+        st.caption(plain(f"It still holds {products} ({names}), their settings, and {saved}."))
     with st.container(horizontal=True):
         for city, name in server_cities().items():
             if city != workspace.city:
@@ -41,7 +41,7 @@ def awaited_files(workspace: Workspace) -> None:
         return
     if has_absent(awaited):
         st.info(
-            "The movement data is not in this project. Give the same files, and its plans come back as they were. "
+            "Some of this project's files are not here. Give the same files, and its plans come back as they were. "
             "With other files, it is planned afresh.",
             icon=":material/upload_file:",
         )

@@ -6,10 +6,13 @@ from pathlib import Path
 
 import streamlit as st
 
+from planner.model.errors import listed
+from planner.model.words import counted
+from planner.ui.session import current_server
 from planner.ui.state.project import Standing
 from planner.ui.state.visit import Visit
 from planner.ui.text import plain
-from planner.ui.widgets import action
+from planner.ui.widgets import action, redraw
 
 # Polling also makes a browser run the page again when it reconnects, so a woken laptop never shows a dead page.
 _POLL_S = 5
@@ -38,9 +41,8 @@ def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, in
         else:
             standing, entries = visit.project.look()
             count = len(entries)
-        if (standing, count) != drawn:
-            st.session_state["automatic rerun"] = True
-            st.rerun()
+        if (standing, count) != drawn or (visit.server.store_fault and current_server().store):
+            redraw()
         with st.container(key="project", gap=None):
             name = visit.project.name
             short = name if len(name) <= _LETTERS else f"{name[: _LETTERS - 1].rstrip()}…"
@@ -49,21 +51,29 @@ def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, in
             st.caption(city + _WORDS[standing])
 
     heading()
-    if fault := visit.server.store_fault:
-        st.warning(plain(f"Projects are not being saved. {fault}"))
+    if sizes := visit.server.store and visit.server.store.set_aside():
+        st.caption(f":orange[:material/inventory_2: {counted(len(sizes), 'stored file')} set aside. See Projects.]")
 
 
 def project_alerts(visit: Visit, standing: Standing) -> None:
     project = visit.project
     with st.container(key="project-alerts"):
-        if standing == "failed":
-            advice = "What was saved before is safe. To keep these changes, export the project on the Projects page."
+        if fault := visit.server.store_fault:
+            st.warning(plain(f"Projects are not being saved. {fault}"), icon=":material/cloud_off:")
+        elif standing == "failed":
+            advice = "To keep these changes, export the project on the Projects page."
             st.error(plain(f"Your latest changes are not saved. {project.failure} {advice}"), icon=":material/error:")
         elif standing == "behind":
             text = "This project was changed in another tab. A change made here now would be saved as a copy."
             _warn(text, "Load the latest", action(partial(visit.open, project.id)))
         elif standing == "deleted":
             _warn("This project was deleted in another tab, so nothing here is saved.", "Close it", visit.leave)
+        if lost := project.lost_files():
+            text = (
+                f"Missing from the server's disk, or damaged: {listed(lost, 5)}. "
+                "Have the data folder's files put back from a backup, then look again."
+            )
+            _warn(text, "Look again", action(partial(visit.open, project.id)))
         if project.notice:
             _warn(project.notice, "OK", partial(setattr, project, "notice", ""))
 

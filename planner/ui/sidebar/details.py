@@ -67,7 +67,7 @@ def solver_options(work: CityWork) -> None:
         help="Given longer, **best** may find a cheaper plan and a tighter proof.",
         **choice("time_limit_s"),
     )
-    st.number_input("Seed", 0, help="The same seed gives the same plan.", **choice("seed"))
+    st.number_input("Seed", 0, help="On one machine, the same seed gives the same plan.", **choice("seed"))
     if solver in ("bca", "ra"):
         label = "Step size" if solver == "bca" else "Tolerance"
         st.number_input(

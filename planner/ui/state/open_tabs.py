@@ -52,8 +52,9 @@ class OpenTabs:
             if not gone:
                 return None
             visit = max(gone, key=lambda each: self._tabs[each].seen)
-        if visit.project.look()[0] in ("behind", "deleted"):
-            return None
+        standing = visit.project.look()[0]
+        if standing in ("behind", "deleted") or (standing == "saved" and visit.project.lost):
+            return None  # the disk may have more than that tab had
         with self._lock:
             if self._tabs.pop(visit, None) is None:
                 return None

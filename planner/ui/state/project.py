@@ -2,6 +2,7 @@
 
 import logging
 import threading
+from collections.abc import Set
 from contextlib import suppress
 from typing import Literal
 
@@ -23,6 +24,7 @@ class Project:
     """`revision` is 0 until it is first stored, which a visitor who only looks never brings about.
 
     `failure` says why the last save failed. `notice` is something that the user must be told, until they dismiss it.
+    `lost` has the digests of its files that were gone from the disk, or damaged, when it was opened.
     """
 
     def __init__(
@@ -31,22 +33,31 @@ class Project:
         self.workspace, self.owner, self.name, self._store = workspace, owner, name, store
         self.id, self.revision = (entry.id, entry.revision) if entry else (new_id(), 0)
         self.failure = self.notice = ""
+        self.lost: Set[str] = frozenset()
         self._wanted = False
         self._saving = threading.Lock()
         with suppress(InputError):  # the page names the fault
             _ = workspace.work
         self._saved = workspace.snapshot()
 
+    def use(self, store: ProjectStore | None) -> None:
+        with self._saving:
+            self._store, self.failure = store, ""
+
+    def lost_files(self) -> list[str]:
+        """In a planner's words, those of the lost files that the project still wants."""
+        return self.workspace.snapshot().absent_files(self.lost) if self.lost else []
+
     def keep(self) -> None:
-        """Store it even if nothing in it has changed, as when it is named, made or imported."""
-        self._wanted = True
+        """Store a new project even if nothing in it has changed, as when it is named, made or imported."""
+        self._wanted = self._wanted or not self.revision
         self.save()
 
     def save(self) -> None:
         """Store what has changed, if anything has. Any thread may call it, and a failure is kept in `failure`."""
-        if self._store is None:
-            return
         with self._saving:
+            if self._store is None:
+                return
             try:
                 self._save(self._store)
                 self.failure = ""
@@ -62,9 +73,20 @@ class Project:
         with self._saving:
             try:
                 entries = self._store.entries(self.owner) if self._store else []
+                if self._store and self._heed_older_list(self._store, entries):
+                    self._save(self._store)
+                    entries = self._store.entries(self.owner)
             except StoreError as error:
                 self.failure, entries = str(error), []
             return self._standing(entries), entries
+
+    def _heed_older_list(self, store: ProjectStore, entries: list[Entry]) -> bool:
+        """True if an older list of projects was put back while this tab was open, so that it must be saved again."""
+        stored = next((each.revision for each in entries if each.id == self.id), 0)
+        forgotten = stored < self.revision and (stored > 0 or store.has_files(self.id))
+        if forgotten:
+            self.revision, self._wanted = stored, True
+        return forgotten
 
     def _standing(self, entries: list[Entry]) -> Standing:
         """Against the owner's stored projects. It also takes up a name that was given in another tab."""
@@ -86,19 +108,20 @@ class Project:
             return
         snapshot = self.workspace.snapshot()
         edited = snapshot.choices() != self._saved.choices()
-        due = snapshot != self._saved if self.revision else edited or self._wanted
-        if not due:
+        if not (self._wanted or (snapshot != self._saved if self.revision else edited)):
             return
         packed, summary = pack(snapshot), summary_of(self.workspace)
         unpack(packed, Snapshot, "It")  # what would not open again must not replace what does
+        entries = store.entries(self.owner)
+        self._heed_older_list(store, entries)
         if not self.revision:  # another tab may have stored its own first project since
-            self.name = free_name(self.name, store.entries(self.owner))
+            self.name = free_name(self.name, entries)
         try:
             self.revision = store.save(self.owner, self.id, self.name, summary, packed, self.revision, edited)
         except Conflict:
             if edited:
                 self._branch(store, summary, packed)
-        self._saved = snapshot
+        self._saved, self._wanted = snapshot, False
 
     def _branch(self, store: ProjectStore, summary: str, packed: Packed) -> None:
         """Both tabs' work is kept: this one's goes on as a copy. What was deleted stays off the disk."""

@@ -4,6 +4,7 @@ These fields, with those of Uploads and ProductRow, are the stored format. A new
 renamed or dropped.
 """
 
+from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from typing import Self
 
@@ -14,7 +15,7 @@ from planner.model.errors import InputError
 from planner.model.settings import ExposureSettings
 from planner.model.words import counted, money
 from planner.planning.setup import Setup
-from planner.storage.packing import digest_of, files_in
+from planner.storage.packing import Absent, digest_of, files_in
 from planner.storage.scenario import other_data, read_scenario, reopen, scenario_json
 from planner.ui.state.market import Market
 from planner.ui.state.product_rows import ProductRow
@@ -44,9 +45,18 @@ class KeptPlan:
         facts = " · ".join((city.name, money(plan.cost, city.currency), counted(plan.slots, "slot"), met))
         return cls(city_key, facts, Upload("scenario.json", scenario_json(analysis)), slots_digest(analysis))
 
+    @property
+    def is_lost(self) -> bool:
+        return isinstance(self.scenario, Absent)
+
+    def content(self) -> bytes:
+        if self.is_lost:
+            raise InputError("This plan's file is missing from the server's disk, or is damaged.")
+        return self.scenario.content
+
     def reopen(self, market: Market) -> PlanAnalysis:
         """The plan as it was, findings and all. Refuses other data than it was made on."""
-        scenario = read_scenario(self.scenario.content, "The stored plan")
+        scenario = read_scenario(self.content(), "The stored plan")
         exposure = market.exposure(scenario.setup)
         if doubt := other_data(scenario, exposure):
             raise InputError(doubt)
@@ -101,6 +111,13 @@ class Snapshot:
     def choices(self) -> Self:
         """What the user did, without the plans that follow from it."""
         return replace(self, works={city: work.choices() for city, work in self.works.items()})
+
+    def absent_files(self, digests: Set[str]) -> list[str]:
+        """The names of the uploads and saved plans with these digests whose content is not here."""
+        uploads = files_in((self.loaded_uploads, self.uploads, self.awaited))
+        named = [(file.name, file) for file in uploads]
+        named += [(f"the saved plan '{name}'", plan.scenario) for name, plan in self.saved.items()]
+        return list(dict.fromkeys(name for name, file in named if isinstance(file, Absent) and file.digest in digests))
 
     def personal_digests(self) -> set[str]:
         """Of every upload that may describe people, which is all but the vendors' files."""

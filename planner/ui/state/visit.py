@@ -35,6 +35,16 @@ class Visit:
         self.superseded = False
         self.project = project or self._first(wanted)
 
+    def move_to(self, server: Server) -> None:
+        """Follow a store that comes or goes. When it comes, work done meanwhile is saved, or the last project opens."""
+        store, self.server = self.server.store, server
+        if server.store is not store:
+            self.project.use(server.store)
+            self.project.save()
+            standing, entries = self.project.look()
+            if standing == "untouched" and entries:
+                self.leave()
+
     def entries(self) -> list[Entry]:
         return self.server.store.entries(self.owner) if self.server.store else []
 
@@ -116,9 +126,11 @@ class Visit:
 
     def _load(self, project: str) -> Project:
         entry, packed = self._store.load(self.owner, project)
-        workspace = Workspace.of(unpack(packed, Snapshot, f"'{entry.name}'"), self.server.open_market)
+        snapshot = unpack(packed, Snapshot, f"'{entry.name}'")
+        opened = Project(Workspace.of(snapshot, self.server.open_market), self._store, self.owner, entry.name, entry)
+        opened.lost = packed.lost
         self._store.mark_opened(self.owner, project)
-        return Project(workspace, self._store, self.owner, entry.name, entry)
+        return opened
 
     def _switch(self, project: Project) -> None:
         old, self.project = self.project, project

@@ -89,7 +89,7 @@ class Workspace:
             try:
                 work.reopen_plan(kept.plan, kept.plan_setup)
             except InputError:  # the data has changed, so it is solved afresh
-                if kept.plan.scenario.content and len(self.saved) < MOST_SAVED:
+                if not kept.plan.is_lost and len(self.saved) < MOST_SAVED:
                     self.saved[unused_name("Plan on earlier data", list(self.saved))] = kept.plan
         self.city_works[city] = work
         self.unopened.pop(city, None)
@@ -171,6 +171,7 @@ class Workspace:
     def restore(self, name: str) -> str:
         """Make a saved plan current. Returns what the user must be told about it, if anything."""
         plan = self.saved[name]
+        content = plan.content()
         self.choose(plan.city)
         with suppress(InputError):
             analysis = self.saved_analysis(name)
@@ -178,7 +179,7 @@ class Workspace:
             if then.records is now.records and then.panels.digest == now.panels.digest:
                 self.work.adopt(analysis)
                 return ""
-        return self.open_scenario(plan.scenario.content, name)
+        return self.open_scenario(content, name)
 
     def open_scenario(self, content: bytes, file_name: str) -> str:
         """Make a scenario current. Returns what the user must be told about it, if anything."""
