@@ -7,8 +7,9 @@ BIN := .venv/bin
 run: .venv/run-installed
 	$(BIN)/streamlit run app.py
 
+# The workers fill the cores, so threads of NumPy's own would only spin.
 test: .venv/dev-installed
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

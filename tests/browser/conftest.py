@@ -5,15 +5,19 @@ import pandas as pd
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
-from tests.browser.driver import CHROMIUM, Visitor, serve
+from planner.home import HOME
+from tests.browser.driver import CHROMIUM, UNSEEN, Visitor, serve
 from tests.support import place
+
+# No page lives long enough to repay the time that optimising its scripts takes.
+NO_OPTIMISING = "--js-flags=--no-turbofan --no-maglev"
 
 
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         try:
-            launched = playwright.chromium.launch(executable_path=CHROMIUM)
+            launched = playwright.chromium.launch(executable_path=CHROMIUM, args=[NO_OPTIMISING])
         except Error:
             if os.environ.get("CI"):
                 raise
@@ -24,7 +28,8 @@ def browser():
 
 @pytest.fixture(scope="package")
 def server(browser, tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("server") / "log") as address:
+    """On a tiny city, since every visitor draws it before they bring their own."""
+    with serve(tmp_path_factory.mktemp("server") / "log", PLANNER_CITY=str(HOME / "tests/samples/city-v1")) as address:
         yield address
 
 
@@ -34,6 +39,7 @@ def visit(browser):
 
     def new(address):
         visitors.append(Visitor(browser, address))
+        visitors[-1].context.add_init_script(UNSEEN)
         return visitors[-1]
 
     yield new

@@ -2,6 +2,7 @@
 
 import copy
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -18,6 +19,17 @@ from planner.home import DATA_VARIABLE, HOME
 
 PATIENCE_MS = 180_000  # the first solve on a new machine compiles the kernels
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+# A pattern, unlike a function, is matched by the driver, so that local requests need not wait for Python.
+ELSEWHERE = re.compile(r"^(?!http://127\.0\.0\.1:\d+/|file:|data:|blob:)")
+# With no graphics card, a third of the browser's time goes on pixels that no test looks at. A map that is to be clicked
+# must be drawn, so `window.drawMaps` turns that on.
+UNSEEN = """{
+addEventListener("DOMContentLoaded", () => document.head.insertAdjacentHTML("beforeend",
+    "<style>*, ::before, ::after { animation-duration: 0s !important; transition-duration: 0s !important }</style>"));
+for (const name of ["clear", "drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"]) {
+    const gl = WebGL2RenderingContext.prototype, draw = gl[name];
+    gl[name] = function (...given) { if (window.drawMaps) draw.apply(this, given); };
+}}"""
 
 
 class Server:
@@ -76,7 +88,7 @@ class Visitor:
     def __init__(self, browser, address, width=1440, height=1100, theme="light"):
         self.address, self.outside = address, []
         self.context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=theme)
-        self.context.route(lambda url: not _is_local(url), self._refuse)
+        self.context.route(ELSEWHERE, self._refuse)
         self.context.set_default_timeout(40_000)
         self.page = self.context.new_page()
 
@@ -169,8 +181,3 @@ class Visitor:
     @property
     def text(self):
         return self.page.locator("body").inner_text()
-
-
-def _is_local(url):
-    parts = urlsplit(url)
-    return parts.scheme in ("file", "data", "blob") or parts.hostname == "127.0.0.1"

@@ -63,6 +63,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.go("Products")
     visitor.type("Name", "Thé glacé")
     visitor.type("Demand", "45%")
+    visitor.page.evaluate("window.drawMaps = true")
     visitor.go("Plan")
     visitor.sees("Thé glacé")
     first_cost = money(visitor.figure("Cost"))
@@ -71,6 +72,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.flip("Solve after each change")
     visitor.page.get_by_test_id("stDeckGlJsonChart").click()
     visitor.sees("A passer-by takes it in")
+    visitor.page.evaluate("window.drawMaps = false")
     expect(visitor.page.get_by_role("combobox", name="Panel", exact=True)).to_have_value("@@P4")
     visitor.press("Lock its slots")
     visitor.pick("Panel", "@@P0")
@@ -94,7 +96,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     assert not [frame for frame in received if b"secret-" in frame], "a person's id reached the browser"
 
     other = visit(server).arrive("city")
-    assert other.figure("Panels") == "1,100"
+    assert other.figure("Panels") == "2"
     assert not [word for word in ("Your files", "pings.csv", "Thé", str(HOME)) if word in other.text]
     load_town(other, town)
     other.go("Compare")

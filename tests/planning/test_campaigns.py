@@ -7,6 +7,10 @@ import pytest
 
 import planner
 from planner import InputError, Lock, Place, Product
+from planner.allocation.reduction import reduce
+from planner.forecast.smoothing import Smoothing
+from planner.planning import robust as robust_module
+from planner.solvers.contract import Options
 from planner.solvers.registry import solvers_for
 from tests.campaigns import BRIEF, MONDAY, PLACES, broken_terms, metres, rate_card_city, recount, street
 from tests.support import place
@@ -32,7 +36,7 @@ def test_no_plan_breaks_a_term(seed, solver, sharing):
     if seed % 3 == 0:
         on_sale = problem.city.panels.ids[problem.exposure.inventory.card.on_sale]
         problem = replace(problem, budget=None, locks=(Lock("Beer", on_sale[0], "", "08:00", "09:00"),))
-    plan = planner.solve(problem, solver, time_limit_s=0.1, robust=seed == 1)
+    plan = planner.solve(problem, solver, robust=seed == 1)
     assert plan.slots
     assert_sound(plan)
 
@@ -40,7 +44,7 @@ def test_no_plan_breaks_a_term(seed, solver, sharing):
 @pytest.mark.parametrize("solver", solvers_for("disjoint"))
 @pytest.mark.parametrize("aim", ["cheapest", "balanced"])
 def test_no_plan_breaks_a_products_rules(solver, aim):
-    plan = planner.solve(campaign(2, aim=aim, budget=20_000), solver, time_limit_s=0.2)
+    plan = planner.solve(campaign(2, aim=aim, budget=20_000), solver)
     assert_sound(plan)
     table = planner.plan_table(plan).set_index("product")
     away = [metres(table["lat"], table["lon"], each.lat, each.lon) for each in PLACES]
@@ -70,26 +74,34 @@ def test_an_area_needs_no_distance():
 
 
 def test_the_bound_covers_every_goal():
-    alone, both = (
-        planner.solve(campaign(2, [Product("A", demand)]), time_limit_s=0.3) for demand in ("5%", "5% & 60 TRP")
-    )
+    alone, both = (planner.solve(campaign(2, [Product("A", demand)])) for demand in ("5%", "5% & 60 TRP"))
     assert alone.cost < both.lower_bound <= both.cost
     reach, points = planner.plan_summary(both)["products"][0]["goals"]
     assert (reach["measure"], points["measure"]) == ("reach", "impressions")
     assert points["achieved"] >= points["wanted"] == pytest.approx(0.6 * both.products[0].audience_size)
 
 
+def share_as_foretold_by(plan, rival):
+    reduction = reduce(plan.problem)
+    view = Smoothing(reduction, Options(), known=plan.learnt.fit).whole()
+    owner = reduction.owner_of(rival.keys, rival.owner)
+    return robust_module._expected(rival, reduction, view, owner, plan.learnt).share
+
+
 @pytest.mark.parametrize("robust", [False, True])
 @pytest.mark.parametrize("days", [7, 4])
-def test_a_budget_is_shared_out_under_its_ceiling(robust, days):
+def test_a_budget_is_shared_out_under_its_ceiling(robust, days, monkeypatch):
+    monkeypatch.setattr("planner.solvers.best.effort._DEFAULT_S", 0.5)
     city = rate_card_city(2, days)
     problem = planner.build_problem(city, weeks=1, budget=6000, aim="balanced")
-    plan = planner.solve(problem, robust=robust, time_limit_s=0.5)
+    plan = planner.solve(problem, robust=robust)
     figure = "expected_influence" if robust else "influence"
     assert plan.share == pytest.approx(min(getattr(each, figure) / each.demand for each in plan.products))
     assert 0 < plan.share <= plan.share_ceiling * (1 + 1e-9)
     assert plan.cost <= 6000
-    assert plan.share >= planner.solve(replace(problem, aim="cheapest"), "celf", robust=robust).share
+    # Two robust plans are each calibrated by their own folds, so the rival is scored by this plan's calibration.
+    rival = planner.solve(replace(problem, aim="cheapest"), "celf", robust=robust)
+    assert plan.share >= (share_as_foretold_by(plan, rival) if robust else rival.share)
 
 
 @pytest.mark.parametrize("robust", [False, True])

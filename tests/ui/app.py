@@ -26,14 +26,20 @@ class App:
     def run(self):
         """Twice if work was started, so that its results are drawn."""
         for _ in range(2):
+            before = self.jobs()
             for key, value in self.state.items():
                 self.test.session_state[key.replace("_", "-")] = value
+            settled = not any(job.running for job in before)
             self.test.run()
             assert not self.test.exception
-            for job in (self.work.job, *(job for _, job in self.work.jobs.values())):
-                if job:
-                    job.wait(300)
+            for job in self.jobs():
+                job.wait(300)
+            if settled and self.jobs() == before:
+                break
         return self.test
+
+    def jobs(self):
+        return [job for job in (self.work.job, *(job for _, job in self.work.jobs.values())) if job]
 
     def press(self, label):
         next(button for button in self.test.button if button.label == label).click()

@@ -15,7 +15,7 @@ SEEDS = [0, 3, 6, 9, 12, 15, 23, 66, 99, 133, 165, 191, 233]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_search_finds_the_optimum_and_the_bound_is_under_it(seed):
+def test_the_search_finds_the_optimum_and_the_bound_is_under_it(seed, full_effort):
     instance = small(seed)
     outcome, cheapest = search(instance, Options()), least_cost(instance)
     satisfied, _, saving = instance.rank(influence_of(instance, outcome.owner), outcome.owner)

@@ -7,6 +7,7 @@ from planner.allocation.reduction import reduce
 from planner.model.rules import Lock
 from planner.planning.on_sample import solve
 from planner.solvers.best import rounds as best
+from planner.solvers.best.search.restarts import restart
 from planner.solvers.best.solution import within_limits as trimmed
 from planner.solvers.contract import UNSOLD, Options
 from planner.solvers.paper import celf, pdg
@@ -55,7 +56,7 @@ def test_the_search_brackets_the_optimum(seed, common):
 
 
 @sharings
-def test_it_is_cheaper_than_greedy_and_close_to_its_bound(common):
+def test_it_is_cheaper_than_greedy_and_close_to_its_bound(common, full_effort):
     instance = middling(1, share=0.5, common=common)
     outcome = best.solve(instance, Options())
     satisfied, _, saving = rank_of(instance, outcome.owner)
@@ -128,7 +129,27 @@ def test_a_run_that_is_cut_short_keeps_every_limit(limit_s):
     assert within_limits(instance, best.solve(instance, Options(time_limit_s=limit_s)).owner)
 
 
-def test_an_error_from_progress_cancels_the_run_and_its_threads():
+def test_with_a_time_limit_it_searches_on_from_other_starts_once_it_has_stalled(monkeypatch):
+    """With annealing and the bound made useless, only restarts can improve on greedy. The clock never runs out."""
+    instance, ends = middling(1, share=0.5), []
+
+    def counted(*given):
+        ends.append(restart(*given))
+        if len(ends) >= 4:
+            given[4].deadline = 0
+        return ends[-1]
+
+    monkeypatch.setattr(best, "anneal", lambda instance, start, *_: start)
+    monkeypatch.setattr(best.Prover, "stalled", True)
+    monkeypatch.setattr(best, "restart", counted)
+    for limit_s in (None, np.inf):
+        assert rank_of(instance, best.search(instance, Options(time_limit_s=limit_s)).owner) == greedy_rank(instance)
+    found = rank_of(instance, best.search(instance, Options(time_limit_s=3600)).owner)
+    assert found == pytest.approx(max(end.rank for end in ends))
+    assert found > greedy_rank(instance)
+
+
+def test_an_error_from_progress_cancels_the_run_and_its_threads(full_effort):
     threads, shares = threading.active_count(), []
 
     def progress(done, step):

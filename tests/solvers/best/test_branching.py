@@ -19,7 +19,7 @@ from planner.solvers.best.bound.relaxation import Relaxation
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.rounds import search
 from planner.solvers.best.solution import solution_of
-from planner.solvers.contract import Options
+from planner.solvers.contract import UNSOLD, Options
 from planner.solvers.goals import as_reach
 from planner.solvers.paper import pdg
 from tests.solvers.instances import middling, small
@@ -47,6 +47,17 @@ def random_cover(seed):
 def crowded():
     """Three products of about a dozen slots each, on which the relaxation is 3% under the optimum."""
     return middling(2, slots=160, people=160, products=3, density=0.04, share=0.55)
+
+
+def cheapest_of_crowded():
+    """Written out, since a search finds this plan with most seeds and on most processors, but not with all."""
+    owner = np.full(160, UNSOLD, np.int32)
+    owner[[36, 38, 52, 54, 57, 76, 89, 93, 96, 106, 108, 109, 110, 136]] = 0
+    owner[[2, 11, 15, 46, 63, 70, 87, 88, 105, 129, 133, 140, 150]] = 1
+    owner[[14, 20, 25, 47, 60, 81, 82, 85, 91, 114, 118, 130, 149]] = 2
+    plan = solution_of(crowded(), owner)
+    assert plan.complete
+    return plan.cost
 
 
 def floors(tree, steps):
@@ -112,9 +123,7 @@ def test_the_forest_stays_under_the_optimum_with_every_rule(seed, few, monkeypat
 @pytest.mark.parametrize(("few", "closed"), [(0, 0.25), (20, 0.9)])
 def test_either_tree_closes_much_of_the_relaxations_gap(few, closed, monkeypatch):
     monkeypatch.setattr(forest_module, "_FEW", few)
-    instance = crowded()
-    relaxed, forest = grown(instance, 400)
-    cost = solution_of(instance, search(instance, Options()).owner).cost
+    (relaxed, forest), cost = grown(crowded(), 400), cheapest_of_crowded()
     assert relaxed + closed * (cost - relaxed) < forest.bound <= cost
 
 
@@ -126,13 +135,13 @@ def test_the_sets_that_solve_the_covers_make_a_plan_that_beats_greedy():
     assert forest.bound <= found.cost < greedy.cost
 
 
-def test_one_product_with_few_slots_is_proven_optimal():
+def test_one_product_with_few_slots_is_proven_optimal(full_effort):
     instance = middling(2, products=1, density=0.1)
     outcome = search(instance, Options())
     assert outcome.lower_bound == pytest.approx(solution_of(instance, outcome.owner).cost)
 
 
-def test_a_budget_that_only_fractions_could_keep_is_proven_too_low():
+def test_a_budget_that_only_fractions_could_keep_is_proven_too_low(full_effort):
     """Three and a half slots would do."""
     instance = instance_of(np.eye(20) / 2, np.linspace(1, 1.2, 20), np.ones((20, 1)), [1.75], total=3.9)
     assert lower_bound(instance, Options()) == np.inf
