@@ -11,7 +11,7 @@ from planner.inputs.tables.source import Upload
 from planner.storage.city_folder import load_city
 from planner.ui.state.market import Market
 from planner.ui.state.visit import Server, Visit
-from tests.release.pins import assert_holds, pinned, samples_of
+from tests.release.pins import FITTED, assert_holds, pinned, samples_of
 
 SAMPLES = samples_of("6f3965d")
 RELEASED = pinned("6f3965d", "interface")
@@ -27,7 +27,8 @@ def bought(plan_file):
 @pytest.mark.parametrize("flags", RELEASED["plans"])
 def test_the_greedy_methods_give_the_same_campaigns(run, flags):
     plan = run("solve", *flags.split())
-    assert_holds(plan | {"influence": [each["influence"] for each in plan["products"]]}, RELEASED["plans"][flags])
+    plan["influence"] = [each["influence"] for each in plan["products"]]
+    assert_holds(plan, RELEASED["plans"][flags], FITTED)
 
 
 @pytest.mark.parametrize("name", STORED)
@@ -35,7 +36,7 @@ def test_a_scenario_opens_with_the_same_faces_figures_and_findings(run, name, tm
     out = tmp_path / "plan.csv"
     now = run("reopen", SAMPLES / f"{name}.scenario.json", *STORED[name]["data"].split(), "--out", out)
     assert bought(out) == bought(SAMPLES / f"{name}.plan.csv")
-    assert_holds(now, pinned("6f3965d", f"{name}.figures"))
+    assert_holds(now, pinned("6f3965d", f"{name}.figures"), FITTED)
 
 
 @pytest.mark.parametrize("file", [*(f"{name}.plan.csv" for name in STORED), "row-numbers.plan.xlsx"])
