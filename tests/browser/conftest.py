@@ -9,15 +9,12 @@ from planner.home import HOME
 from tests.browser.driver import CHROMIUM, UNSEEN, Visitor, serve
 from tests.support import place
 
-# No page lives long enough to repay the time that optimising its scripts takes.
-NO_OPTIMISING = "--js-flags=--no-turbofan --no-maglev"
-
 
 @pytest.fixture(scope="package")
 def browser():
     with sync_playwright() as playwright:
         try:
-            launched = playwright.chromium.launch(executable_path=CHROMIUM, args=[NO_OPTIMISING])
+            launched = playwright.chromium.launch(executable_path=CHROMIUM)
         except Error:
             if os.environ.get("CI"):
                 raise

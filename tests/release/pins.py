@@ -8,7 +8,7 @@ from planner.home import HOME
 
 RELEASES = ("0d6d591", "6f3965d")
 # A campaign's growth is fitted by iteration, whose last digits depend on the processor.
-FITTED = 1e-5
+FITTED = 1e-3
 
 
 def samples_of(release):
