@@ -105,6 +105,8 @@ def build_problem(
     places: File | Iterable[Place] = (),
     scale_to_vendor: bool = False,
     audience_sizes: Mapping[str, float] | None = None,
+    frequency: float | Mapping[str, float] | None = None,
+    same_people: bool = False,
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
@@ -116,12 +118,17 @@ def build_problem(
     places, or the places themselves, for the products' rules.
 
     `scale_to_vendor` scales the movements at each face to the vendor's impressions. `audience_sizes` are for a grid
-    alone, as in `{"A18-34": 650_000}`.
+    alone, as in `{"A18-34": 650_000}`. So is `frequency`, the weekly frequency of faces that state none: one number,
+    or one for each format as with `prices`.
+
+    `same_people` says that the data has everyone in its sample, so that a longer flight brings no new people.
     """
     market = city if population is None else city.with_population(population)
     slots = {"radius_m": radius_m, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths}
     vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
-    settings = ExposureSettings.of(chances, **slots, **vendors, weeks=weeks, start=start)
+    frequencies = frequency if isinstance(frequency, Mapping) else {} if frequency is None else {"": frequency}
+    flight = {"weeks": weeks, "start": start, "frequencies": frequencies, "same_people": same_people}
+    settings = ExposureSettings.of(chances, **slots, **vendors, **flight)
     if isinstance(places, str | os.PathLike):
         places, report = read_places(places)
         _warn_of([report])

@@ -67,4 +67,5 @@ def _reach_in(plan: Plan, weeks: int) -> Floats:
     products = [replace(each, near="", avoid="", formats="") for each in problem.products]
     same = Problem(shorter, tuple(products), problem.sharing, places=problem.places)
     keys = panel * inventory.cycle_minutes + inventory.opens(plan.keys)
-    return np.asarray(same.in_flight(figures_of(same, keys, plan.owner))[0])
+    seen_by_then = shorter.growth.turnover / exposure.growth.turnover
+    return np.asarray(same.in_flight(figures_of(same, keys, plan.owner))[0] * seen_by_then)

@@ -7,7 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.allocation.evaluation import by_owner
+from planner.analysis.grid_view_counts import GridViewCounts
 from planner.analysis.view_counts import ViewCounts
+from planner.grid.exposure import GridExposure
 from planner.model.arrays import Floats, Longs
 from planner.model.plan import Plan
 
@@ -88,7 +90,7 @@ def expected_measures(sample: Measures, reach: float, impressions: float, size: 
 
 def product_views(plan: Plan, most: int) -> Iterator[Floats]:
     """For each product: its impressions, then the people who see it at least 1, 2, ... `most` times."""
-    problem, counts, rows = plan.problem, ViewCounts(plan.problem.exposure, most), _rows_by_owner(plan)
+    problem, counts, rows = plan.problem, _view_counts(plan, most), _rows_by_owner(plan)
     if problem.sharing == "common":
         counts.add(rows[0], np.asarray(problem.audiences.any(axis=0)))
     for number, (audience, size) in enumerate(zip(problem.audiences, problem.audience_sizes, strict=True)):
@@ -100,7 +102,7 @@ def product_views(plan: Plan, most: int) -> Iterator[Floats]:
 
 def total_views(plan: Plan, most: int) -> Floats:
     """The same for the whole plan."""
-    problem, counts = plan.problem, ViewCounts(plan.problem.exposure, most)
+    problem, counts = plan.problem, _view_counts(plan, most)
     anyone = np.asarray(problem.audiences.any(axis=0))
     audiences = [anyone] if problem.sharing == "common" else problem.audiences
     for rows, audience in zip(_rows_by_owner(plan), audiences, strict=True):
@@ -111,6 +113,11 @@ def total_views(plan: Plan, most: int) -> Floats:
         reach = np.clip(views[1], plan.figures[0].max(), plan.figures[0].sum())
         views[1:] *= _ratio(reach, views[1]) or 0.0
     return views
+
+
+def _view_counts(plan: Plan, most: int) -> ViewCounts:
+    exposure = plan.problem.exposure
+    return (GridViewCounts if isinstance(exposure, GridExposure) else ViewCounts)(exposure, most)
 
 
 def total_audience(plan: Plan) -> float:

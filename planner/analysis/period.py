@@ -10,6 +10,8 @@ from planner.model.words import counted
 
 # In the paper's model, a price and a reach whose periods differ by this factor are warned of.
 _APART = 1.5
+# The number of people is projected roughly if it grows by this factor, and the data has fewer days than this.
+_MANY_NEWCOMERS, _DAYS_TO_COUNT_NEWCOMERS = 1.25, 12
 NOT_BOOKABLE = "This is the paper's model, which sells any hour of any panel. --weeks gives a plan that can be booked."
 
 
@@ -33,7 +35,13 @@ def flight_basis(exposure: Exposure) -> str:
         return ""
     if growth.projects:
         rate = "as it does over the data's own days" if growth.fitted else "at a default rate"
-        return f"Figures are projected from {days} of data to the flight of {flight}. Reach grows {rate}."
+        basis = f"Figures are projected from {days} of data to the flight of {flight}. Reach grows {rate}."
+        if growth.turnover > 1:
+            basis += (
+                " New ids keep appearing in the data, so reach is a share of all the people whom so long a flight "
+                f"would show: about {growth.turnover:.3g} times as many as the data has."
+            )
+        return basis
     if len(exposure.city.days) > flight.days:
         return f"Figures are for a flight of {flight}, as a mean over stretches of that length in {days} of data."
     return f"Figures are for a flight of {flight}, counted on data of the same length."
@@ -42,19 +50,55 @@ def flight_basis(exposure: Exposure) -> str:
 def period_warnings(exposure: Exposure) -> list[str]:
     if exposure.city.from_grid:
         return []
-    checks = (_default_growth, _missing_days, _unweighted_cpm) if exposure.flight else (_other_periods,)
+    checks = _CAMPAIGN_CHECKS if exposure.flight else (_other_periods,)
     return [warning for warning in (*(check(exposure) for check in checks), churn_warning(exposure.city)) if warning]
 
 
 def churn_warning(city: City) -> str:
     days = city.days
+    if days.ids_are_fleeting:
+        return (
+            "Nearly every id is seen on one day only, as in a file of trips or of ids that change daily. Such data "
+            "shows where and when people pass, but not who comes back, so it cannot give reach or frequency for "
+            "several days. Each id counts as a different person. Use it to rank faces, and for impressions take the "
+            "vendors' figures, or give the number of trips or person-days in the whole flight as the population."
+        )
     if not days.people_come_and_go:
         return ""
     seen = counted(round(days.seen_days or 0), "day")
     return (
-        f"Most people are seen for only {seen} or less of the data's {len(days):,}, "
-        "as in a feed whose devices come and go. Each counts as unreached while absent, so shares of the audience "
-        "and frequency come out too low. Keep to the people who are seen throughout."
+        f"Most people are seen for only {seen} or less of the data's {len(days):,}, as in a feed whose devices come "
+        "and go. Each id counts as one person, who passes no face while absent. If people only change their ids, "
+        "their real reach and frequency are higher. Keep to the ids that are seen throughout, if there are enough."
+    )
+
+
+def _head_count_held(exposure: Exposure) -> str:
+    """Where reach is projected and the number of people is not, though it may need to be."""
+    city, flight = exposure.city, exposure.flight
+    if flight is None or not exposure.growth.projects or exposure.growth.turnover > 1:
+        return ""
+    if city.days.heads is None:
+        return (
+            "This city was prepared before new ids were counted. If they keep appearing in its data, reach comes out "
+            "too high. Run planner prepare again."
+        )
+    if not exposure.settings.same_people or (turnover := city.turnover(flight.days)) == 1:
+        return ""
+    return (
+        f"New ids keep appearing in the data: the flight would show about {turnover:.3g} times as many. This plan "
+        "takes the people in the data to be all there are, so its reach may be too high by as much. Unless they are, "
+        "leave out --same-people."
+    )
+
+
+def _few_days_of_newcomers(exposure: Exposure) -> str:
+    days = len(exposure.city.days)
+    if exposure.growth.turnover < _MANY_NEWCOMERS or days >= _DAYS_TO_COUNT_NEWCOMERS:
+        return ""
+    return (
+        f"New ids keep appearing in the data, and {counted(days, 'day')} show only roughly how many more would come. "
+        "If there are more, reach is lower than shown. Two weeks of data give a surer figure."
     )
 
 
@@ -98,3 +142,6 @@ def _other_periods(exposure: Exposure) -> str:
         f"Reach is counted over the data's {counted(days, 'day')}, but {price}, so cost and reach are not for the "
         "same period. Plan a campaign to quote them together."
     )
+
+
+_CAMPAIGN_CHECKS = _default_growth, _head_count_held, _few_days_of_newcomers, _missing_days, _unweighted_cpm

@@ -118,14 +118,26 @@ class Campaign:
     audience_size: Annotated[
         list[str] | None, Option(metavar="NAME=PEOPLE", help="For a grid alone, as in A18-34=650000.")
     ] = None
+    frequency: Annotated[
+        list[str] | None,
+        Option(metavar="[FORMAT=]N", help="For a grid alone: the weekly frequency of faces that state none."),
+    ] = None
+    same_people: Annotated[
+        bool, Option("--same-people", help="The data has everyone in its sample, so a longer flight adds nobody.")
+    ] = False
 
     def settings(self, model: Model) -> ExposureSettings:
-        prices = tuple(text.rpartition("=")[::2] for text in self.price or ())
-        if self.weeks is None and (self.start or prices):
+        if self.weeks is None and (self.start or self.price):
             raise InputError("--start and --price belong to a campaign. Give its length too, as in --weeks 4.")
-        sizes = tuple(text.rpartition("=")[::2] for text in self.audience_size or ())
-        vendors = {"prices": prices, "scale_to_vendor": self.scale_to_vendor, "audience_sizes": sizes}
-        return model.settings(weeks=self.weeks, start=self.start, **vendors)
+        return model.settings(
+            weeks=self.weeks,
+            start=self.start,
+            prices=_pairs(self.price),
+            scale_to_vendor=self.scale_to_vendor,
+            audience_sizes=_pairs(self.audience_size),
+            frequencies=_pairs(self.frequency),
+            same_people=self.same_people,
+        )
 
 
 @dataclass(frozen=True)
@@ -212,6 +224,11 @@ def warn_of(*reports: Report) -> None:
     for report in reports:
         for sentence in doubts(report):
             warn(sentence)
+
+
+def _pairs(texts: list[str] | None) -> tuple[tuple[str, str], ...]:
+    """Of `NAME=VALUE`. A value alone has an empty name."""
+    return tuple(text.rpartition("=")[::2] for text in texts or ())
 
 
 def _hours(text: str) -> list[int]:

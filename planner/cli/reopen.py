@@ -1,5 +1,6 @@
 """`planner reopen`."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -35,4 +36,4 @@ def reopen(
     analysis = scenario.reopen(saved, exposure)
     if out:
         write_export(analysis, out)
-    show_plan(analysis, {}, json)
+    show_plan(analysis, {}, json, as_saved=saved.findings and asdict(saved.findings))

@@ -44,6 +44,8 @@ def build_exposure(city: City, settings: ExposureSettings, growth: Growth | None
         return grid_exposure(city, settings)
     if settings.audience_sizes:
         raise InputError("Sizes of audiences are for a grid alone, and here the people give them. Remove the sizes.")
+    if settings.frequencies:
+        raise InputError("An assumed frequency is for a grid alone, and here the movements give it. Leave it out.")
     if settings.scale_to_vendor:
         check_scalable(city)
     exposure = _from_movements(city, settings, growth)
@@ -104,19 +106,20 @@ def _from_movements(city: City, settings: ExposureSettings, growth: Growth | Non
             "Use a larger radius, or check that the panels and the trajectories cover the same streets."
         )
 
+    turnover = min(city.turnover(flight.days), ratio) if flight and ratio > 1 and not settings.same_people else 1.0
     if growth:
-        growth = growth.at(ratio)
+        growth = growth.at(ratio, turnover)
     elif stretches and ratio > 1:
         some = parts[:: math.ceil(len(parts) / _MOST_FITTED_PARTS)]
         share = sum(part.stop - part.start for part in some) / len(city.records)
-        growth = fit_growth(city, inventory.card, map(contacts_of, some), share, stretches, ratio)
+        growth = fit_growth(city, inventory.card, map(contacts_of, some), share, stretches, ratio, turnover)
 
     row, keys = pd.factorize(keys, sort=True)
     columns = len(city.people) * stretch_count
     by_column = np.searchsorted(column, np.arange(columns + 1, dtype=np.int32)).astype(np.int32)
     matrix = csc_array((passes, row.astype(np.int32), by_column), shape=(len(keys), columns)).tocsr()
     chances = matrix.data if settings.chances == "pass" else np.full_like(matrix.data, ratio)
-    arrays = keys, matrix.indptr.astype(np.int64), matrix.indices, chances
+    arrays = keys, matrix.indptr.astype(np.int64), matrix.indices, chances if turnover == 1 else chances / turnover
     return Exposure(city, settings, inventory, *arrays, stretch_count, growth or Growth())
 
 

@@ -85,7 +85,7 @@ def with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
     influence = problem.exposure.growth.influence(plan.figures[0], sizes)
     ends = _interval(problem, np.minimum(expected[0], influence), influence, variance)
     reach, *impressions = np.minimum(problem.in_flight(expected), plan.figures[: len(expected)])
-    low, high = with_other_days(problem, reach, *problem.exposure.growth.reach(ends, sizes))
+    low, high = with_other_days(plan, reach, *problem.exposure.growth.reach(ends, sizes))
     results = tuple(
         replace(
             result,

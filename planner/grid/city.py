@@ -102,6 +102,11 @@ class GridCity(City):
     def states_reach(self) -> Bools:
         return np.asarray(np.fmax(self.panels.terms.reach, self.panels.terms.reach_share) > 0)
 
+    @property
+    def lacks_reach(self) -> Bools:
+        """Which faces have impressions, and neither a reach nor a frequency."""
+        return self.counted & ~self.states_reach
+
     def weekly_reach(self) -> Floats:
         """Each face's, in people, or NaN. People or a frequency are surer than a share, which is rounded."""
         terms = self.panels.terms
@@ -144,11 +149,6 @@ class GridCity(City):
         for name in narrower(terms):
             lacking = counted_faces & np.isnan(terms.audience_impressions[name])
             said.append(self._without(lacking, f"impressions for {name}", "Such a face counts for nothing there"))
-        if lacking_reach := int((counted_faces & ~self.states_reach).sum()):
-            said.append(
-                f"The grid gives no reach or frequency for {counted(lacking_reach, 'face')}, so a frequency is "
-                "assumed. If people pass more often, reach is overstated. Ask the vendors for either."
-            )
         return (*self.made_up, *filter(None, said))
 
     def _without(self, lacking: Bools, what: str, effect: str) -> str:

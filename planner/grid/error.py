@@ -7,34 +7,42 @@ from dataclasses import replace
 
 import numpy as np
 
-from planner.grid.city import GridCity
+from planner.grid.exposure import GridExposure
+from planner.grid.repeats import share_seen_again
+from planner.model.arrays import Floats, Longs
 from planner.model.plan import Plan
 
 _Z = 1.96
-# Standard deviations of the logarithm of reach. One is for any plan, and the others are for each e-fold of the weeks,
-# for the root of the e-folds by which overlap lowers the reach, and for faces that do not state their own.
-_ANY, _WEEKS, _OVERLAP, _UNSTATED = 0.06, 0.06, 0.3, 0.12
+# Each is a standard deviation of the logarithm of the haunts covered. This one is for any plan.
+_ANY = 0.04
+# For each e-fold of the weeks, at a face whose people all come again. The trade's own curves grow faster than ours.
+_WEEKS = 0.2
+# For the root of the e-folds lost to overlap: downwards, and upwards. Faces along one route share more than we can see.
+_OVERLAP = np.array([0.55, 0.25])
+# For faces whose frequency is assumed.
+_ASSUMED = 0.28
 
 
-def with_range(plan: Plan) -> Plan:
+def with_range(plan: Plan, exposure: GridExposure) -> Plan:
     """Each product's expected figures are the plan's own, and its reach has a 95% range."""
-    results = []
+    results, growth = [], exposure.growth
     for number, result in enumerate(plan.products):
-        factor = float(np.exp(_Z * spread(plan, plan.problem.owner_of(number))))
-        most = max(min(result.audience_size, result.impressions), result.influence)
-        interval = result.influence / factor, min(result.influence * factor, most)
+        spread = _spread(exposure, plan.rows_of(plan.problem.owner_of(number)))
+        covered = growth.influence(result.influence, result.audience_size) * np.exp(_Z * spread * [-1, 1])
+        low, high = np.minimum(growth.reach(covered, result.audience_size), result.impressions).tolist()
+        interval = min(low, result.influence), max(high, result.influence)
         expected = {"expected_influence": result.influence, "expected_impressions": result.impressions}
         results.append(replace(result, expected_interval=interval, **expected))  # type: ignore[arg-type]
     return replace(plan, products=tuple(results))
 
 
-def spread(plan: Plan, owner: int) -> float:
-    """The standard deviation of the logarithm of an owner's reach."""
-    exposure, city, rows = plan.problem.exposure, plan.problem.city, plan.rows_of(owner)
-    if not (len(rows) and isinstance(city, GridCity)):
-        return 0.0
-    stated = city.states_reach[exposure.inventory.panel(exposure.keys[rows])]
-    unstated = np.average(~stated, weights=exposure.impressions[rows])
-    overlap = np.log(exposure.own_influence[rows].sum() / (exposure.reach(rows) @ city.people.weights))
-    weeks = np.log(exposure.settings.weeks or 1)
-    return float(np.linalg.norm([_ANY, _WEEKS * weeks, _OVERLAP * np.sqrt(max(overlap, 0)), _UNSTATED * unstated]))
+def _spread(exposure: GridExposure, rows: Longs) -> Floats:
+    """Downwards, and upwards."""
+    if not len(rows):
+        return np.zeros(2)
+    alone = exposure.own_influence[rows]
+    repeating = np.average(share_seen_again(exposure.pace[rows]), weights=alone)
+    assumed = np.average(exposure.frequency_is_assumed[rows], weights=alone)
+    overlap = max(np.log(alone.sum() / (exposure.reach(rows) @ exposure.city.people.weights)), 0)
+    growing = _WEEKS * repeating * np.log(exposure.settings.weeks or 1)
+    return np.asarray(np.sqrt(_ANY**2 + growing**2 + _OVERLAP**2 * overlap + (_ASSUMED * assumed) ** 2))

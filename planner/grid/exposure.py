@@ -2,46 +2,70 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
+from planner.grid.assumed_frequency import AssumedFrequency, assumed_frequencies, described
 from planner.grid.audiences import Kinds, checked_sizes, kinds_of, narrower, share_of_impressions, whole_market
 from planner.grid.city import GridCity
-from planner.grid.crowd import LEAST_HAUNTS, Crowd, Faces, fit_crowd
-from planner.grid.habits import EVENNESS
-from planner.model.arrays import Floats
+from planner.grid.crowd import BY_CHANCE, LEAST_HAUNTS, Crowd, Faces, fit_crowd
+from planner.grid.repeats import frequency_at
+from planner.model.arrays import Bools, Floats
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.growth import Growth
 from planner.model.inventory import Inventory
 from planner.model.people import People
-from planner.model.settings import ExposureSettings
+from planner.model.settings import MOST_FREQUENCY, ExposureSettings
 from planner.model.words import amount
 
-# More weekly views a person than this is a slip, such as a share that lacks its sign.
-_MOST_FREQUENCY = 200
 # A share of the market is rounded, so it may come to this many times the impressions before it is taken for a fault.
 _ROUNDED_SHARE = 2.0
+# An assumed frequency gives way where it would have one face reach more than this share of the market in a week.
+_MOST_ASSUMED_SHARE = 0.95
+# So many faces do not have frequencies within this share of each other by chance.
+_MANY_FACES, _SAME_FREQUENCY = 10, 0.005
 
 
 @dataclass(frozen=True, eq=False)
 class GridExposure(Exposure):
-    """A row for each face that has impressions. `chance` is its `chance_probability`."""
+    """A row for each face that has impressions, with its `pace` over the flight (see `repeats`).
 
-    chance: Floats = field(kw_only=True)
+    A grid counts views and not passes, so `chances` are the views expected, and `seen` is the `probability`.
+    """
+
+    city: GridCity
+    seen: Floats = field(kw_only=True)
+    pace: Floats = field(kw_only=True)
+    assumed: list[AssumedFrequency] = field(kw_only=True)
 
     @cached_property
     def chance_probability(self) -> Floats:
-        return self.chance
+        return np.ones(len(self.keys))
 
-    def first_weeks(self, weeks: int) -> Self:
+    @cached_property
+    def probability(self) -> Floats:
+        return self.seen
+
+    @cached_property
+    def frequency_is_assumed(self) -> Bools:
+        """For each row. A vendor who gives many faces the very same frequency has assumed it too."""
+        city, stating = self.city, self.city.counted & self.city.states_reach
+        stated = city.panels.terms.impressions[stating] / city.weekly_reach()[stating]
+        one_for_all = len(stated) >= _MANY_FACES and np.ptp(stated) < _SAME_FREQUENCY * stated.mean()
+        return np.asarray(city.lacks_reach[city.counted] | one_for_all)
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        return (*super().caveats, described(self.assumed)) if self.assumed else super().caveats
+
+    def first_weeks(self, weeks: int) -> "GridExposure":
         """What the same slots give in the first weeks of the flight."""
-        return replace(self, chances=self.chances * (weeks / (self.settings.weeks or 1)))
+        return grid_exposure(self.city, self.settings, weeks)
 
 
-def grid_exposure(city: GridCity, settings: ExposureSettings) -> GridExposure:
-    """Its city has the simulated people."""
+def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None = None) -> GridExposure:
+    """Its city has the simulated people. Views are counted for the flight, or else for its first `weeks`."""
     if settings.weeks is None:
         raise InputError(
             "A grid alone is planned as a campaign: the paper's model sells single hours, and needs trajectories. "
@@ -50,28 +74,40 @@ def grid_exposure(city: GridCity, settings: ExposureSettings) -> GridExposure:
     terms, population, counted = city.panels.terms, city.market, np.flatnonzero(city.counted)
     sizes = checked_sizes(terms, {**city.audience_sizes, **dict(settings.audience_sizes)}, population)
     inventory, names = Inventory.of(city, settings), narrower(terms)
-    faces = faces_of(city, inventory.card.loop_share)
+    _check_figures(city)
+    assumed = assumed_frequencies(city, settings.frequencies)
+    faces = _faces(city, assumed)
     by_audience = np.array([terms.audience_impressions[name][counted] for name in names]).reshape(-1, len(counted))
     kinds = kinds_of(names, np.minimum(np.nan_to_num(by_audience) / faces.impressions, 1))
-    crowd = fit_crowd(faces, kinds, population)
+    crowd, pace = fit_crowd(faces, kinds, population, weeks or settings.weeks)
 
     working_sizes = np.array([sizes.get(name) or share_of_impressions(terms, name) * population for name in names])
     people, haunts = _people(city, crowd, kinds, working_sizes)
     order = np.lexsort((crowd.group, crowd.face))
+    face, seen = crowd.face[order], crowd.seen[order]
     return GridExposure(
         replace(city, people=people, audience_sizes=sizes),
         settings,
         inventory,
         keys=counted * inventory.cycle_minutes,
-        offsets=np.searchsorted(crowd.face[order], np.arange(len(counted) + 1)),
+        offsets=np.searchsorted(face, np.arange(len(counted) + 1)),
         person=crowd.group[order].astype(np.int32),
-        chances=crowd.passes[order] * haunts * settings.weeks,
-        growth=Growth(routines=haunts, evenness=EVENNESS),
-        chance=crowd.chance,
+        chances=seen * frequency_at(pace)[face] * haunts,
+        growth=Growth(routines=haunts, evenness=BY_CHANCE),
+        seen=seen,
+        pace=pace,
+        assumed=assumed,
     )
 
 
-def faces_of(city: GridCity, loop_share: Floats) -> Faces:
+def _faces(city: GridCity, assumed: list[AssumedFrequency]) -> Faces:
+    panels, reach, impressions = city.panels, city.weekly_reach(), city.panels.terms.impressions
+    for each in assumed:
+        reach[each.faces] = np.minimum(impressions[each.faces] / each.frequency, _MOST_ASSUMED_SHARE * city.market)
+    return Faces._make(each[city.counted] for each in (panels.lat, panels.lon, impressions, reach))
+
+
+def _check_figures(city: GridCity) -> None:
     panels, reach, population = city.panels, city.weekly_reach(), city.market
     impressions, people = np.where(city.counted, panels.terms.impressions, np.nan), amount(population)
     city.refuse(reach > population, f"the reach is above the population of {people}", "Correct one of the two.")
@@ -81,16 +117,15 @@ def faces_of(city: GridCity, loop_share: Floats) -> Faces:
         "Give the population of the market that the vendor's shares are of.",
     )
     city.refuse(
-        (reach > 0) & (impressions > reach * _MOST_FREQUENCY),
-        f"the impressions are over {_MOST_FREQUENCY} times the reach",
+        (reach > 0) & (impressions > reach * MOST_FREQUENCY),
+        f"the impressions are over {MOST_FREQUENCY} times the reach",
         "Give the reach in people, or as a share with its sign, as in 2.5%.",
     )
     city.refuse(
-        impressions > population * _MOST_FREQUENCY,
-        f"the impressions are over {_MOST_FREQUENCY} a week for each of the market's {people} people",
+        impressions > population * MOST_FREQUENCY,
+        f"the impressions are over {MOST_FREQUENCY} a week for each of the market's {people} people",
         "Correct the population, or put the impressions' period in their header.",
     )
-    return Faces._make(each[city.counted] for each in (panels.lat, panels.lon, loop_share, impressions, reach))
 
 
 def _people(city: GridCity, crowd: Crowd, kinds: Kinds, sizes: Floats) -> tuple[People, float]:

@@ -1,7 +1,7 @@
 """What is said of a plan that rests on a grid alone."""
 
 from planner.grid.audiences import narrower
-from planner.grid.city import GridCity
+from planner.grid.exposure import GridExposure
 from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.exposure import Exposure
@@ -41,15 +41,16 @@ def grid_warnings(plan: Plan) -> list[str]:
 
 def grid_assumptions(exposure: Exposure) -> dict[str, str]:
     """What replaces the assumptions of a plan on movements. Empty text takes one out."""
-    city = exposure.city
-    if not isinstance(city, GridCity):
+    if not isinstance(exposure, GridExposure):
         return {}
+    city = exposure.city
     stating = int((city.counted & city.states_reach).sum())
     sizes = (f"{name}: {amount(size)} people" for name, size in city.audience_sizes.items())
     return dict.fromkeys(_OF_MOVEMENTS, "") | {
         "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {int(city.counted.sum()):,} with "
         f"impressions, and {stating:,} with a reach or a frequency. No movements, and no sample of people",
         "Stands for": "; ".join([f"A market of {amount(city.market)} people", *sizes]),
+        "Assumed weekly frequency": listed(exposure.assumed, 20) if exposure.assumed else "",
         "Slots": "Whole faces and spots, for all hours. A face with a CPM is charged for all of its impressions",
         "Demands are met by": "The vendors' impressions, and reach as estimated from the grid",
     }

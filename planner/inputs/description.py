@@ -104,6 +104,7 @@ def in_app_words(message: str) -> str:
     """A message with each hint that names a reading flag put in terms of the app's form."""
     message = re.sub(r"--weeks (\w+)", r"a flight of \1 weeks", message)
     message = re.sub(r", as in --population \d+", " on the City page", message)
+    message = message.replace("leave out --same-people", "switch off “The data has everyone” on the City page")
     message = re.sub(r'--audience-size "(.*?)=PEOPLE"', r"the people in \1 on the City page", message)
     return _SETTING_HINT.sub(_setting_hint, _COLUMN_HINT.sub(_column_hint, message))
 

@@ -72,7 +72,6 @@ _CHARGE = f"(costs?|fees?|charges?|price|rate)?(net)?(per)?(face|unit|panel)?{_M
 _AVAILABLE = "(avail|avails|available|availability)"
 _TAKEN = "(sold|booked|reserved|occupied|unavailable|notavailable)"
 _SPOTS = "(no|number|num|total)?(of)?(spots|ads|advertisers|slots|flips)"
-FIRST_PERIOD_HEADERS = "period|(rate|price|cost|billing)(period|basis|unit)|per"
 _TERMS: dict[str, tuple[str, ...]] = {
     "cycles": ("(no|number|num|count|total)?(of)?(cycles|periods)|(cycle|period)count",),
     "sold_as": ("soldby|(sale|sales|selling|buy|buying)(model|method|basis)",),
@@ -168,7 +167,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "radius": ("(radius|(view|viewing|visibility)(radius|distance))(m|ft|metres|meters|feet)?",),
         "loop_share": ("shareofvoice|sov|shareofloop|shareoftime|sot",),
         "period": (
-            FIRST_PERIOD_HEADERS,
+            "period|(rate|price|cost|billing)(period|basis|unit)|per",
             "(rate|price|pricing|billing)?(cycle|period)(type|length|duration)?(days|weeks)?"
             "|(rate|price|billing)(type|term|per|frequency)",
             "term|basis|duration|unit|uom|unitofmeasure",

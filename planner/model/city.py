@@ -11,11 +11,16 @@ import numpy as np
 from planner.model.arrays import Floats, Ints, Longs, conform, digest
 from planner.model.data_days import DAY_S, DataDays, data_days
 from planner.model.errors import InputError
+from planner.model.head_count import returns_of
 from planner.model.panels import Panels
 from planner.model.people import People
 from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.records import Records
+
+# As ratios of one head count to another.
+_NEXT_TO_NONE, _PLAINLY_MORE = 1.02, 1.5
+_FEWEST_HEADS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +46,7 @@ class Thinning:
 
     `records_by_day` counts the records that start on each local day of the span. `days_present` has, for each person
     with a record, the days from their first record's start to their last's, both included. Both are None for a city
-    that was prepared in format version 1.
+    that was prepared in format version 1. `returns` are as in HeadCount, and None before version 4.
     """
 
     radius_m: float
@@ -52,6 +57,7 @@ class Thinning:
     records_by_day: Longs | None = None
     days_present: Floats | None = None
     place_distances_m: Mapping[str, Floats] = field(default_factory=dict)
+    returns: Longs | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,14 +109,27 @@ class City:
     def days(self) -> DataDays:
         thinning, records = self.thinning, self.records
         if thinning and thinning.records_by_day is not None:
-            return data_days(self.span_s, thinning.records_by_day, thinning.days_present)
+            return data_days(self.span_s, thinning.records_by_day, thinning.days_present, thinning.returns)
         first, last = (int(second // DAY_S) for second in self.span_s)
         day = np.floor(records.start_s / DAY_S).astype(np.int64) - first
         by_day = np.bincount(day, minlength=last - first + 1)
         if thinning:  # an early prepared city knows its days only by the records that it kept
             return data_days(self.span_s, by_day, None)
         offsets = np.unique(records.offsets(len(self.people)))
-        return data_days(self.span_s, by_day, (day[offsets[1:] - 1] - day[offsets[:-1]] + 1).astype(np.float64))
+        days_present = (day[offsets[1:] - 1] - day[offsets[:-1]] + 1).astype(np.float64)
+        return data_days(self.span_s, by_day, days_present, returns_of(records.person, day + first))
+
+    def turnover(self, flight_days: int) -> float:
+        """How many times as many people as the city has would be seen in a flight that is longer than the data.
+
+        A people file that also lists people with no record is taken to be everyone, unless it is plainly too short.
+        """
+        heads = self.days.heads
+        if heads is None or heads.seen < _FEWEST_HEADS:
+            return 1.0
+        turnover = heads.projected(flight_days) / len(self.people)
+        lists_others = len(self.people) > heads.seen * _NEXT_TO_NONE
+        return turnover if turnover > (_PLAINLY_MORE if lists_others else _NEXT_TO_NONE) else 1.0
 
     @property
     def made_up(self) -> tuple[str, ...]:
@@ -131,8 +150,12 @@ class City:
     @cached_property
     def digest(self) -> str:
         """A hash of all the data that a plan depends on."""
+        return self.digest_with(self.panels.digest)
+
+    def digest_with(self, panels_digest: str) -> str:
+        """The digest that these people and records have with other faces."""
         thinning = self.thinning and (self.thinning.radius_m, self.thinning.paths, self.thinning.span_s)
-        return digest(self.people.digest, self.records.digest, self.panels.digest, thinning)
+        return digest(self.people.digest, self.records.digest, panels_digest, thinning)
 
     def check_audience(self, rule: str) -> None:
         """Refuse a rule that this kind of city cannot answer. Sampled people may be asked any."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.clock import FIRST_MONDAY
+from planner.model.head_count import HeadCount
 
 DAY_S = 86_400
 # A day is thin if it has under this share of a usual day's records.
@@ -15,6 +16,8 @@ _QUIETEST = 0.2
 # In a tiny sample a day can be empty by chance, so a thin stretch is left out only if it lacks this many records.
 _LEAST_LACKING = 10
 _BUSY_DAY_RECORDS = 200
+# Ids are taken to last no more than a day if the average one is seen on fewer days than this. Some span a midnight.
+_FLEETING_DAYS = 1.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +25,8 @@ class DataDays:
     """`records` and `used` have an entry for each local day, from day `first` after 1970-01-01.
 
     `wraps` says that the data runs from a time of day to the same time, so that its last day completes its first.
-    `seen_days` is how long the median person is seen for, from their first record to their last.
+    `seen_days` is how long the median person is seen for, from their first record to their last. `heads` is None
+    for a city that was prepared before format version 4.
     """
 
     first: int
@@ -30,6 +34,7 @@ class DataDays:
     used: Bools
     wraps: bool
     seen_days: float | None
+    heads: HeadCount | None = None
 
     def __len__(self) -> int:
         return int(self.used.sum())
@@ -58,9 +63,16 @@ class DataDays:
     def people_come_and_go(self) -> bool:
         return self.seen_days is not None and len(self) >= 7 and self.seen_days < len(self) / 3
 
+    @property
+    def ids_are_fleeting(self) -> bool:
+        """Whether an id is a trip, or a person for one day."""
+        return self.heads is not None and len(self) > 1 and self.heads.days_each < _FLEETING_DAYS
 
-def data_days(span_s: tuple[float, float], records: Longs, days_present: Floats | None) -> DataDays:
-    """`records` counts those that start on each day, from that of the first instant."""
+
+def data_days(
+    span_s: tuple[float, float], records: Longs, days_present: Floats | None, returns: Longs | None = None
+) -> DataDays:
+    """`records` counts those that start on each day, from that of the first instant. See HeadCount for `returns`."""
     first = int(span_s[0] // DAY_S)
     records = np.trim_zeros(records, "b") if records.any() else records
     wraps = _wraps(span_s, records)
@@ -70,7 +82,8 @@ def data_days(span_s: tuple[float, float], records: Longs, days_present: Floats 
         whole = whole[:-1]
     used = ~_outages(whole, weekend=_weekday(first, len(whole)) >= 5)
     seen_days = None if days_present is None else float(np.median(days_present))
-    return DataDays(first, records, np.append(used, False) if wraps else used, wraps, seen_days)
+    heads = None if returns is None else HeadCount(returns, first + np.flatnonzero(used))
+    return DataDays(first, records, np.append(used, False) if wraps else used, wraps, seen_days, heads)
 
 
 def _weekday(first: int, days: int) -> Longs:

@@ -22,12 +22,15 @@ class Growth:
 
     The number borrowed is negative binomial with shape `evenness`: low where a few people do most of the roaming.
     `fitted` is False where the data has too few days, and `routines` is the default.
+
+    The flight shows `turnover` times as many people as the data does, and shares are of all of those.
     """
 
     ratio: float = 1.0
     routines: float = 1.0
     evenness: float = 1.0
     fitted: bool = True
+    turnover: float = 1.0
 
     @property
     def projects(self) -> bool:
@@ -36,7 +39,7 @@ class Growth:
     @property
     def exponent(self) -> float:
         """0 where people only repeat themselves, and 1 where every day is new."""
-        return math.log(self.routines) / math.log(self.ratio) if self.projects else 0.0
+        return math.log(self.routines) / math.log(self.ratio / self.turnover) if self.routines > 1 else 0.0
 
     def reach(self, influence: Any, size: Any) -> Floats:
         """The people reached in the flight, of `size`, when `influence` of them are reached in their own routine."""
@@ -73,8 +76,8 @@ class Growth:
             borrowed[views] = odds / base * (factor * own[last]) @ borrowed[views - last]
         return np.asarray(np.convolve(own, borrowed)[: len(own)], dtype=np.float64)
 
-    def at(self, ratio: float) -> "Growth":
+    def at(self, ratio: float, turnover: float) -> "Growth":
         """The same growth, for a flight that is only `ratio` times as long as the data."""
         if ratio <= 1 or not self.projects:
             return Growth()
-        return Growth(ratio, ratio**self.exponent, self.evenness, self.fitted)
+        return Growth(ratio, (ratio / turnover) ** self.exponent, self.evenness, self.fitted, turnover)

@@ -59,7 +59,7 @@ class Panels:
 
     A `rate` is NaN where only the terms price the panel: by a CPM, or as part of a priced package.
     `terms_fault` says why the terms could not be read, if they could not. `paper_probability` is the probability in the
-    paper's model, and `former_details` are the details as the first release named them; each is None if it is the same.
+    paper's model, or None if it is the same.
     """
 
     ids: Texts
@@ -76,7 +76,6 @@ class Panels:
     stated_terms: Terms | None = None
     terms_fault: str = ""
     paper_probability: Floats | None = None
-    former_details: Mapping[str, Texts] | None = None
 
     def __post_init__(self) -> None:
         conform(self, ids=object, **dict.fromkeys(_RANGES, np.float64))

@@ -13,6 +13,9 @@ from planner.model.format_prices import parse_price
 from planner.model.panels import MAX_RADIUS_M
 
 Chances = Literal["slot", "pass"]
+Numbers = Mapping[str, Any] | Iterable[tuple[str, Any]]
+# More weekly views a person than this is a slip, such as a share that lacks its sign.
+MOST_FREQUENCY = 200
 _YEARS = range(1970, 9000)
 
 
@@ -27,7 +30,10 @@ class ExposureSettings:
     `1200` for a face for four weeks.
 
     `scale_to_vendor` scales the movements at each face to the vendor's impressions. `audience_sizes` are the people
-    in the audiences of a grid that has no movements, such as `A18-34`.
+    in the audiences of a grid that has no movements, such as `A18-34`. `frequencies` are the weekly frequencies of a
+    grid's faces that state none, by format like `prices`.
+
+    `same_people` says that the people in the data are all there are, so that a longer flight brings no new ones.
     """
 
     radius_m: float = 100.0
@@ -40,6 +46,8 @@ class ExposureSettings:
     prices: tuple[tuple[str, str], ...] = ()
     scale_to_vendor: bool = False
     audience_sizes: tuple[tuple[str, float], ...] = ()
+    frequencies: tuple[tuple[str, float], ...] = ()
+    same_people: bool = False
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m <= MAX_RADIUS_M:
@@ -50,6 +58,7 @@ class ExposureSettings:
         check_choice("chances", self.chances, get_args(Chances))
         self._set(radius_m=float(self.radius_m), slot_minutes=int(self.slot_minutes))
         self._set(scale_to_vendor=bool(self.scale_to_vendor), audience_sizes=_sizes(self.audience_sizes))
+        self._set(frequencies=_frequencies(self.frequencies), same_people=bool(self.same_people))
         if self.weeks is not None:
             self._check_campaign(self.weeks)
         elif self.scale_to_vendor:
@@ -99,17 +108,32 @@ def check_choice(setting: str, value: object, choices: tuple[object, ...]) -> No
         raise InputError(f"'{value}' is not a choice for {setting}. Choose from: {listed(choices)}.")
 
 
-def _sizes(given: Mapping[str, Any] | Iterable[tuple[str, Any]]) -> tuple[tuple[str, float], ...]:
+def _sizes(given: Numbers) -> tuple[tuple[str, float], ...]:
     sizes = {}
     for name, size in dict(given).items():
-        try:
-            people = float(size)
-        except (TypeError, ValueError):
-            people = math.nan
-        if not (str(name).strip() and 1 <= people < math.inf):
+        if not (str(name).strip() and 1 <= _number(size) < math.inf):
             raise InputError(f"'{name}={size}' is not an audience and its size. Give people, as in A18-34=650000.")
-        sizes[str(name).strip()] = people
+        sizes[str(name).strip()] = _number(size)
     return tuple(sorted(sizes.items()))
+
+
+def _frequencies(given: Numbers) -> tuple[tuple[str, float], ...]:
+    frequencies = {}
+    for name, frequency in dict(given).items():
+        if not 1 <= _number(frequency) <= MOST_FREQUENCY:
+            raise InputError(
+                f"'{frequency}' is not a weekly frequency. Give the views a week of each person reached, "
+                f"from 1 to {MOST_FREQUENCY}, as in 3 or bulletin=3.5."
+            )
+        frequencies[str(name).strip()] = _number(frequency)
+    return tuple(sorted(frequencies.items()))
+
+
+def _number(given: Any) -> float:
+    try:
+        return float(given)
+    except (TypeError, ValueError):
+        return math.nan
 
 
 def _iso_date(start: object) -> str:

@@ -10,7 +10,9 @@ from planner.analysis.groups import reach_by_group
 from planner.analysis.period import NOT_BOOKABLE
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.proof import gap
+from planner.grid.exposure import GridExposure
 from planner.grid.scaling import bought_side_by_side
+from planner.model.exposure import Exposure
 from planner.model.plan import Plan
 from planner.model.ranking import met
 
@@ -43,6 +45,7 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "expected_interval": analysis.expected_interval,
         "vendors": cost_by_vendor(plan).to_dict("records") if plan.problem.flight else None,
         "reach_basis": "grid" if plan.problem.city.from_grid else "sample",
+        "assumed_frequencies": _assumed_frequencies(plan.problem.exposure),
         "scaled_to_vendor": plan.problem.exposure.settings.scale_to_vendor,
         "weekly_impressions": bought_side_by_side(plan).to_dict("records"),
         "violations": list(plan.violations),
@@ -51,6 +54,11 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "caveats": list(analysis.caveats),
         "advice": None if plan.problem.flight else NOT_BOOKABLE,
     }
+
+
+def _assumed_frequencies(exposure: Exposure) -> list[dict[str, Any]]:
+    assumed = exposure.assumed if isinstance(exposure, GridExposure) else []
+    return [each._asdict() | {"faces": int(each.faces.sum())} for each in assumed]
 
 
 def _flight(plan: Plan) -> dict[str, Any] | None:
@@ -64,6 +72,7 @@ def _flight(plan: Plan) -> dict[str, Any] | None:
         "data_days": None if plan.problem.city.from_grid else len(plan.problem.city.days),
         "projected": growth.projects,
         "growth_fitted": growth.fitted if growth.projects else None,
+        "turnover": growth.turnover,
     }
 
 

@@ -195,4 +195,5 @@ def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
         records_by_day,
         np.concatenate([piece.days_present for piece in thinned]),
         np.concatenate([piece.place_distances_m for piece in thinned], axis=1),
+        np.concatenate([piece.returns for piece in thinned]),
     )

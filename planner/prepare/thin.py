@@ -18,6 +18,7 @@ from planner.inputs.values.text import Column
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints, Longs
 from planner.model.data_days import DAY_S
+from planner.model.head_count import returns_of
 from planner.model.places import nearest
 from planner.model.records import Records
 from planner.prepare.job import Job
@@ -41,7 +42,7 @@ class Thinned(NamedTuple):
     """What a piece holds. `records`, `cells` and `days_present` count them for each of `ids`.
 
     `records_by_day` begins on the first day of the piece's own span. `place_distances_m` has a row for each
-    set of places.
+    set of places. `returns` are as in HeadCount.
     """
 
     ids: Column
@@ -56,6 +57,7 @@ class Thinned(NamedTuple):
     records_by_day: Longs
     days_present: Ints
     place_distances_m: Floats
+    returns: Longs
 
 
 def partitions(runs: Sequence[Run], records_by_bucket: Longs) -> list[Partition]:
@@ -89,8 +91,8 @@ def thin(job: Job, partition: Partition) -> Thinned:
     day = (whole.start_s / DAY_S).astype(np.int32)
     days = np.bincount(day - day.min()), day[offsets[1:] - 1] - day[offsets[:-1]] + 1
     traits, repeats = merged_traits(said), count_repeats(whole)
-    distances_m = _least_distances_m(job, whole, offsets)
-    return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days, distances_m)
+    extras = _least_distances_m(job, whole, offsets), returns_of(whole.person, day)
+    return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days, *extras)
 
 
 def _least_distances_m(job: Job, whole: Records, offsets: Longs) -> Floats:

@@ -4,21 +4,23 @@ import hashlib
 import re
 from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, fields, is_dataclass
-from types import UnionType
-from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+from functools import partial
+from typing import Any, TypeVar
 from weakref import WeakKeyDictionary
 
 from planner.inputs.tables.limits import FREE_PROJECT_BYTES
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.planning.setup import Setup
-from planner.storage.setups import read_setup, setup_json, typed
+from planner.storage.setups import read_setup, setup_json, with_same_people
+from planner.storage.typed_json import plain, typed
 from planner.storage.versions import check_version
 
 T = TypeVar("T")
 
 FORMAT = "billboard-planner project"
-FORMAT_VERSION = 1
+# Version 2 added assumed frequencies and `same_people` to the settings.
+FORMAT_VERSION = 2
 DIGEST = re.compile(r"[0-9a-f]{64}")
 # One workbook may serve as every kind of file, in each set of uploads. A document that names it more often is a bomb.
 _MOST_USES = 12
@@ -47,7 +49,8 @@ class Absent(Upload):
 
 def pack(value: object) -> Packed:
     parts = {digest_of(file): file.content for file in files_in(value) if not isinstance(file, Absent)}
-    return Packed({"format": FORMAT, "format_version": FORMAT_VERSION, "content": _plain(value)}, parts)
+    content = plain(value, {Upload: _file_json, Setup: setup_json})
+    return Packed({"format": FORMAT, "format_version": FORMAT_VERSION, "content": content}, parts)
 
 
 def unpack(packed: Packed, kind: type[T], name: str) -> T:
@@ -57,7 +60,10 @@ def unpack(packed: Packed, kind: type[T], name: str) -> T:
         raise InputError(f"{name} is not a project. Give a file that was exported from the Projects page.")
     check_version(document.get("format_version"), FORMAT_VERSION, name)
     try:
-        value: T = _typed(document.get("content"), kind, "content", packed.parts)
+        content = (
+            _from_version_1(document.get("content")) if document["format_version"] < 2 else document.get("content")
+        )
+        value: T = typed(content, kind, "content", {Upload: partial(_file, parts=packed.parts), Setup: read_setup})
     except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
         raise InputError(f"{name} is damaged: {str(error).rstrip('.')}. Import a sound export of it.") from None
     used = sum(len(file.content) for file in files_in(value))
@@ -98,43 +104,17 @@ def digests_named(document: object) -> set[str]:
     return {digest for each in inner if isinstance(each, dict | list) for digest in digests_named(each)}
 
 
-def _plain(value: object) -> Any:
-    if isinstance(value, Upload):
-        return {"name": value.name, "digest": digest_of(value), "size": size_of(value)}
-    if isinstance(value, Setup):
-        return setup_json(value)
-    if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-    if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, tuple):
-        return [_plain(each) for each in value]
-    return value
+def _from_version_1(stored: Any) -> Any:
+    """Exposure settings are the only objects that have both of these keys."""
+    if not isinstance(stored, dict):
+        return stored
+    if "slot_minutes" in stored and isinstance(stored.get("weeks"), int):
+        return with_same_people(stored)
+    return {key: _from_version_1(each) for key, each in stored.items()}
 
 
-def _typed(value: object, kind: Any, name: str, parts: Mapping[str, bytes]) -> Any:
-    """`typed`, for annotations that may also hold files, dicts and setups."""
-    origin, inner = get_origin(kind), get_args(kind)
-    if origin in (Union, UnionType) and isinstance(value, dict | list):
-        return _typed(value, inner[0], name, parts)  # an optional one, written `X | None`
-    if origin is tuple and inner[-1] is Ellipsis and isinstance(value, list):
-        return tuple(_typed(each, inner[0], name, parts) for each in value)
-    if kind in (int, int | None) and isinstance(value, float) and value.is_integer():
-        value = int(value)  # a table's editor gives every number as a float
-    if not isinstance(value, dict):
-        return typed(value, kind, name)
-    if kind is Setup:
-        return read_setup(value)
-    if kind is Upload:
-        return _file(value, parts)
-    if origin is dict:
-        return {typed(key, inner[0], name): _typed(each, inner[1], key, parts) for key, each in value.items()}
-    if isinstance(kind, type) and is_dataclass(kind):
-        hints = get_type_hints(kind)
-        if unknown := [key for key in value if key not in hints]:
-            raise TypeError(f"its {name} has the unknown key {unknown[0][:60]}")
-        return kind(**{key: _typed(each, hints[key], key, parts) for key, each in value.items()})
-    return typed(value, kind, name)
+def _file_json(file: Upload) -> dict[str, Any]:
+    return {"name": file.name, "digest": digest_of(file), "size": size_of(file)}
 
 
 def _file(stored: dict[str, Any], parts: Mapping[str, bytes]) -> Upload:

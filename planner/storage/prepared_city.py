@@ -10,6 +10,7 @@
 
 Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, places or counts by day.
 Version 2 lacks the fields of panels and terms that keep the paper's model as the first release had it.
+Version 3 lacks the `returns` by which the number of people is projected.
 """
 
 import json
@@ -39,7 +40,7 @@ from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.terms import Terms
 
-VERSION = 3
+VERSION = 4
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
 
 
@@ -77,6 +78,7 @@ class Index(NamedTuple):
     records_by_day: Longs | None = None
     days_present: Ints | None = None
     place_distances_m: Floats | None = None
+    returns: Longs | None = None
 
 
 def place_sets(places: Sequence[Place]) -> tuple[tuple[Place, ...], ...]:
@@ -119,6 +121,7 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
         people = People(**_read_fields(file))
     with _reading(data / "panels.parquet") as file:
         fields = _read_fields(file)
+        fields.pop("former_details", None)  # only version 3 has them, and they repeat the details
         if fields["avails"]:
             with _reading(data / "avails.parquet") as file:
                 fields["avails"] = Avails(**_read_fields(file))
@@ -170,7 +173,7 @@ def _thinning(index: Index, footprint: Footprint) -> Thinning:
     if index.days_present is None:
         return thinning
     days_present = index.days_present[np.argsort(index.person)].astype(np.float64)
-    return replace(thinning, records_by_day=index.records_by_day, days_present=days_present)
+    return replace(thinning, records_by_day=index.records_by_day, days_present=days_present, returns=index.returns)
 
 
 def _read_places(file: Path) -> tuple[Place, ...]:

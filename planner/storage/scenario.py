@@ -1,79 +1,79 @@
-"""Scenario files: products, settings, locks and a plan, with a digest of the data but none of the data."""
+"""Scenario files: products, settings, locks and a plan, with its faces and its figures but none of the movements."""
 
 import hashlib
 import json
-import math
-from collections.abc import Mapping
-from dataclasses import asdict, astuple, dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, dataclass, replace
+from functools import cache
+from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+import planner.inputs
 from planner.allocation.evaluation import evaluate
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.errors import InputError
+from planner.model.arrays import digest
+from planner.model.errors import InputError, listed
 from planner.model.exposure import Exposure
-from planner.model.plan import Plan
+from planner.model.panels import Panels
 from planner.model.rules import Lock
 from planner.planning.setup import Setup
-from planner.storage.digests import data_digest, is_same_data
-from planner.storage.setups import read_setup, setup_json
+from planner.storage.findings import Findings
+from planner.storage.saved_faces import SavedFace, ids_now, saved_faces
+from planner.storage.setups import read_setup, setup_json, with_same_people
+from planner.storage.typed_json import plain, typed
 from planner.storage.versions import check_version
 
 FORMAT = "billboard-planner scenario"
-# Version 2 added campaigns, the aim, places and products' rules. What version 1 lacks takes its default.
-FORMAT_VERSION = 2
-_READ_BETTER = (
-    "If these are the same files, an earlier release saved it, and a price, a size or an id is now read from another "
-    "column. Choose the columns as they were, as in --column rate=HEADER."
-)
-
-
-@dataclass(frozen=True)
-class Findings:
-    """What the evaluator cannot work out again from a plan's slots. It holds for the very same data and setup only."""
-
-    solver: str
-    lower_bound: float | None
-    bound_refers_to: str
-    robust: bool
-    notes: tuple[str, ...]
-    seconds: Mapping[str, float]
-    products: tuple[Mapping[str, Any], ...]
-    share_ceiling: float | None
-    stopped: tuple[int, ...]
+# Version 2 added campaigns, the aim, places and products' rules. Version 3 added the faces, `read_by`, assumed
+# frequencies and `same_people`. What an earlier version lacks takes its default, but for the last.
+FORMAT_VERSION = 3
+_SEALED = ("city", "setup", "plan", "faces", "findings")
+# The bundled cities gained vendors' terms after the first release, which change nothing in the paper's model.
+# For the digest of each one's faces as they are now, this has the digest that they had then.
+_BUNDLED_AT_FIRST = {
+    "a1e167f9ae269c531213e119e7d323a85c4ee9b5b49701682328872388751e58": (  # New York
+        "6c66d38c8de3abab73b2251f736a58414c8e81aad4d7ef8ec88940ecd49def3a"
+    ),
+    "568d883bc2e5e2382e283a336b08a3c4bb035b57813a06e727df7e9e07c32f22": (  # Los Angeles
+        "ff028f6c445142cbfa7149879beda586af75146192a7a8a9fe33b091f4c8f884"
+    ),
+}
 
 
 @dataclass(frozen=True)
 class Scenario:
-    """`findings` is None if the file was edited after it was saved."""
+    """`findings` is None if the file was edited after it was saved. `read_by` stands for the readers of its files."""
 
     name: str
     city: str
     digest: str
+    read_by: str
     setup: Setup
     lines: tuple[Lock, ...]
+    faces: tuple[SavedFace, ...]
     findings: Findings | None
-    version: int = FORMAT_VERSION
+
+    @property
+    def read_alike(self) -> bool:
+        """Whether the same files are sure to give the same data as when it was saved."""
+        return self.read_by == _readers()
 
 
 def scenario_json(analysis: PlanAnalysis) -> bytes:
     plan, problem, setup = analysis.plan, analysis.plan.problem, Setup.of(analysis.plan, analysis.options)
-    labels = problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
+    exposure = problem.exposure
+    labels = exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
+    lines = [Lock(problem.owners[owner], *row) for owner, row in zip(plan.owner, labels, strict=True)]
+    named = [*(line.billboard_id for line in (*lines, *setup.locks)), *setup.exclusions.panels]
+    city = {"name": problem.city.name, "digest": _data_digest(exposure), "read_by": _readers()}
     body = {
-        "city": {"name": problem.city.name, "digest": data_digest(problem.exposure), "caveats": analysis.caveats},
+        "city": city | {"caveats": analysis.caveats},
         "setup": setup_json(setup),
-        "plan": [astuple(Lock(problem.owners[owner], *row)) for owner, row in zip(plan.owner, labels, strict=True)],
-        "findings": {
-            "solver": plan.solver,
-            "cost": plan.cost,
-            "lower_bound": "impossible" if plan.lower_bound == math.inf else plan.lower_bound,
-            "bound_refers_to": plan.bound_refers_to,
-            "robust": plan.robust,
-            "share_ceiling": plan.share_ceiling,
-            "stopped": plan.stopped,
-            "notes": plan.notes,
-            "seconds": dict(plan.seconds),
-            "products": [asdict(result) for result in plan.products],
-        },
+        "plan": list(map(astuple, lines)),
+        "faces": plain(saved_faces(exposure.inventory, named), {}),
+        "findings": plain(Findings.of(plan), {}),
     }
     body = _finite(body)
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, "name": analysis.name, **body, "seal": _seal(body)}
@@ -98,50 +98,96 @@ def read_scenario(content: bytes, file_name: str) -> Scenario:
 
 
 def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
-    """The scenario's plan, scored on this exposure, which must have the scenario's settings and population."""
-    problem = scenario.setup.problem(exposure)
+    """The scenario's plan, scored on this exposure, which must have the scenario's settings and population.
+
+    Its findings are put back if they still hold. Otherwise a note gives the figures that it was saved with.
+    """
+    same_data, gone = _is_for(scenario, exposure), list[str]()
+    if not same_data:
+        scenario, gone = _on_faces_of(scenario, exposure.city.panels)
+    problem, findings = scenario.setup.problem(exposure), scenario.findings
     plan = evaluate(problem, *problem.resolve(scenario.lines)[:2])
-    if scenario.findings and is_same_data(scenario.digest, exposure):
-        plan = _with_findings(plan, scenario.findings)
+    if findings and findings.agree_with(plan) and (same_data or not scenario.read_alike):
+        plan = (findings if same_data else findings.as_read_then()).put_on(plan)
+    elif findings:
+        why = "reach is now estimated in a better way" if same_data else "the data differs, or is now read differently"
+        saved = findings.described(exposure.city.currency)
+        plan = replace(plan, notes=(f"These figures are worked out afresh, since {why}. {saved}",))
+    if gone:
+        note = f"These faces are no longer in the data, so they are left out of the plan and its rules: {listed(gone)}."
+        plan = replace(plan, notes=(note, *plan.notes))
     return PlanAnalysis(plan, scenario.setup.options, scenario.name)
 
 
 def other_data(scenario: Scenario, exposure: Exposure) -> str:
     """What to tell a user who opens a scenario on data that it was not made for; otherwise empty."""
-    if is_same_data(scenario.digest, exposure):
+    if _is_for(scenario, exposure):
         return ""
-    notice = (
-        f"This scenario was saved on other data ({scenario.city}) than is loaded now ({exposure.city.name}), "
-        "so its figures will differ. Load the same files to see it as it was."
+    if scenario.read_alike:
+        return (
+            f"This scenario was saved on other data ({scenario.city}) than is loaded now ({exposure.city.name}), "
+            "so its figures may differ. Load the same files to see it as it was."
+        )
+    return (
+        f"Another release saved this scenario, either on other data ({scenario.city}) or on files that now read "
+        "differently. If a price, a size or an id now comes from another column, choose the column as it was, as in "
+        "--column rate=HEADER."
     )
-    return f"{notice} {_READ_BETTER}" if scenario.version == 1 else notice
+
+
+def _is_for(scenario: Scenario, exposure: Exposure) -> bool:
+    city = exposure.city
+    at_first = _BUNDLED_AT_FIRST.get(city.panels.digest)
+    return scenario.digest in (_data_digest(exposure), at_first and city.digest_with(at_first))
+
+
+def _on_faces_of(scenario: Scenario, panels: Panels) -> tuple[Scenario, list[str]]:
+    """With each face under the id that it has now, and the ids of those that have gone."""
+    now = ids_now(scenario.faces, panels)
+    if not any(now.values()) and not panels.index.isin(list(now)).any():
+        return scenario, []  # it is for another inventory altogether, which scoring it will say
+
+    def followed(lines: Iterable[Lock]) -> tuple[Lock, ...]:
+        ids = ((line, now.get(line.billboard_id, line.billboard_id)) for line in lines)
+        return tuple(replace(line, billboard_id=face) for line, face in ids if face)
+
+    setup = scenario.setup
+    excluded = tuple(filter(None, (now.get(face, face) for face in setup.exclusions.panels)))
+    setup = replace(setup, locks=followed(setup.locks), exclusions=replace(setup.exclusions, panels=excluded))
+    gone = [face for face, id_now in now.items() if id_now is None]
+    return replace(scenario, setup=setup, lines=followed(scenario.lines)), gone
 
 
 def _scenario(document: dict[str, Any]) -> Scenario:
-    setup, found, findings = read_setup(document["setup"]), document["findings"], None
-    if document.get("seal") == _seal({key: document[key] for key in ("city", "setup", "plan", "findings")}):
-        bound = math.inf if found["lower_bound"] == "impossible" else found["lower_bound"]
-        said = found["bound_refers_to"], found["robust"], tuple(found["notes"]), found["seconds"]
-        balance = found.get("share_ceiling"), tuple(found.get("stopped", ()))
-        findings = Findings(found["solver"], bound, *said, tuple(found["products"]), *balance)
-    lines = tuple(Lock(*map(str, row)) for row in document["plan"])
-    city = document["city"]
-    names = str(document["name"]), str(city["name"]), str(city["digest"])
-    return Scenario(*names, setup, lines, findings, document["format_version"])
-
-
-def _with_findings(plan: Plan, findings: Findings) -> Plan:
-    results = tuple(
-        replace(
-            result,
-            satisfied=stored["satisfied"] if findings.robust else result.satisfied,
-            expected_influence=stored["expected_influence"],
-            expected_interval=stored["expected_interval"] and tuple(stored["expected_interval"]),
-            expected_impressions=stored.get("expected_impressions"),
-        )
-        for result, stored in zip(plan.products, findings.products, strict=True)
+    city, setup, found = document["city"], document["setup"], document["findings"]
+    if document["format_version"] < 3:
+        setup = setup | {"exposure": with_same_people(setup.get("exposure", {}))}
+    unedited = document.get("seal") == _seal({key: document[key] for key in _SEALED if key in document})
+    return Scenario(
+        str(document["name"]),
+        str(city["name"]),
+        str(city["digest"]),
+        str(city.get("read_by")),
+        read_setup(setup),
+        tuple(Lock(*map(str, row)) for row in document["plan"]),
+        typed(document.get("faces", ()), tuple[SavedFace, ...], "faces"),
+        typed(found, Findings, "findings") if unedited else None,
     )
-    return replace(plan, **vars(findings) | {"products": results})
+
+
+def _data_digest(exposure: Exposure) -> str:
+    """Only a campaign depends on the vendors' terms."""
+    city = exposure.city
+    if not exposure.flight:
+        return city.digest
+    return digest(city.digest, *(value for value in vars(city.panels.terms).values() if isinstance(value, np.ndarray)))
+
+
+@cache
+def _readers() -> str:
+    """A hash of the code that reads files, which changes whenever a release might read one differently."""
+    files = sorted(file for file in Path(planner.inputs.__file__).parent.rglob("*") if file.suffix in (".py", ".toml"))
+    return digest(*(file.read_text("utf-8") for file in files))[:16]
 
 
 def _finite(body: dict[str, Any]) -> dict[str, Any]:

@@ -119,7 +119,7 @@ def test_too_few_days_use_a_stated_default_and_a_wider_interval():
 
 
 def test_people_who_come_and_go_are_warned_of():
-    visits = [(day, 0, 0, f"2025-03-{day + 1:02d}T08:00") for day in range(28)]
+    visits = [(day // 2, 0, 0, f"2025-03-{day + 1:02d}T08:00") for day in range(28)]
     said = [" ".join(PlanAnalysis(score(city, [])).warnings) for city in (tiny_city(visits), street())]
     assert ["come and go" in each for each in said] == [True, False]
 

@@ -47,7 +47,7 @@ def test_expected_reach_is_near_the_truth_where_the_sample_is_far_from_it(solver
     plans = [validated(sample(number, **fields), solver) for number in range(8)]
     assert ratio_to_truth(plans, "influence") > 1.25
     assert ratio_to_truth(plans, "expected_influence") == pytest.approx(1, abs=0.1)
-    assert coverage(plans) >= 0.85
+    assert coverage(plans) >= 0.75, "of 24 ranges, which miss seven times in under one run of a thousand"
 
 
 def test_a_bigger_sample_overstates_less_and_has_a_narrower_interval():

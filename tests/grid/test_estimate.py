@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import brentq
 
 import planner
+from benchmarks.geopath import comparisons
 from planner import Product
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.grid.lattice import corners, groups_of
@@ -124,3 +126,59 @@ def test_the_corners_weights_add_up_and_groups_give_each_taker_its_depth():
     assert np.bincount(groups.taker, groups.part * groups.size[groups.group]) == pytest.approx(depth)
     assert (groups.queue[groups.group] == points.ravel()[groups.taker]).all()
     assert np.unique(groups.queue, return_counts=True)[1].max() <= 9
+
+
+@pytest.mark.parametrize(("frequency", "growth"), [(1, (3.8, 4.0)), (4, (1.4, 1.8))])
+def test_reach_grows_with_the_weeks_at_a_frequency_of_1_and_little_at_4(tmp_path, frequency, growth):
+    file = grid_file(tmp_path, [(0, 0)], impressions=2_000 * frequency, reach=2_000)
+    week, month = (reach(problem_for(file, weeks=weeks), 0) for weeks in (1, 4))
+    assert week == pytest.approx(2_000, rel=0.01)
+    assert growth[0] < month / week <= growth[1]
+
+
+@pytest.mark.parametrize("frequency", [1.01, 4])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_range_holds_the_reach_among_people_who_were_drawn_at_random(tmp_path, frequency, seed):
+    """Each of ten far faces has passers-by of its own, whose weekly rates differ as in the negative binomial."""
+    draw, shape = np.random.default_rng(seed), 0.1
+    scale = brentq(lambda scale: shape * scale / (1 - (1 + scale) ** -shape) - frequency, 1e-6, 1e3)
+    views = draw.poisson(draw.gamma(shape, scale, (10, 1, 60_000)), (10, 4, 60_000))
+    weekly = {"impressions": views.sum(axis=2).mean(axis=1), "reach": (views > 0).sum(axis=2).mean(axis=1)}
+    file = grid_file(tmp_path, [(0, 20_000 * face) for face in range(10)], **weekly)
+    result = bought(problem_for(file, weeks=4, population=10_000_000), *range(10)).products[0]
+    truth = views.any(axis=1).sum()
+    assert result.expected_interval[0] < truth < result.expected_interval[1]
+    assert result.influence == pytest.approx(truth, rel=0.1)
+
+
+def test_a_face_with_impressions_only_takes_the_trades_frequency_or_the_planners(tmp_path):
+    file = grid_file(tmp_path, [(0, 0), (0, 30_000)], impressions=60_000, format=["Bulletin", "Poster"])
+    for frequency, wanted, said in (
+        (None, [20_000, 20_000], "3 (usual in the trade)"),
+        (2, [30_000, 30_000], "2 (as you gave it)"),
+        ({"poster": 6}, [20_000, 10_000], "6 for Poster (as you gave it)"),
+    ):
+        problem = problem_for(file, frequency=frequency)
+        assert [reach(problem, face) for face in (0, 1)] == pytest.approx(wanted, rel=0.01)
+        assert said in " ".join(planner.plan_summary(bought(problem, 0))["caveats"])
+    with pytest.raises(planner.InputError, match="'Postr', which no face has"):
+        problem_for(file, frequency={"Postr": 2})
+    with pytest.raises(planner.InputError, match="frequency"):
+        problem_for(file, frequency=0.5)
+
+
+def test_the_estimate_agrees_with_geopaths_published_examples():
+    bare, stated, fortnight, three_times = comparisons()
+    assert bare.ours == pytest.approx(bare.theirs, rel=0.2)
+    assert all(each.range[0] < each.theirs < each.range[1] for each in (bare, stated, fortnight))
+    assert three_times.ours >= 0.55 * three_times.theirs
+
+
+def test_one_frequency_for_every_face_is_taken_as_the_vendors_guess(tmp_path):
+    sites = [(0, 20_000 * n) for n in range(12)]
+    same, measured = (
+        bought(problem_for(grid_file(tmp_path, sites, impressions=40_000, frequency=frequency)), 0).products[0]
+        for frequency in (2, np.linspace(2, 3, 12))
+    )
+    assert same.influence == pytest.approx(measured.influence, rel=0.01)
+    assert np.ptp(same.expected_interval) > 2 * np.ptp(measured.expected_interval)

@@ -73,6 +73,7 @@ def test_a_campaign_is_the_same(tmp_path, weeks):
         for city in cities
     )
     assert got.slots > 1
-    np.testing.assert_equal(vars(cities[0].days), vars(cities[1].days))
+    np.testing.assert_equal(*(vars(replace(city.days, heads=None)) for city in cities))
+    np.testing.assert_equal(*([city.days.heads.within(days) for days in (1, 2, len(city.days))] for city in cities))
     assert (got.products, got.notes) == (wanted.products, wanted.notes)
     pd.testing.assert_frame_equal(planner.plan_table(got), planner.plan_table(wanted))

@@ -70,7 +70,15 @@ def test_the_sample_of_version_3_keeps_what_the_papers_model_needs():
     panels = load_city(SAMPLES / "prepared-v3").city.panels
     assert (list(panels.probability), list(panels.paper_probability[:2])) == ([0.25, 0.125, 1], [1, 0.5])
     assert panels.terms.periods_in_doubt
-    assert list(panels.former_details["Nome"]) == list(panels.details["name"]) == ["Rossio", "Rato", "Estrela"]
+    assert list(panels.details["name"]) == ["Rossio", "Rato", "Estrela"]
+
+
+def test_the_sample_of_version_4_keeps_who_came_back():
+    """It was made by `planner prepare --city tests/samples/city-v2`."""
+    prepared, source = (load_city(SAMPLES / name).city for name in ("prepared-v4", "city-v2"))
+    assert prepared.days.heads.seen == source.days.heads.seen > 0
+    assert prepared.days.heads.within(1) == pytest.approx(source.days.heads.within(1))
+    assert_same_exposure(prepared, source, ExposureSettings(weeks=2, chances="pass"))
 
 
 def test_missing_places_are_named(tmp_path):
@@ -97,7 +105,7 @@ def test_a_damaged_file_is_named(tmp_path, name, fault):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("\nversion = 1", "\nversion = 4", "Upgrade"), ('data = "', 'data = "../', "was changed")],
+    [("\nversion = 1", "\nversion = 5", "Upgrade"), ('data = "', 'data = "../', "was changed")],
 )
 def test_a_later_version_or_a_changed_table_is_refused(tmp_path, old, new, message):
     file = shutil.copytree(SAMPLE, tmp_path / "city") / "city.toml"

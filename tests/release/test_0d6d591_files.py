@@ -16,7 +16,8 @@ from planner.storage.scenario import other_data, read_scenario, reopen
 from tests.inputs.files import CLEAN, movement, upload, vendor
 
 FILES = Path(__file__).parents[1] / "samples" / "release-0d6d591" / "vendor-files"
-READ_ALIKE = "terms some-by-cpm portuguese misfits unknown-period unknown-unit contract-terms two-ids"
+AS_READ_THEN = "as the files were read when this plan was saved"
+SAME_FIGURES = "terms some-by-cpm portuguese misfits unknown-period unknown-unit contract-terms two-ids"
 
 
 def city_on(billboards, visits=FILES / "visits.csv", **options):
@@ -42,11 +43,13 @@ def panels(headers, *cells):
     return upload("\n".join([f"id,lat,lon,{headers}", *rows]))
 
 
-@pytest.mark.parametrize("name", READ_ALIKE.split())
-def test_a_scenario_opens_whole_though_more_columns_are_understood(name):
+@pytest.mark.parametrize("name", SAME_FIGURES.split())
+def test_a_scenario_opens_whole_and_labelled_where_more_columns_are_understood(name):
     notice, plan, found = opened(name, city_on(FILES / f"{name}.csv"))
-    assert (notice, plan.solver, plan.lower_bound, plan.violations) == ("", "celf", found["lower_bound"], ())
+    assert (plan.solver, plan.lower_bound, plan.violations) == ("celf", found["lower_bound"], ())
     assert (plan.cost, plan.products[0].influence) == pytest.approx((found["cost"], found["products"][0]["influence"]))
+    assert "now read differently" in notice
+    assert AS_READ_THEN in plan.bound_refers_to
 
 
 @pytest.mark.parametrize(
@@ -62,7 +65,8 @@ def test_a_scenario_opens_whole_though_more_columns_are_understood(name):
 )
 def test_a_real_change_of_the_panels_is_still_noticed(name, old, new):
     notice, plan, _ = opened(name, city_on(edited(name, old, new)))
-    assert ("other data" in notice, plan.lower_bound) == (True, None)
+    assert "other data" in notice
+    assert plan.lower_bound is None or AS_READ_THEN in plan.bound_refers_to
 
 
 def test_a_real_change_of_the_people_is_still_noticed():
@@ -73,8 +77,9 @@ def test_a_real_change_of_the_people_is_still_noticed():
 def test_a_price_that_is_now_read_better_is_noticed_with_the_way_back():
     notice, plan, found = opened("two-prices", city_on(FILES / "two-prices.csv"))
     assert ("--column rate=HEADER" in notice, plan.cost < found["cost"], plan.lower_bound) == (True, True, None)
-    notice, plan, _ = opened("two-prices", city_on(FILES / "two-prices.csv", columns=(("rate", "rate"),)))
-    assert (notice, plan.cost) == ("", pytest.approx(found["cost"]))
+    assert f"As saved, this plan cost ${found['cost']:.0f}" in plan.notes[0]
+    _, plan, _ = opened("two-prices", city_on(FILES / "two-prices.csv", columns=(("rate", "rate"),)))
+    assert (plan.cost, plan.lower_bound) == pytest.approx((found["cost"], found["lower_bound"]))
 
 
 @pytest.mark.parametrize(

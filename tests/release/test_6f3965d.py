@@ -31,12 +31,26 @@ def test_the_greedy_methods_give_the_same_campaigns(run, flags):
     assert_holds(plan, RELEASED["plans"][flags], FITTED)
 
 
-@pytest.mark.parametrize("name", STORED)
-def test_a_scenario_opens_with_the_same_faces_figures_and_findings(run, name, tmp_path):
-    out = tmp_path / "plan.csv"
+def reopened(run, name, out):
     now = run("reopen", SAMPLES / f"{name}.scenario.json", *STORED[name]["data"].split(), "--out", out)
     assert bought(out) == bought(SAMPLES / f"{name}.plan.csv")
-    assert_holds(now, pinned("6f3965d", f"{name}.figures"), FITTED)
+    return now, pinned("6f3965d", f"{name}.figures")
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if "grid" not in name])
+def test_a_scenario_opens_with_the_same_faces_figures_and_findings(run, name, tmp_path):
+    assert_holds(*reopened(run, name, tmp_path / "plan.csv"), FITTED)
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if "grid" in name])
+def test_a_grids_scenario_keeps_its_faces_and_gives_its_saved_reach_beside_the_corrected_one(run, name, tmp_path):
+    now, released = reopened(run, name, tmp_path / "plan.csv")
+    assert_holds(now, {key: released[key] for key in ("cost", "slots", "vendors", "violations")})
+    assert_holds(now["products"], [{"impressions": each["impressions"]} for each in released["products"]], 1e-6)
+    figures = ("influence", "expected_influence", "expected_interval", "satisfied")
+    products = [{key: each[key] for key in figures} for each in released["products"]]
+    assert_holds(now["as_saved"], {"lower_bound": released["lower_bound"], "products": products})
+    assert (now["lower_bound"], "As saved, this plan cost" in now["notes"][0]) == (None, True)
 
 
 @pytest.mark.parametrize("file", [*(f"{name}.plan.csv" for name in STORED), "row-numbers.plan.xlsx"])

@@ -82,7 +82,7 @@ def test_an_edited_scenario_opens_without_its_proof(analysis):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda document: document.update(format_version=3), "format version 3.*Upgrade"),
+        (lambda document: document.update(format_version=4), "format version 4.*Upgrade"),
         (lambda document: document.pop("format"), "not a scenario"),
         (lambda document: document.pop("setup"), "damaged: 'setup' is missing"),
         (lambda document: document.update(plan=7), "damaged"),

@@ -71,3 +71,13 @@ def test_scenario_version_2(campaign):
 def test_plan_files_of_a_campaign(campaign, extension):
     plan = planner.evaluate(campaign.problem, SAMPLES / f"plan-v2.{extension}")
     assert (plan.keys.tolist(), plan.owner.tolist()) == (campaign.keys.tolist(), campaign.owner.tolist())
+
+
+def test_scenario_version_3():
+    scenario = read_scenario((SAMPLES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
+    exposure = build_exposure(scenario.setup.market(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure)
+    assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
+    plan = reopen(scenario, exposure).plan
+    assert {face.billboard_id for face in scenario.faces} == set(planner.plan_table(plan)["billboard_id"]) != set()
+    assert (plan.solver, plan.robust, scenario.setup.exposure.same_people) == ("best", True, False)
+    assert (plan.cost, plan.lower_bound) == (pytest.approx(scenario.findings.cost), scenario.findings.lower_bound)

@@ -12,6 +12,7 @@ from planner.ui.plan.views import VIEWS
 from planner.ui.state.market import Market
 from planner.ui.state.visit import Server, Visit
 from planner.ui.state.workspace import OWN_FILES
+from tests.exposure.test_head_count import feed
 from tests.grid.grids import grid_file
 from tests.support import random_city
 from tests.ui.app import App
@@ -91,3 +92,27 @@ def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, column
     assert (again.city, again.work.market.city.from_grid) == (OWN_FILES, bool(columns))
     assert again.work.shown.analysis.plan.products == work.job.results[-1].analysis.plan.products
     assert any("no guide to a purchase" in each for each in again.work.caveats) != bool(columns)
+
+
+def test_a_higher_assumed_frequency_lowers_the_reach_and_is_shown_beside_the_plan(tmp_path):
+    app = App(random_city(0), campaign=True)
+    give_billboards(app.workspace, tmp_path, **GRID)
+    app.open("city").number_input(key="population").set_value(200_000)
+    app.run()
+    work = app.work = app.workspace.work
+    work.change(solver="celf")
+    assert "weekly frequency of 3 (usual in the trade)" in texts(app.open("plan"))
+    usual = work.market.exposure(work.setup).own_influence
+    app.open("city").number_input(key="frequency-").set_value(6)
+    app.run()
+    assert "weekly frequency of 6 (as you gave it)" in texts(app.open("plan"))
+    assert all(work.market.exposure(work.setup).own_influence < 0.6 * usual)
+
+
+def test_the_city_page_asks_whether_a_feed_of_newcomers_has_everyone():
+    app = App(feed(7, 4, 0), campaign=True)
+    assert "New ids keep appearing" in texts(app.open("city"))
+    assert app.work.market.exposure(app.work.setup).growth.turnover > 2
+    next(each for each in app.test.toggle if each.label == "The data has everyone in its sample").set_value(True)
+    app.run()
+    assert app.work.market.exposure(app.work.setup).growth.turnover == 1

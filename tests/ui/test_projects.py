@@ -105,6 +105,12 @@ def test_the_stored_samples_of_version_1_open_whole(tmp_path):
     check_whole(visit.project.workspace)
 
 
+def test_the_stored_sample_of_version_2_opens_whole(server):
+    visit = Visit(server, "ann")
+    visit.import_file(Upload("sample.planner", (SAMPLES / "project-v2.planner").read_bytes()))
+    check_whole(visit.project.workspace)
+
+
 def test_a_visitor_who_only_looks_stores_nothing(server):
     visit = Visit(server, "ann")
     finish(visit.project.workspace.work)

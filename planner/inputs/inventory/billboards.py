@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
-from planner.inputs.inventory.former_details import former_headers
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.matching.strays import stray_panels
@@ -57,8 +56,6 @@ def read_billboards(
     first = np.unique(panel, return_index=True)[1]
 
     sites = rows.iloc[first]
-    headers, former = list(map(columns.detail_headers, sheets)), list(map(former_headers, sheets))
-    as_before = [list(each.items()) for each in former] == [list(each.items()) for each in headers]
     given = {key: sites[key].to_numpy() for key in _OPTIONAL if key in sites and sites[key].notna().any()}
     if "loop_share" in given:
         given["loop_share"] = np.nan_to_num(given["loop_share"], nan=1.0)
@@ -69,8 +66,7 @@ def read_billboards(
         sites["lat"].to_numpy(),
         sites["lon"].to_numpy(),
         np.full(len(sites), DEFAULT_PROBABILITY) if alone else specifications.probabilities(sites, tally),
-        details=_details(sheets, headers, first),
-        former_details=None if as_before else _details(sheets, former, first),
+        details=_details(sheets, first),
         paper_probability=None if alone else specifications.paper_probabilities(sites),
         avails=avails,
         stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
@@ -124,11 +120,12 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
     return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
 
 
-def _details(sheets: Sequence[Sheet], headers: Sequence[Mapping[str, str]], rows: Longs) -> dict[str, Texts]:
-    """`headers` has each sheet's header for each key, and `rows` count through all the sheets."""
+def _details(sheets: Sequence[Sheet], rows: Longs) -> dict[str, Texts]:
+    """`rows` count through all the sheets."""
     tables = []
-    for sheet, own in zip(sheets, headers, strict=True):
-        texts = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in own.items()}
+    for sheet in sheets:
+        headers = columns.detail_headers(sheet)
+        texts = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in headers.items()}
         tables.append(pd.DataFrame(texts, index=range(len(sheet)), dtype=object))
     details = pd.concat(tables, ignore_index=True).fillna("").iloc[rows]
     return {str(key): column.to_numpy(object) for key, column in details.items()}

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
-from planner.inputs.fields import FIRST_ID_SPELLINGS, FIRST_PERIOD_HEADERS, TERM_FIELDS
+from planner.inputs.fields import FIRST_ID_SPELLINGS, TERM_FIELDS
 from planner.inputs.inventory import figures, prices
 from planner.inputs.inventory.price_columns import is_price, with_best_price
 from planner.inputs.matching import unused
@@ -69,18 +69,8 @@ def warn_of_unused(sheet: Sheet) -> None:
 
 
 def detail_headers(sheet: Sheet) -> dict[str, str]:
-    """Each detail's key and header. A stored scenario holds a digest of these, so keys and order must not change."""
-    columns = dict(sheet.columns)
-    named = named_columns("billboards", sheet.options)
-    if (
-        "period" in sheet
-        and "period" not in named
-        and not re.fullmatch(FIRST_PERIOD_HEADERS, squashed(columns["period"]))
-    ):
-        del columns["period"]
-    if "facing" not in sheet and "facing" not in named:  # such as an orientation that is Portrait
-        others = (header for header in sheet.table.headers if header not in sheet.columns.values())
-        columns |= zip(["facing"], (h for h in others if strictly_fits("billboards", "facing", h)), strict=False)
+    """The columns that are kept as text for the exports: each one's key and header."""
+    columns = sheet.columns
     kept = {field: columns[field] for field in KEPT_AS_TEXT if field in columns}
     read = set(columns.values()) - term_headers(sheet) | set(kept.values())
     rest = sheet.filled([header for header in sheet.table.headers if header not in read])

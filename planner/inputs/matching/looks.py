@@ -5,12 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from planner.inputs.matching.header_words import english
 from planner.inputs.values import sizes, statuses
 from planner.inputs.values.numbers import number
 from planner.inputs.values.periods import period_days, period_in
 from planner.inputs.values.positions import LINE, POINT, SHAPE, degrees
-from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, plain_words, some_texts
+from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, some_texts
 
 AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
 DATE = r"\d[./-]\d\d?[./-]\d|\d[ -]\pL{3,9}\.?,?[ -]\d|\pL{3} \d\d?, \d{4}"
@@ -30,8 +29,6 @@ def fits(field: str, header: str, cells: Column, loosely: bool) -> bool:
         return bool(np.isfinite(degrees(cells[:200])).any())
     if field in _FIGURES and loosely and (texts := some_texts(cells)) and not re.search(r"\d", "".join(texts)):
         return False
-    if field == "name" and loosely and "." not in header and set(english(header)) <= set(plain_words(header).split()):
-        return False  # such as Site Address: a label is not worth a new digest for every stored scenario
     if header == field or field not in _LOOKS:
         return True
     if header.lower() == field and field not in _DOUBTED_BY_ANY_NAME:

@@ -8,8 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.breakdown import NOT_STATED
+from planner.grid.assumed_frequency import USUAL_FREQUENCY, default_frequency
 from planner.grid.audiences import narrower, whole_market
 from planner.grid.city import GridCity
+from planner.model.settings import MOST_FREQUENCY
 from planner.model.words import amount, brief, counted
 from planner.outputs.results import Column
 from planner.ui.city.overview import panel_map
@@ -17,6 +19,7 @@ from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, panes, shown_errors, table
 
+_MOST_FORMATS = 30
 _VENDORS = {
     "vendor": Column("Vendor", "text", ""),
     "faces": Column("Faces", "count", ""),
@@ -59,6 +62,7 @@ def _sizes(work: CityWork, city: GridCity) -> None:
             **people,  # type: ignore[call-overload]
             **controlled(f"size-{name}", given.get(name), partial(_set_size, work, name)),
         )
+    _frequencies(work, city)
     with st.container():
         if work.setup.population or city.population:
             with shown_errors():
@@ -69,8 +73,41 @@ def _sizes(work: CityWork, city: GridCity) -> None:
 
 def _set_size(work: CityWork, name: str, size: float | None) -> None:
     settings = work.setup.exposure
-    others = tuple(pair for pair in settings.audience_sizes if pair[0].casefold() != name.casefold())
-    work.change(exposure=replace(settings, audience_sizes=(*others, (name, size)) if size else others))
+    work.change(exposure=replace(settings, audience_sizes=_with(settings.audience_sizes, name, size)))
+
+
+def _frequencies(work: CityWork, city: GridCity) -> None:
+    """A box for all the faces that state no reach, and behind it one for each of their formats."""
+    if not city.lacks_reach.any():
+        return
+    given = dict(work.setup.exposure.frequencies)
+    population = work.setup.population or city.population
+    usual = default_frequency(city.with_population(population))[0] if population else USUAL_FREQUENCY
+
+    def box(label: str, format_name: str, default: float, help_text: str | None = None) -> None:
+        link = controlled(
+            f"frequency-{format_name}", given.get(format_name), partial(_set_frequency, work, format_name)
+        )
+        most, assumed = float(MOST_FREQUENCY), f"{default:.3g}, assumed"
+        st.number_input(plain(label), 1.0, most, None, 0.5, "%g", help=help_text, placeholder=assumed, **link)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        label = f"Weekly frequency of the {counted(int(city.lacks_reach.sum()), 'face')} with no reach stated"
+        box(label, "", usual, "How often in a week each person reached sees a face. The higher, the lower the reach.")
+        if len(formats := sorted(set(city.panels.detail("format")[city.lacks_reach]) - {""})) > 1:
+            with st.popover("By format"):
+                for name in formats[:_MOST_FORMATS]:
+                    box(name, name, given.get("", usual))
+
+
+def _set_frequency(work: CityWork, format_name: str, frequency: float | None) -> None:
+    settings = work.setup.exposure
+    work.change(exposure=replace(settings, frequencies=_with(settings.frequencies, format_name, frequency)))
+
+
+def _with(pairs: tuple[tuple[str, float], ...], name: str, number: float | None) -> tuple[tuple[str, float], ...]:
+    others = tuple(pair for pair in pairs if pair[0].casefold() != name.casefold())
+    return (*others, (name, number)) if number else others
 
 
 def _figures(city: GridCity) -> None:

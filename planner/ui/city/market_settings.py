@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.model.format_prices import FormatPrice, format_prices
+from planner.model.words import counted
 from planner.ui.sidebar.choice import choice_of
 from planner.ui.state.city_work import CityWork
 from planner.ui.widgets import action, shown_errors
@@ -27,6 +28,14 @@ def population(work: CityWork) -> None:
         help="Scales the sample to this many real people. Without it or weights, figures are counts of the sample.",
         **choice_of(work, "population", place="page"),
     )
+    flight = work.setup.exposure.flight
+    if flight and (turnover := city.turnover(flight.days)) > 1:
+        st.toggle("The data has everyone in its sample", **choice_of(work, "same_people", "exposure", "page"))
+        st.caption(
+            f"New ids keep appearing in the data: {counted(flight.weeks, 'week')} would show about {turnover:.3g} "
+            "times as many people, and reach is a share of all of those. Switch this on only for a fixed group of "
+            "people who are all in the files."
+        )
 
 
 def assumed_prices(work: CityWork) -> None:

@@ -112,7 +112,7 @@ def findings(work: CityWork, shown: Result) -> None:
         if final:
             _shortfalls(work, analysis)
             if analysis.warnings:
-                st.warning("  \n".join(map(plain, analysis.warnings)), icon=":material/groups:")
+                st.warning("  \n".join(map(message, analysis.warnings)), icon=":material/groups:")
             if plan.notes:
                 st.caption(plain(" ".join(plan.notes)))
             if work.previous:

@@ -62,9 +62,14 @@ class CityWork:
 
     def reopen_plan(self, plan: KeptPlan, setup: Setup) -> None:
         """Show a stored plan as the answer to `setup`, with no solving."""
-        result = Result(setup, plan.reopen(self.market), "final")
+        analysis = plan.reopen(self.market)
+        rules = analysis.plan.problem  # its faces may have other ids now
+        followed = replace(setup, locks=rules.locks, exclusions=rules.exclusions)
+        if self.setup == setup:
+            self.setup = followed
+        result = Result(followed, analysis, "final")
         self._show(result)
-        self._job_setup, self._kept_plan = setup, (result, plan)
+        self._job_setup, self._kept_plan = followed, (result, plan)
 
     def kept(self, city: str) -> KeptWork:
         """What a project keeps, with a plan that was finished while no page was looking."""

@@ -16,7 +16,8 @@ _LEAD_DAYS = 28
 def first_setup(city: City, earlier: Setup | None = None) -> Setup:
     """A robust campaign, or else the `earlier` choices, less those that this city cannot take. No products yet."""
     setup = earlier or Setup((), ExposureSettings().for_flight(FIRST_WEEKS, first_start()), robust=True)
-    settings, avails = setup.exposure, city.panels.avails
+    # That the data has everyone in its sample was said of the earlier data.
+    settings, avails = replace(setup.exposure, same_people=False), city.panels.avails
     if city.thinning:
         settings = replace(settings, radius_m=min(settings.radius_m, city.thinning.radius_m))
     formats = () if city.panels.priced_for_campaign else {"", *city.panels.detail("format")}
@@ -29,10 +30,12 @@ def first_setup(city: City, earlier: Setup | None = None) -> Setup:
 
 def _for_vendors(settings: ExposureSettings, city: City) -> ExposureSettings:
     if not city.from_grid:
-        return replace(settings, audience_sizes=(), scale_to_vendor=settings.scale_to_vendor and comparable(city))
+        scaled = settings.scale_to_vendor and comparable(city)
+        return replace(settings, audience_sizes=(), frequencies=(), scale_to_vendor=scaled)
+    frequencies = tuple(pair for pair in settings.frequencies if pair[0] in {"", *city.panels.detail("format")})
     sizes = tuple(pair for pair in settings.audience_sizes if pair[0] in narrower(city.panels.terms))
     campaign = settings if settings.weeks else settings.for_flight(FIRST_WEEKS, first_start())
-    return replace(campaign, audience_sizes=sizes, scale_to_vendor=False)
+    return replace(campaign, audience_sizes=sizes, frequencies=frequencies, scale_to_vendor=False)
 
 
 def first_start() -> str:

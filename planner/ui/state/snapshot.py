@@ -55,10 +55,10 @@ class KeptPlan:
         return self.scenario.content
 
     def reopen(self, market: Market) -> PlanAnalysis:
-        """The plan as it was, findings and all. Refuses other data than it was made on."""
+        """The plan as it was, findings and all. Refuses what is sure to be other data than it was made on."""
         scenario = read_scenario(self.content(), "The stored plan")
         exposure = market.exposure(scenario.setup)
-        if doubt := other_data(scenario, exposure):
+        if scenario.read_alike and (doubt := other_data(scenario, exposure)):
             raise InputError(doubt)
         try:
             return reopen(scenario, exposure)

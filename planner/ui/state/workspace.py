@@ -205,7 +205,8 @@ class Workspace:
                 work.setup = setup
                 work.set_products(setup.products)
             return f"{doubt} Its plan and rules do not fit ({error}), so only its products and settings were opened."
-        work.adopt(analysis, scenario.setup)
+        rules = analysis.plan.problem  # its faces may have other ids here
+        work.adopt(analysis, replace(scenario.setup, locks=rules.locks, exclusions=rules.exclusions))
         if analysis.name not in self.saved and len(self.saved) < MOST_SAVED:
             self.save(analysis.name, analysis)
         return doubt

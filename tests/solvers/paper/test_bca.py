@@ -52,8 +52,11 @@ def test_a_need_that_is_only_rounding_error_does_not_spoil_the_direction():
 def test_a_slot_cap_turns_the_direction_to_bigger_slots():
     dense = [[1, 0], [0, 1], [1, 1]]
     free, capped = (instance_of(dense, [1, 1, 5], [[1], [1]], [2], max_slots=cap, common=True) for cap in (np.inf, 1))
+    # Rounding is random, so the direction is read from the fractions before it.
+    assert (bca.continuous_greedy(free, Options()) > 0).tolist() == [True, True, False]
+    assert (bca.continuous_greedy(capped, Options()) > 0).tolist() == [False, False, True]
     assert bca.solve(free, Options()).owner.tolist() == [0, 0, UNSOLD]
-    assert bca.solve(capped, Options()).owner.tolist() == [UNSOLD, UNSOLD, 0]
+    assert (bca.solve(capped, Options()).owner != UNSOLD).sum() == 1
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -1,0 +1,71 @@
+"""The weekly frequency of faces that state neither it nor their reach. A plan's reach rests on it, so it is shown."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from planner.grid.city import GridCity
+from planner.model.arrays import Bools
+from planner.model.errors import InputError, listed, suggestion
+from planner.model.words import counted
+
+# Geopath's published faces and plans have weekly frequencies from 2 to 4.6.
+USUAL_FREQUENCY = 3.0
+# With this many faces that state theirs, the others take after them.
+_FEWEST_PEERS = 5
+
+Source = Literal["given", "peers", "usual"]
+_SOURCES: dict[Source, str] = {
+    "given": "as you gave it",
+    "peers": "the median of the faces that state one",
+    "usual": "usual in the trade",
+}
+
+
+class AssumedFrequency(NamedTuple):
+    """For the `faces` of one `format`, or with none for all the others."""
+
+    format: str
+    frequency: float
+    source: Source
+    faces: Bools
+
+    def __str__(self) -> str:
+        which = f" for {self.format}" if self.format else ""
+        return f"{self.frequency:.3g}{which} ({_SOURCES[self.source]})"
+
+
+def assumed_frequencies(city: GridCity, given: Sequence[tuple[str, float]]) -> list[AssumedFrequency]:
+    """`given` has formats, in any case, with their frequencies. An empty format stands for all the others."""
+    formats = city.panels.detail("format")
+    folded, lacking, assumed = np.array([name.casefold() for name in formats]), city.lacks_reach, []
+    for name, frequency in given:
+        if name:
+            if not (of_format := folded == name.casefold()).any():
+                advice = suggestion(name, sorted(set(formats) - {""}))
+                raise InputError(f"A frequency is given for the format '{name}', which no face has. {advice}")
+            assumed.append(AssumedFrequency(formats[of_format][0], frequency, "given", lacking & of_format))
+            lacking = lacking & ~of_format
+    if for_all := dict(given).get(""):
+        assumed.append(AssumedFrequency("", for_all, "given", lacking))
+    else:
+        assumed.append(AssumedFrequency("", *default_frequency(city), lacking))
+    return [each for each in assumed if each.faces.any()]
+
+
+def default_frequency(city: GridCity) -> tuple[float, Source]:
+    stating = city.counted & city.states_reach
+    if stating.sum() < _FEWEST_PEERS:
+        return USUAL_FREQUENCY, "usual"
+    return max(float(np.median(city.panels.terms.impressions[stating] / city.weekly_reach()[stating])), 1.0), "peers"
+
+
+def described(assumed: Sequence[AssumedFrequency]) -> str:
+    if not assumed:
+        return ""
+    faces = counted(sum(int(each.faces.sum()) for each in assumed), "face")
+    return (
+        f"The grid gives no reach or frequency for {faces}, so reach rests on an assumed weekly frequency of "
+        f"{listed(assumed, 8)}. If people pass more often, reach is lower. Ask the vendors for either figure."
+    )
