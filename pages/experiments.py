@@ -8,7 +8,7 @@ from planner.ui.widgets import heading, messages
 
 work = enter().work
 heading("Experiments", work.caveats)
-if work.market.city.from_grid:
+if not work.kind.has_hours:
     st.info(
         "The paper's experiments need trajectories, and this is a grid alone. Choose another city on the City page."
     )

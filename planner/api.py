@@ -20,6 +20,7 @@ from planner.inputs.description import doubts
 from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
 from planner.inputs.tables.source import as_sources
+from planner.kinds.registry import kind_of
 from planner.model.city import City
 from planner.model.clock import Cycle
 from planner.model.errors import InputError as InputError
@@ -158,7 +159,7 @@ def solve(
 
 def evaluate(problem: Problem, plan_file: File) -> Plan:
     """Score a plan file, ours or a vendor's, at the city's prices."""
-    return evaluate_lines(problem, plans.read_plan(plan_file, campaign=problem.flight is not None))
+    return evaluate_lines(problem, plans.read_plan(plan_file, campaign=kind_of(problem).bookable))
 
 
 def plan_table(plan: Plan) -> pd.DataFrame:

@@ -8,6 +8,7 @@ import pytest
 from scipy.sparse import csr_array
 
 from planner.exposure.build import build_exposure
+from planner.kinds.sample_warnings import overstated, sample_warnings
 from planner.model.city import City
 from planner.model.exposure import Exposure
 from planner.model.inventory import Inventory
@@ -172,3 +173,7 @@ def every_plan(instance):
     owner = np.array(list(itertools.product(range(UNSOLD, instance.owners), repeat=instance.slots)), dtype=np.int32)
     owner = owner[allowed(instance, owner)]
     return owner, influence_of(instance, owner)
+
+
+def reach_warnings(plan):
+    return list(filter(None, [overstated(plan), *sample_warnings(plan)]))

@@ -7,8 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from planner.grid.error import with_range
-from planner.grid.exposure import GridExposure
+from planner.kinds.registry import kind_of
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.booking import broken_terms
 from planner.model.plan import Plan, ProductResult
@@ -41,7 +40,7 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
         for number, product in enumerate(problem.products)
     )
     plan = Plan(problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner))
-    return with_range(plan, problem.exposure) if isinstance(problem.exposure, GridExposure) else plan
+    return kind_of(problem).with_range(plan)
 
 
 def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:

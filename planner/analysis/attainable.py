@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from planner.allocation.evaluation import products_met
-from planner.analysis.reach_warnings import FEW_PEOPLE
+from planner.kinds.registry import kind_of
+from planner.kinds.sample_warnings import FEW_PEOPLE
 from planner.model.audience import Clause, as_numbers
 from planner.model.exposure import Exposure
 from planner.model.people import People
@@ -29,7 +30,7 @@ class Attainable:
     demand: float
     attainable: float
     possible: bool
-    from_grid: bool = False
+    thin: bool = False
     sized: bool = True
 
     @property
@@ -38,7 +39,7 @@ class Attainable:
             return "Nobody fits this audience"
         if not self.possible:
             return "Demand is above what all panels reach"
-        return f"Only {self.sampled} sampled people" if self.sampled < FEW_PEOPLE and not self.from_grid else ""
+        return f"Only {self.sampled} sampled people" if self.thin else ""
 
 
 def attainable_reach(
@@ -55,7 +56,7 @@ def attainable_reach(
         problem.demands,
         problem.attainable,
         products_met(problem, problem.ceilings),
-        np.full(len(products), exposure.city.from_grid),
+        (problem.audiences.sum(axis=1) < FEW_PEOPLE) & kind_of(problem).has_people,
         problem.sized,
     )
     return [Attainable(*row) for row in zip(*(column.tolist() for column in columns), strict=True)]

@@ -1,8 +1,11 @@
 """A plan by panel, by daypart, by format and by vendor."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
+from planner.kinds.kind import Breakdown
 from planner.model.arrays import Floats, Longs, Texts
 from planner.model.clock import DAY_MINUTES
 from planner.model.plan import Plan
@@ -65,6 +68,13 @@ def spend_by_format(plan: Plan) -> pd.DataFrame:
 
 def spend_by_vendor(plan: Plan) -> pd.DataFrame:
     return _spend_by(plan, plan.problem.city.panels.terms.vendor)
+
+
+SPEND_BY: dict[Breakdown, Callable[[Plan], pd.DataFrame]] = {
+    "vendor": spend_by_vendor,
+    "daypart": spend_by_daypart,
+    "format": spend_by_format,
+}
 
 
 def cost_by_vendor(plan: Plan) -> pd.DataFrame:

@@ -6,7 +6,7 @@ import pandas as pd
 from planner.allocation.evaluation import evaluate
 from planner.allocation.reduction import reduce
 from planner.analysis.measures import total_measures
-from planner.forecast.folds import ratio
+from planner.model.arrays import ratio
 from planner.model.plan import Plan
 from planner.planning.aims import scale_of
 from planner.solvers.levelling import budget_curve as levelled_plans

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner.exposure.density import FEWEST_PEOPLE
-from planner.forecast.folds import ratio
-from planner.model.arrays import Texts
+from planner.model.arrays import Texts, ratio
 from planner.model.audience import as_numbers
 from planner.model.errors import InputError, suggestion
 from planner.model.people import People

@@ -7,9 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.allocation.evaluation import by_owner
-from planner.analysis.grid_view_counts import GridViewCounts
-from planner.analysis.view_counts import ViewCounts
-from planner.grid.exposure import GridExposure
+from planner.exposure.view_counts import ViewCounts
+from planner.kinds.registry import kind_of
 from planner.model.arrays import Floats, Longs
 from planner.model.plan import Plan
 
@@ -108,7 +107,7 @@ def total_views(plan: Plan, most: int) -> Floats:
     for rows, audience in zip(_rows_by_owner(plan), audiences, strict=True):
         counts.add(rows, audience)
     views = counts.among(anyone, total_audience(plan))
-    if problem.exposure.growth.projects or problem.city.from_grid:
+    if problem.exposure.growth.projects or problem.exposure.growth.routines > 1:
         # Each audience is projected by itself, and the whole must not be at odds with its parts.
         reach = np.clip(views[1], plan.figures[0].max(), plan.figures[0].sum())
         views[1:] *= _ratio(reach, views[1]) or 0.0
@@ -116,8 +115,7 @@ def total_views(plan: Plan, most: int) -> Floats:
 
 
 def _view_counts(plan: Plan, most: int) -> ViewCounts:
-    exposure = plan.problem.exposure
-    return (GridViewCounts if isinstance(exposure, GridExposure) else ViewCounts)(exposure, most)
+    return kind_of(plan.problem).view_counts(plan.problem.exposure, most)
 
 
 def total_audience(plan: Plan) -> float:

@@ -9,12 +9,11 @@ import pandas as pd
 from planner.analysis.budget_curve import budget_curve
 from planner.analysis.build_up import frequency_distribution, weekly_reach
 from planner.analysis.measures import Measures, expected_measures, product_measures, total_audience, total_measures
-from planner.analysis.period import flight_basis, period_label, period_warnings
 from planner.analysis.proof import proof_sentence
-from planner.analysis.reach_warnings import reach_warnings
 from planner.analysis.shortfalls import Shortfall, shortfalls
-from planner.forecast.folds import ratio
-from planner.grid.scaling import vendor_warnings
+from planner.kinds.kind import Kind
+from planner.kinds.registry import kind_of
+from planner.model.arrays import ratio
 from planner.model.plan import Plan
 from planner.solvers.contract import Options
 
@@ -29,6 +28,10 @@ class PlanAnalysis:
     options: Options = field(default_factory=Options)
     name: str = ""
 
+    @property
+    def kind(self) -> Kind:
+        return kind_of(self.plan.problem)
+
     @cached_property
     def measures(self) -> tuple[Measures, ...]:
         return product_measures(self.plan)
@@ -42,7 +45,7 @@ class PlanAnalysis:
         """`measures` on people outside the sample, if reach and impressions were both estimated."""
         if np.isnan(self.plan.expected_figures).any():
             return None
-        if self.plan.problem.city.from_grid:
+        if not self.kind.has_people:
             return self.measures
         rows = zip(self.measures, *self.plan.expected_figures.tolist(), self.plan.products, strict=True)
         return tuple(
@@ -56,7 +59,7 @@ class PlanAnalysis:
         if self.expected is None:
             return None
         plan, total = self.plan, self.total
-        if plan.problem.city.from_grid:
+        if not self.kind.has_people:
             return total
         holds = ratio(plan.expected_figures.sum(axis=1), plan.figures.sum(axis=1)).tolist()
         reach = float(np.clip(total.reach * holds[0], plan.expected_figures[0].max(), total.reach))
@@ -102,7 +105,7 @@ class PlanAnalysis:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        return (*reach_warnings(self.plan), *period_warnings(self.plan.problem.exposure), *vendor_warnings(self.plan))
+        return tuple(self.kind.warnings(self.plan))
 
     @property
     def proof(self) -> str:
@@ -110,7 +113,16 @@ class PlanAnalysis:
 
     @property
     def period(self) -> str:
-        return period_label(self.plan.problem.exposure)
+        return self.kind.period(self.plan.problem.exposure)
+
+    @property
+    def basis(self) -> str:
+        return self.kind.basis(self.plan.problem.exposure)
+
+    @property
+    def quoted_as(self) -> str:
+        """The word that goes before the name of a `quoted` figure."""
+        return self.kind.labels.expected if self.plan.validated else "Sampled"
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -134,6 +146,5 @@ class PlanAnalysis:
         plan = self.plan
         unmet = (f"{shortfall.product}: {shortfall.message}" for shortfall in self.grave_shortfalls)
         unchecked = "" if plan.validated or plan.solver == "given" else NOT_VALIDATED
-        basis = flight_basis(plan.problem.exposure)
-        said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, basis, *plan.notes, *self.caveats
+        said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, self.basis, *plan.notes, *self.caveats
         return tuple(filter(None, said))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from planner.allocation.evaluation import evaluate
+from planner.kinds.registry import kind_of
 from planner.model.plan import Plan, ProductResult
 from planner.model.product import Product
 from planner.model.rules import Exclusions
@@ -53,7 +54,7 @@ def saving_sentence(given: Plan, matched: Plan) -> str:
     saved, currency = saving(given, matched), given.problem.city.currency
     if not saved:
         return "No cheaper plan with the same reach was found."
-    basis = "as estimated from the grid" if given.problem.city.from_grid else "on this sample"
+    basis = kind_of(given.problem).labels.counted
     return (
         f"Each product's reach {basis} can be had for {money(matched.cost, currency)}: "
         f"a saving of {money(saved, currency)}, or {saved / given.cost:.1%}."

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from planner.analysis.product_alone import ProductAlone
+from planner.kinds.registry import kind_of
 from planner.model.errors import listed
 from planner.model.goals import attainable_goal
 from planner.model.plan import Plan
@@ -93,7 +94,7 @@ def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
         return Shortfall(goal.name, "not examined", False, f"{got} Only the first {examined} are explained.")
     alone = ProductAlone.of(plan, goal.product, plan.problem.goals.each[goal.number])
     found = _limit(plan, goal, alone, prove=place < _MOST_PROOFS) or _competition(plan, goal, alone)
-    if plan.robust and found.cause != "competition" and not plan.problem.city.from_grid:
+    if found.cause != "competition" and kind_of(plan.problem).allows_for_sampling(plan):
         return replace(found, message=f"{found.message} That is for the sample; on other people it takes more.")
     return found
 

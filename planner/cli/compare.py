@@ -6,10 +6,10 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from planner.analysis.period import period_label
 from planner.cli.options import Brief, Json, Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
 from planner.experiments import comparison
+from planner.kinds.registry import kind_for, kind_of
 from planner.model.plan import Plan
 from planner.model.words import amount, money
 from planner.outputs.csv_files import table_csv
@@ -45,7 +45,7 @@ def compare(brief: Brief, search: Search, solver: Solvers = None, out: TableOut 
             _show(plans, seconds, json)
         if plans and out:
             table = comparison.comparison_table(plans).assign(
-                caveats=" ".join(problem.exposure.caveats), period=period_label(problem.exposure)
+                caveats=" ".join(problem.exposure.caveats), period=kind_of(problem).period(problem.exposure)
             )
             write_file(out, table_csv(table))
 
@@ -73,7 +73,7 @@ def _show(plans: Mapping[str, Plan], seconds: Mapping[str, float], as_json: bool
         return
     exposure = next(iter(plans.values())).problem.exposure
     city = exposure.city
-    say(f"Period: {period_label(exposure)}")
+    say(f"Period: {kind_for(exposure.city, exposure.settings).period(exposure)}")
     print_table(["Solver", *FIGURE_HEADERS], [[row["plan"], *figure_cells(row, city.currency)] for row in rows])
     say("")
     for row in rows:

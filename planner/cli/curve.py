@@ -8,7 +8,6 @@ from planner.analysis.price_of_reach import reach_curve
 from planner.cli.options import Brief, Json, Search
 from planner.cli.solve import Solver, solved
 from planner.cli.terminal import print_json, print_table, say, working
-from planner.grid.wording import reach_basis
 from planner.model.errors import InputError, suggestion
 from planner.outputs.results import Column, written_rows
 
@@ -44,7 +43,7 @@ def curve(
     if json:
         print_json(table.astype(object).where(table.notna(), None).to_dict("records"))
         return
-    say(f"{reach_basis(city)} ({analysis.period})")
+    say(f"{analysis.kind.labels.reach} ({analysis.period})")
     shown = table.assign(share=100 * table["share"]) if product is None else table
     print_table(*written_rows(shown, _BY_BUDGET if product is None else _BY_REACH, city.currency))
     for caveat in analysis.caveats:

@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal
 
 from typer import Option
 
-from planner.analysis.period import NOT_BOOKABLE
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.inputs.brief.places import read_places
@@ -18,6 +17,7 @@ from planner.inputs.city import Loaded, read_city, with_billboards
 from planner.inputs.description import doubts
 from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
+from planner.kinds.registry import kind_of
 from planner.model.city import City
 from planner.model.clock import Cycle
 from planner.model.errors import InputError
@@ -180,8 +180,8 @@ class Brief:
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
         rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
         problem = Problem(exposure, products or ready_products(exposure), *rules)
-        if problem.flight is None:
-            warn(NOT_BOOKABLE)
+        if advice := kind_of(problem).advice:
+            warn(advice)
         return problem, seconds
 
     def own_places(self) -> tuple[Place, ...]:

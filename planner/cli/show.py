@@ -41,7 +41,7 @@ def show_plan(
         show(title, results, columns)
     if not plan.problem.goals.plain:
         show(f"Goals ({period})", goals_table(plan), GOAL_COLUMNS)
-    if plan.problem.flight:
+    if analysis.kind.bookable:
         show(f"Cost by vendor ({period})", cost_by_vendor(plan), VENDOR_COLUMNS)
     for number, result in enumerate(plan.products if by else ()):
         show(f"{result.product} by {by} ({period})", reach_by_group(plan, number, by or ""), GROUP_COLUMNS)

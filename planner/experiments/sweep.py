@@ -11,6 +11,7 @@ import pandas as pd
 from planner.experiments.comparison import as_part, figures
 from planner.experiments.generators import Audiences, Demands, generate_products, with_paper_costs, without_periods
 from planner.exposure.build import build_exposure
+from planner.kinds.registry import kind_for
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
@@ -137,7 +138,7 @@ def run_sweep(
 
     A radius that the city cannot serve does not cost the other values: its InputError comes after their points.
     """
-    if city.from_grid:
+    if not kind_for(city, settings).has_hours:
         raise InputError(
             "The paper's experiments sell single hours, and a grid alone does not say who passes at which hour. "
             "Give trajectories too, or put the billboards on a city's people."

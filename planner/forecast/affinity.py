@@ -10,8 +10,7 @@ import numpy as np
 from scipy.optimize import lsq_linear
 from scipy.sparse import csr_array
 
-from planner.forecast.folds import ratio
-from planner.model.arrays import Bools, Floats
+from planner.model.arrays import Bools, Floats, ratio
 from planner.model.exposure import Exposure
 
 # A panel's lean is taken as if this many more people, of no lean, passed it.

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from planner.allocation.reduction import Reduction, View
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs, ratio
 from planner.model.exposure import Exposure
 from planner.model.problem import Problem
 from planner.solvers.contract import Instance, Options
@@ -135,8 +135,3 @@ def stage(options: Options, start: float, end: float, step: str = "") -> Options
     if options.progress is None:
         return options
     return replace(options, progress=lambda done, own: options.report(start + done * (end - start), step or own))
-
-
-def ratio(top: Floats, bottom: Floats) -> Floats:
-    """Zero where there is nothing to divide by."""
-    return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)

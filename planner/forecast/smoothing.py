@@ -12,10 +12,10 @@ import pandas as pd
 
 from planner.allocation.reduction import Reduction, View, left_by_locks
 from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
-from planner.forecast.folds import affordable_folds, deal, prices_among, ratio, stage, with_people
+from planner.forecast.folds import affordable_folds, deal, prices_among, stage, with_people
 from planner.forecast.traffic import Traffic, fit_traffic
 from planner.grid.scaling import scaled_rows
-from planner.model.arrays import Bools, Floats, Longs
+from planner.model.arrays import Bools, Floats, Longs, ratio
 from planner.model.exposure import Exposure
 from planner.solvers.contract import Options
 

@@ -8,8 +8,7 @@ what the others show.
 
 import numpy as np
 
-from planner.forecast.folds import ratio
-from planner.model.arrays import Bools, Floats, Longs
+from planner.model.arrays import Bools, Floats, Longs, ratio
 from planner.model.clock import DAY_MINUTES
 from planner.model.exposure import Exposure
 

@@ -8,10 +8,10 @@ from scipy.special import betaincinv
 
 from planner.allocation.evaluation import figures_of
 from planner.allocation.reduction import Reduction, reduce
-from planner.forecast.folds import Trial, cross_validate, forecast_count, ratio, stage
-from planner.forecast.other_days import with_other_days
+from planner.forecast.folds import Trial, cross_validate, forecast_count, stage
 from planner.forecast.smoothing import Smoothing
-from planner.model.arrays import Floats
+from planner.kinds.registry import kind_of
+from planner.model.arrays import Floats, ratio
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.solvers.contract import Options
@@ -60,7 +60,7 @@ def calibration(problem: Problem, trial: Trial) -> Floats:
     One product's own ratio is mostly noise, so it is drawn towards that of all products, by as much as the spread
     between products is explained by sampling (DerSimonian and Laird's estimate).
     """
-    per_person = ratio(effective_people(problem), problem.audience_sizes) * (trial.predicted > 0)
+    per_person = ratio(problem.effective_people, problem.audience_sizes) * (trial.predicted > 0)
     votes, own = trial.predicted * per_person, ratio(trial.delivered, trial.predicted)
     if not votes.any():
         return np.zeros(len(votes))
@@ -85,7 +85,7 @@ def with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
     influence = problem.exposure.growth.influence(plan.figures[0], sizes)
     ends = _interval(problem, np.minimum(expected[0], influence), influence, variance)
     reach, *impressions = np.minimum(problem.in_flight(expected), plan.figures[: len(expected)])
-    low, high = with_other_days(plan, reach, *problem.exposure.growth.reach(ends, sizes))
+    low, high = kind_of(problem).wider_range(plan, reach, *problem.exposure.growth.reach(ends, sizes))
     results = tuple(
         replace(
             result,
@@ -103,18 +103,12 @@ def _interval(problem: Problem, expected: Floats, influence: Floats, variance: F
     sizes = problem.audience_sizes
     # The folds' plans are made from each other's people. Where a plan is all luck, that doubles the variance.
     variance = variance * (2 - ratio(expected, influence))
-    share, people = np.minimum(ratio(expected, sizes), 1), effective_people(problem)
+    share, people = np.minimum(ratio(expected, sizes), 1), problem.effective_people
     # Where nobody or everybody is reached the variance is 0 by luck, so allow for one person who goes the other way.
     one = ratio(np.ones(len(people)), people)
     trials = ratio(share * (1 - share) + one, ratio(variance, sizes**2) + one**2)
     tails = np.array([[1 - CONFIDENCE], [1 + CONFIDENCE]]) / 2
     return np.asarray(betaincinv(share * trials + 0.5, (1 - share) * trials + 0.5, tails) * sizes)
-
-
-def effective_people(problem: Problem) -> Floats:
-    """For each audience, the size of an unweighted sample that is as precise as its own (Kish)."""
-    squares = problem.city.people.weights**2
-    return ratio(problem.audience_sizes**2, np.array([squares[mask].sum() for mask in problem.audiences]))
 
 
 def _variance(plan: Plan) -> Floats:

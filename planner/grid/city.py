@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 
@@ -35,7 +35,6 @@ class GridCity(City):
     `rows` says where each panel id stands in the files. `audience_sizes` has those that are known.
     """
 
-    from_grid: ClassVar[bool] = True
     rows: Mapping[str, str] = field(default_factory=dict, repr=False)
     audience_sizes: Mapping[str, float] = field(default_factory=dict)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from planner.grid.city import GridCity
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.city import City
 from planner.model.errors import InputError, listed
@@ -21,7 +22,9 @@ _MOST_FACTOR = 10_000
 
 def comparable(city: City) -> bool:
     """Whether both the vendors and the movements give impressions for the whole market."""
-    return not city.from_grid and city.people.weight is not None and bool((city.panels.terms.impressions >= 0).any())
+    if isinstance(city, GridCity) or city.people.weight is None:
+        return False
+    return bool((city.panels.terms.impressions >= 0).any())
 
 
 def check_scalable(city: City) -> None:

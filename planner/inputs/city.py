@@ -109,7 +109,7 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
             f"{city.name} is a prepared city: it keeps only the records near its own panels, so it cannot tell who "
             "passes others. Prepare it again from its feed with these billboards, or plan from their grid alone."
         )
-    if city.from_grid:
+    if isinstance(city, GridCity):
         raise InputError(f"{city.name} is a grid, and has no people to put panels on. Give the billboards alone.")
     vendor = read_for_either_model(billboards, options)
     panels = vendor.panels

@@ -40,3 +40,8 @@ def ranges(starts: Longs, counts: Longs) -> Longs:
     places = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     places += np.arange(len(places))
     return places
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """Zero where there is nothing to divide by."""
+    return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)

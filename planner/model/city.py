@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -69,7 +69,6 @@ class City:
     """
 
     # Whether vendors' figures stand in for movements; see planner.grid.
-    from_grid: ClassVar[bool] = False
 
     name: str
     timezone: str

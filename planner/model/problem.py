@@ -9,7 +9,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs, ratio
 from planner.model.audience import audience_mask
 from planner.model.booking import book, holdings_of, lockable, numbered, refuse_overbooking, unavailable
 from planner.model.city import City
@@ -106,6 +106,12 @@ class Problem:
     @cached_property
     def audience_sizes(self) -> Floats:
         return np.array([self.city.people.weights[mask].sum() for mask in self.audiences])
+
+    @cached_property
+    def effective_people(self) -> Floats:
+        """For each audience, the size of an unweighted sample that is as precise as its own (Kish)."""
+        squares = self.city.people.weights**2
+        return ratio(self.audience_sizes**2, np.array([squares[mask].sum() for mask in self.audiences]))
 
     @cached_property
     def demands(self) -> Floats:

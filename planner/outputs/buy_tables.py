@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.breakdown import runs
+from planner.kinds.registry import kind_of
 from planner.model.arrays import Ints, Longs
 from planner.model.placement import zones_of
 from planner.model.places import nearest
@@ -45,7 +46,7 @@ def _amounts(plan: Plan) -> pd.DataFrame:
     """For each slot, the figures that add up. Impressions are among all people, as a vendor counts them."""
     exposure = plan.problem.exposure
     amounts = pd.DataFrame({"cost": exposure.cost_of(plan.keys)})
-    if not plan.problem.flight:
+    if not kind_of(plan.problem).bookable:
         return amounts
     impressions = exposure.of_rows(exposure.impressions, plan.keys)
     return amounts.assign(**exposure.cost_parts(plan.keys)._asdict(), impressions=impressions)
@@ -61,7 +62,7 @@ def _table(plan: Plan, keys: Longs, owner: Ints, minutes: Longs, amounts: pd.Dat
         **_terms(plan, panel), **_nearest_places(plan, panel, owner)
     )
     for name, values in panels.details.items():
-        if problem.flight and name in panels.terms.columns:
+        if kind_of(problem).bookable and name in panels.terms.columns:
             continue  # these say what is on sale, and would be taken for what is bought
         while name in table or name == "note":
             name = f"panel_{name}"
@@ -74,7 +75,7 @@ def _table(plan: Plan, keys: Longs, owner: Ints, minutes: Longs, amounts: pd.Dat
 
 def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
     flight, card, terms = plan.problem.flight, plan.problem.exposure.inventory.card, plan.problem.city.panels.terms
-    if flight is None:
+    if not (kind_of(plan.problem).bookable and flight):
         return {}
     return {
         "vendor": pd.array(terms.vendor[panel], dtype="str"),

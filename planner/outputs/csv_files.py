@@ -14,9 +14,9 @@ from planner.outputs.buy_tables import products_table, slot_table
 def plan_csv(analysis: PlanAnalysis) -> bytes:
     table = slot_table(analysis.plan)
     # Cents where they say it all; more places where they would lose a one-minute slot's price.
-    for name in ("cost", *CostParts._fields) if analysis.plan.problem.flight else ("cost",):
+    for name in ["cost", *CostParts._fields] if analysis.kind.bookable else ["cost"]:
         table[name] = [float(f"{cost:.2f}") if cost >= 10 else round(cost, 4) for cost in table[name]]
-    if analysis.plan.problem.flight:
+    if analysis.kind.bookable:
         table = table.round({"impressions": 2})
     return table_csv(table)
 

@@ -32,17 +32,17 @@ FORMATS = {
 }
 
 
-def formats_for(campaign: bool) -> dict[str, Format]:
-    return {extension: each for extension, each in FORMATS.items() if campaign or each.content is not order_archive}
+def formats_for(bookable: bool) -> dict[str, Format]:
+    return {extension: each for extension, each in FORMATS.items() if bookable or each.content is not order_archive}
 
 
-def check_export(path: Path, campaign: bool) -> None:
+def check_export(path: Path, bookable: bool) -> None:
     """Call this before long work, so that the work is not lost to a slip in the name."""
     check_destination(path, FORMATS)
-    if path.suffix.lower() not in formats_for(campaign):
+    if path.suffix.lower() not in formats_for(bookable):
         raise InputError("Only a campaign can be ordered from vendors. Give its length in weeks, or another format.")
 
 
 def write_export(analysis: PlanAnalysis, path: Path) -> None:
-    check_export(path, analysis.plan.problem.flight is not None)
+    check_export(path, analysis.kind.bookable)
     write_file(path, FORMATS[path.suffix.lower()].content(analysis))

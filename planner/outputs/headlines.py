@@ -1,12 +1,14 @@
 """The few numbers that sum a plan up."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.analysis.measures import GLOSSARY, total_audience
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.model.words import amount, brief, counted, money
+from planner.kinds.kind import HeadlineName
+from planner.model.words import amount, brief, money
 from planner.outputs.results import Unit, written
 
 
@@ -24,11 +26,9 @@ class Headline(NamedTuple):
 def headlines(analysis: PlanAnalysis) -> list[Headline]:
     plan, currency = analysis.plan, analysis.plan.problem.city.currency
     panels = len(np.unique(plan.problem.exposure.inventory.panel(plan.keys)))
-    bought = (
-        counted(panels, "face") if plan.problem.flight else f"{counted(plan.slots, 'slot')}, {counted(panels, 'panel')}"
-    )
+    bought = analysis.kind.bought(panels, plan.slots)
     cost = Headline("Cost", money(plan.cost, currency), "All that the plan pays.", bought, plan.cost, "money")
-    middle = _campaign(analysis) if plan.problem.flight else _papers(analysis)
+    middle = (_HEADLINES[name](analysis) for name in analysis.kind.headlines)
     cpm = analysis.quoted.cpm
     price = Headline(
         "CPM", written(cpm, "money", currency) or "–", GLOSSARY["cpm"][1], "In the audiences", cpm, "money"
@@ -38,8 +38,7 @@ def headlines(analysis: PlanAnalysis) -> list[Headline]:
 
 def _demands(analysis: PlanAnalysis) -> Headline:
     plan = analysis.plan
-    basis = "By expected figures" if plan.robust else "On the sample"
-    basis = "By the grid's figures" if plan.problem.city.from_grid else basis
+    basis = "By expected figures" if analysis.kind.allows_for_sampling(plan) else analysis.kind.labels.met
     met = f"{plan.satisfied} of {len(plan.products)}"
     if plan.problem.aim == "balanced" and plan.share is not None:
         meaning, share = f"The lowest share of its demand that any product gets. {basis}.", 100 * plan.share
@@ -47,29 +46,42 @@ def _demands(analysis: PlanAnalysis) -> Headline:
     return Headline("Demands met", met, "Products that get all of their demand.", basis, plan.satisfied, "count")
 
 
-def _campaign(analysis: PlanAnalysis) -> list[Headline]:
-    total, interval = analysis.quoted, analysis.expected_interval
+def _reach(analysis: PlanAnalysis) -> Headline:
+    reach, interval = analysis.quoted.reach, analysis.expected_interval
     who = "People who see an ad meant for them at least once in the flight, with nobody counted twice."
-    if interval:
-        label, note, meaning = "Expected reach", " to ".join(map(brief, interval)), f"{who} Under it is its 95% range."
-    else:
-        label, note, meaning = "Reach on sample", f"of {brief(total_audience(analysis.plan))}", who
-    label = "Estimated reach" if analysis.plan.problem.city.from_grid else label
-    trp = "–" if total.trp is None else amount(total.trp)
-    return [
-        Headline(label, brief(total.reach), meaning, note, total.reach, "people"),
-        Headline(
-            "Frequency", f"{total.frequency or 0:.1f}", GLOSSARY["frequency"][1], "Views a person", total.frequency
-        ),
-        Headline("TRP", trp, GLOSSARY["trp"][1], f"{brief(total.impressions)} impressions", total.trp, "people"),
-    ]
+    if interval is None:
+        audience = f"of {brief(total_audience(analysis.plan))}"
+        return Headline("Reach on sample", brief(reach), who, audience, reach, "people")
+    meaning, ends = f"{who} Under it is its 95% range.", " to ".join(map(brief, interval))
+    return Headline(f"{analysis.quoted_as} reach", brief(reach), meaning, ends, reach, "people")
 
 
-def _papers(analysis: PlanAnalysis) -> list[Headline]:
-    reach, share = analysis.total.reach, analysis.expected_share
+def _frequency(analysis: PlanAnalysis) -> Headline:
+    frequency = analysis.quoted.frequency
+    return Headline("Frequency", f"{frequency or 0:.1f}", GLOSSARY["frequency"][1], "Views a person", frequency)
+
+
+def _trp(analysis: PlanAnalysis) -> Headline:
+    trp, impressions = analysis.quoted.trp, f"{brief(analysis.quoted.impressions)} impressions"
+    return Headline("TRP", "–" if trp is None else amount(trp), GLOSSARY["trp"][1], impressions, trp, "people")
+
+
+def _sample_reach(analysis: PlanAnalysis) -> Headline:
+    reach = analysis.total.reach
     who = "People who see an ad meant for them at least once, measured on the sample. Nobody is counted twice."
-    delivery = "How much of the demand the plan is expected to deliver on people outside the sample."
-    return [
-        Headline("Reach on sample", amount(reach), who, analysis.period, reach, "people"),
-        Headline("Expected delivery", "–" if share is None else f"{share:.0%}", delivery, "On other people"),
-    ]
+    return Headline("Reach on sample", amount(reach), who, analysis.period, reach, "people")
+
+
+def _delivery(analysis: PlanAnalysis) -> Headline:
+    share = analysis.expected_share
+    meaning = "How much of the demand the plan is expected to deliver on people outside the sample."
+    return Headline("Expected delivery", "–" if share is None else f"{share:.0%}", meaning, "On other people")
+
+
+_HEADLINES: dict[HeadlineName, Callable[[PlanAnalysis], Headline]] = {
+    "reach": _reach,
+    "frequency": _frequency,
+    "trp": _trp,
+    "sample_reach": _sample_reach,
+    "delivery": _delivery,
+}

@@ -7,12 +7,9 @@ from typing import Any
 
 from planner.analysis.breakdown import cost_by_vendor
 from planner.analysis.groups import reach_by_group
-from planner.analysis.period import NOT_BOOKABLE
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.proof import gap
-from planner.grid.exposure import GridExposure
 from planner.grid.scaling import bought_side_by_side
-from planner.model.exposure import Exposure
 from planner.model.plan import Plan
 from planner.model.ranking import met
 
@@ -38,41 +35,18 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "robust": plan.robust,
         "seconds": {**(seconds or {}), **plan.seconds},
         "period": analysis.period,
-        "flight": _flight(plan),
+        **analysis.kind.summary(plan.problem.exposure),
         "products": _products(analysis, by),
         "measures": asdict(analysis.total),
         "expected_measures": analysis.expected_total and asdict(analysis.expected_total),
         "expected_interval": analysis.expected_interval,
-        "vendors": cost_by_vendor(plan).to_dict("records") if plan.problem.flight else None,
-        "reach_basis": "grid" if plan.problem.city.from_grid else "sample",
-        "assumed_frequencies": _assumed_frequencies(plan.problem.exposure),
+        "vendors": cost_by_vendor(plan).to_dict("records") if analysis.kind.bookable else None,
         "scaled_to_vendor": plan.problem.exposure.settings.scale_to_vendor,
         "weekly_impressions": bought_side_by_side(plan).to_dict("records"),
         "violations": list(plan.violations),
         "warnings": list(analysis.warnings),
         "notes": list(plan.notes),
         "caveats": list(analysis.caveats),
-        "advice": None if plan.problem.flight else NOT_BOOKABLE,
-    }
-
-
-def _assumed_frequencies(exposure: Exposure) -> list[dict[str, Any]]:
-    assumed = exposure.assumed if isinstance(exposure, GridExposure) else []
-    return [each._asdict() | {"faces": int(each.faces.sum())} for each in assumed]
-
-
-def _flight(plan: Plan) -> dict[str, Any] | None:
-    flight, growth = plan.problem.flight, plan.problem.exposure.growth
-    if flight is None:
-        return None
-    return {
-        "weeks": flight.weeks,
-        "start": flight.start and str(flight.start),
-        "end": flight.end and str(flight.end),
-        "data_days": None if plan.problem.city.from_grid else len(plan.problem.city.days),
-        "projected": growth.projects,
-        "growth_fitted": growth.fitted if growth.projects else None,
-        "turnover": growth.turnover,
     }
 
 
@@ -84,7 +58,7 @@ def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
         product["audience_size"] = result.audience_size if plan.problem.sized[number] else None
         product["expected_measures"] = analysis.expected and dict(vars(analysis.expected[number]))
         products.append(product)
-    if plan.problem.flight:
+    if analysis.kind.by_week:
         weekly, views = (
             analysis.weekly_reach.to_numpy().T.tolist(),
             analysis.frequency_distribution.T.to_dict("records"),

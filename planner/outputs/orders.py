@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from planner.kinds.registry import kind_of
 from planner.model.plan import Plan
 from planner.outputs.buy_tables import buy_list
 from planner.outputs.results import Column
@@ -38,7 +39,7 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
     A row holds all of a product's spots on one face at one time.
     """
     rows, flight = buy_list(plan), plan.problem.flight
-    if flight is None:
+    if not (kind_of(plan.problem).bookable and flight):
         return {}
     rows["dates"] = f"{flight.start} to {flight.end}" if flight.start else str(flight)
     rows = rows.assign(spots=1, format=rows.get("format", ""), name=rows.get("name", ""))

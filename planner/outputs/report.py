@@ -11,13 +11,13 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from planner.analysis.breakdown import (
+    SPEND_BY,
     cost_by_vendor,
     panels_by_spend,
-    spend_by_daypart,
-    spend_by_format,
-    spend_by_vendor,
 )
+from planner.analysis.measures import GLOSSARY
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.kinds.kind import EXPECTED_REACH
 from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list
 from planner.outputs.charts.flight import budget_chart, frequency_chart, weekly_chart
@@ -30,9 +30,7 @@ from planner.outputs.palette import COLOURS, colours, legend_html, owner_colours
 from planner.outputs.results import (
     BUY_COLUMNS,
     COLUMNS,
-    EXPECTED,
     GOAL_COLUMNS,
-    SAMPLE,
     TOTAL,
     VENDOR_COLUMNS,
     Column,
@@ -44,14 +42,14 @@ from planner.outputs.results import (
 
 _SCHEDULED_PANELS = 40
 _MOST_BUY_ROWS = 3000
-_DEFINED = ("cost", "audience_size", "demand", *EXPECTED[:3], *SAMPLE)
+_DEFINED = ("cost", "audience_size", "demand", *EXPECTED_REACH, *GLOSSARY)
 
 
 def plan_report(analysis: PlanAnalysis) -> bytes:
     plan, numbers = analysis.plan, count()
     by_product = colours([each.product for each in plan.products])
     by_owner, panels = owner_colours(plan, by_product), panels_by_spend(plan)
-    results, currency, campaign = results_table(analysis), plan.problem.city.currency, plan.problem.flight is not None
+    results, currency, kind = results_table(analysis), plan.problem.city.currency, analysis.kind
 
     def drawn(*figures: Any) -> str:
         style = {"full_html": False, "include_plotlyjs": False, "config": CONFIG}
@@ -66,11 +64,11 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
     tables = [figures(title, results, columns) for title, columns in result_tables(analysis).items()]
     if not plan.problem.goals.plain:
         tables.append(figures(f"Goals ({analysis.period})", goals_table(plan), GOAL_COLUMNS, "figures"))
-    spend = {"Spend by daypart": spend_by_daypart(plan), "Spend by format": spend_by_format(plan)}
+    spend = {f"Spend by {name}": SPEND_BY[name](plan) for name in kind.spend_by}
     trends, vendors = [], ""
-    if campaign:
-        spend = {"Spend by vendor": spend_by_vendor(plan), "Spend by format": spend_by_format(plan)}
+    if kind.by_week:
         trends += [weekly_chart(analysis, by_product), frequency_chart(analysis, None, COLOURS[0])]
+    if kind.bookable:
         vendors = figures(
             f"Cost by vendor and by part ({analysis.period})", _with_total(cost_by_vendor(plan)), VENDOR_COLUMNS
         )

@@ -110,12 +110,6 @@ COLUMNS: dict[str, Column] = {
     },
 } | {name: _measure(name) for name in GLOSSARY}
 
-# The tables that a plan's results are shown as. Each has those of its columns that the plan has figures for.
-EXPECTED = ("expected", "expected_low", "expected_high", *(f"expected_{name}" for name in _EXPECTED))
-DELIVERY = ("met", "cost", "slots", "audience_size", "goal", "demand")
-SAMPLE = tuple(GLOSSARY)
-_ESTIMATED = ("reach_percent", "frequency", "reach_3_plus")
-
 
 def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     """A row for each product and one for the whole plan, with the `COLUMNS` that the plan has figures for."""
@@ -138,11 +132,8 @@ def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     size = total_audience(plan) if total_is_sized(plan) else None
     rows.append(asdict(analysis.total) | whole | {"audience_size": size, "goal": ""})
 
-    absent = set(EXPECTED[3:] if plan.validated else EXPECTED) if total is None else set()
-    if problem.city.from_grid:  # with no sample, these would repeat the others
-        absent = {"reach", *EXPECTED[3:]}
-    absent.add("goal" if problem.goals.plain else "demand")
-    names = [name for name in COLUMNS if name not in absent]
+    shown = {"product"}.union(*analysis.kind.tables(plan).values()) - {"goal" if problem.goals.plain else "demand"}
+    names = [name for name in COLUMNS if name in shown]
     return pd.DataFrame(rows, columns=names).astype({name: float for name in names if COLUMNS[name].unit != "text"})
 
 
@@ -198,32 +189,16 @@ def written_rows(
 
 def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
     """The columns of `results_table` as narrower tables, each under a title that names the period."""
-    period, groups = analysis.period, dict[str, tuple[str, ...]]()
-    if analysis.plan.problem.city.from_grid:
-        groups[f"Demands and cost ({period})"] = DELIVERY
-        groups[f"Reach, estimated from the grid ({period})"] = (*EXPECTED[:3], *_ESTIMATED)
-        groups[f"By the vendors' own figures ({period})"] = tuple(
-            name for name in SAMPLE if name not in ("reach", *_ESTIMATED)
-        )
-    elif analysis.expected:
-        groups[f"Demands and cost ({period})"] = (*DELIVERY, "audience_index")
-        groups[f"Expected, the figures to quote ({period})"] = EXPECTED
-        groups[f"On the sample ({period})"] = tuple(name for name in SAMPLE if name != "audience_index")
-    else:
-        groups[f"Demands and reach ({period})"] = (*DELIVERY, "reach", "reach_percent", *EXPECTED[:3])
-        groups[f"Measures on the sample ({period})"] = tuple(
-            name for name in SAMPLE if name not in ("reach", "reach_percent")
-        )
     return {
-        title: {name: _short(name, bool(analysis.expected)) for name in ("product", *names)}
-        for title, names in groups.items()
+        f"{title} ({analysis.period})": {name: _short(name, bool(analysis.expected)) for name in ("product", *names)}
+        for title, names in analysis.kind.tables(analysis.plan).items()
     }
 
 
 def _short(name: str, titled: bool) -> Column:
     """Under a title that says so, a heading need not say that it is expected."""
     column = COLUMNS[name]
-    if not (titled and name in EXPECTED):
+    if not (titled and name.startswith("expected")):
         return column
     label = column.label.removeprefix("Expected").strip(", ")
     return column._replace(label=label[0].upper() + label[1:])

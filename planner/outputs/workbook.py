@@ -36,7 +36,7 @@ def plan_workbook(analysis: PlanAnalysis) -> bytes:
         _buy_list(_Sheet(book, "Buy list"), analysis, formats)
         for vendor, order in orders(analysis.plan).items():
             _order(_Sheet(book, vendor), analysis, vendor, order)
-        if analysis.plan.problem.flight:
+        if analysis.kind.by_week:
             _build_up(_Sheet(book, "Reach and frequency"), analysis, formats)
         _assumptions(_Sheet(book, "Assumptions"), analysis)
     return content.getvalue()
@@ -125,7 +125,7 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
     if not plan.problem.goals.plain:
         sheet.line()
         sheet.figures(goals_table(plan), GOAL_COLUMNS, formats)
-    if plan.problem.flight:
+    if analysis.kind.bookable:
         sheet.line()
         sheet.figures(cost_by_vendor(plan), VENDOR_COLUMNS, formats)
     sheet.line()
@@ -153,14 +153,13 @@ def _order(sheet: _Sheet, analysis: PlanAnalysis, vendor: str, order: pd.DataFra
 
 
 def _build_up(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
-    basis = "Expected" if analysis.plan.validated else "On the sample"
     names = [*(each.product for each in analysis.plan.products), TOTAL]
     tables = {
         "People reached by the end of each week": analysis.weekly_reach.rename(index="Week {}".format),
         "People by the times that they see the ads": analysis.frequency_distribution,
     }
     for title, table in tables.items():
-        sheet.line(f"{title}. {basis}, {analysis.period}", bold=True)
+        sheet.line(f"{title}. {analysis.quoted_as}, {analysis.period}", bold=True)
         rows = [(name, *figures) for name, figures in zip(names, table.T.to_numpy().tolist(), strict=False)]
         sheet.table(["Product", *table.index], rows, ["General"] + [formats["people"]] * len(table))
         sheet.line()

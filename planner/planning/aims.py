@@ -8,11 +8,10 @@ import numpy as np
 
 from planner.allocation.evaluation import evaluate
 from planner.allocation.reduction import Reduction
-from planner.forecast.folds import ratio
-from planner.model.arrays import Floats
+from planner.kinds.registry import kind_of
+from planner.model.arrays import Floats, ratio
 from planner.model.plan import Plan
 from planner.model.problem import Problem
-from planner.model.words import counted
 from planner.solvers.balanced import Scale, solve_balanced
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS
@@ -62,14 +61,4 @@ def plan_of(reduction: Reduction, outcome: Outcome, solver: str, started: float)
 
 def bound_refers_to(problem: Problem, robust: bool = False) -> str:
     """A bound is proven for the figures that the solver was given, which for a flight are a model's."""
-    exposure, flight = problem.exposure, problem.flight
-    weeks = counted(flight.weeks, "week") if flight else ""
-    if problem.city.from_grid:
-        return f"the demands on this estimate from the grid in {weeks}"
-    if robust:
-        return "the demands on this estimate of expected reach" + (f" in {weeks}" if flight else "")
-    if exposure.growth.projects:
-        return f"the demands on the sample as projected to {weeks}"
-    if exposure.stretches > 1:
-        return f"the demands on the sample in a typical {weeks.removeprefix('1 ')}"
-    return f"the demands on the sample in {weeks}" if flight else ""
+    return kind_of(problem).bound_refers_to(problem.exposure, robust)

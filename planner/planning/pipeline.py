@@ -4,6 +4,7 @@ import time
 from dataclasses import replace
 
 from planner.forecast.validation import validate
+from planner.kinds.registry import kind_of
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.bound import with_bound
@@ -24,14 +25,14 @@ def make_plan(
 
     An edit gives the `last` plan, to start from it and to keep as much of it as is worth keeping.
     """
-    if problem.city.from_grid:  # its figures are the expected ones already
+    if not kind_of(problem).has_people:  # with no sample there is no sampling error to allow for
         return replace(solve(problem, solver, options, sensible, last), robust=robust)
     return (solve_robust if robust else solve)(problem, solver, options, sensible, last)
 
 
 def provisional_plan(problem: Problem, options: Options, last: Plan) -> Plan | None:
     """A greedy answer to an edit, on the `last` plan's terms, for the aim `cheapest`. None if too much has changed."""
-    if last.robust and not problem.city.from_grid:
+    if kind_of(problem).allows_for_sampling(last):
         return mend_robust(problem, options, last)
     plan = mend_on_sample(problem, options, last)
     return plan and replace(plan, robust=last.robust)

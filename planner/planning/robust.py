@@ -11,10 +11,10 @@ import numpy as np
 
 from planner.allocation.evaluation import products_met
 from planner.allocation.reduction import Reduction, View, reduce
-from planner.forecast.folds import Trial, cross_validate, forecast_count, ratio, stage
+from planner.forecast.folds import Trial, cross_validate, forecast_count, stage
 from planner.forecast.smoothing import Smoothing, Steps
 from planner.forecast.validation import calibrations, expectation, with_expected
-from planner.model.arrays import Floats, Ints
+from planner.model.arrays import Floats, Ints, ratio
 from planner.model.errors import listed
 from planner.model.plan import Plan
 from planner.model.problem import Problem

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 from planner.allocation.evaluation import evaluate
-from planner.analysis.reach_warnings import reach_warnings
 from planner.forecast.folds import Trial
 from planner.forecast.validation import calibration, validate
 from planner.model.people import People
@@ -15,7 +14,7 @@ from planner.model.rules import Exclusions, Lock
 from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from tests.forecast.markets import sample, shares, true_share
-from tests.support import problem_of
+from tests.support import problem_of, reach_warnings
 
 
 def validated(problem, solver="pdg", **options):

@@ -103,7 +103,7 @@ def test_the_report_escapes_users_text_and_fetches_nothing(plan):
     assert not re.search(r"<b>x|<img|<script[^>]* src|<link", body)
 
 
-@pytest.mark.parametrize("extension", formats_for(campaign=False))
+@pytest.mark.parametrize("extension", formats_for(bookable=False))
 def test_every_export_says_that_the_data_is_simulated_and_names_no_person(plan, extension):
     raw = content(plan, extension)
     if extension == ".xlsx":

@@ -18,8 +18,8 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.brief.plans import read_plan
 from planner.inputs.read_options import ReadOptions
 from planner.inputs.tables.source import Upload
+from planner.kinds.sale_terms import sale_terms
 from planner.outputs.formats import FORMATS
-from planner.outputs.sale_terms import sale_terms
 from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, score, street
 from tests.support import texts
 

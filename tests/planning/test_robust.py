@@ -9,7 +9,6 @@ from benchmarks.holdout import hold_out
 from planner.allocation.evaluation import evaluate
 from planner.allocation.reduction import reduce
 from planner.analysis.proof import proof_sentence
-from planner.analysis.reach_warnings import reach_warnings
 from planner.exposure.build import build_exposure
 from planner.forecast.smoothing import Smoothing
 from planner.forecast.traffic import Traffic, fit_traffic
@@ -22,7 +21,7 @@ from planner.model.settings import ExposureSettings
 from planner.planning.robust import robust_plan, solve_robust
 from planner.solvers.contract import Options
 from tests.forecast.markets import market, sample, shares, true_share
-from tests.support import problem_of, tiny_city
+from tests.support import problem_of, reach_warnings, tiny_city
 
 
 def quick(problem, solver="pdg", steps="audience"):

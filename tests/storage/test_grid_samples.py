@@ -6,6 +6,7 @@ import pytest
 
 import planner
 from planner.exposure.build import build_exposure
+from planner.grid.city import GridCity
 from planner.inputs.tables.source import Upload
 from planner.storage.scenario import read_scenario, reopen
 from planner.ui.state.visit import Visit
@@ -20,7 +21,7 @@ def check_plan(name, plan):
     stored = json.loads((GRID / f"{name}.scenario.json").read_text("utf-8"))["findings"]
     settings, [result], [wanted] = plan.problem.exposure.settings, plan.products, stored["products"]
     assert (settings.scale_to_vendor, settings.audience_sizes) == SETTINGS[name]
-    assert (plan.problem.city.from_grid, plan.problem.city.population) == (name == "alone", 50_000)
+    assert (isinstance(plan.problem.city, GridCity), plan.problem.city.population) == (name == "alone", 50_000)
     assert plan.violations == ()
     for figure in ("cost", "audience_size", "impressions"):
         assert getattr(result, figure) == pytest.approx(wanted[figure]), figure

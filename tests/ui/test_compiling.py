@@ -7,9 +7,8 @@ import numba
 import pytest
 
 import planner
-from planner.analysis import view_counts
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.exposure import windows
+from planner.exposure import view_counts, windows
 from planner.home import HOME
 from planner.planning.on_sample import quick_solve
 from planner.solvers.contract import Options

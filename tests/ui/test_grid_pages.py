@@ -89,7 +89,7 @@ def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, column
     project.save()
 
     again = Visit(server, "ann").project.workspace
-    assert (again.city, again.work.market.city.from_grid) == (OWN_FILES, bool(columns))
+    assert (again.city, not again.work.kind.has_people) == (OWN_FILES, bool(columns))
     assert again.work.shown.analysis.plan.products == work.job.results[-1].analysis.plan.products
     assert any("no guide to a purchase" in each for each in again.work.caveats) != bool(columns)
 

@@ -36,7 +36,7 @@ def weekly_chart(analysis: PlanAnalysis, colours: Sequence[str]) -> Any:
         )
     x = {"title": "Weeks into the flight", "dtick": -(-len(weeks) // 14)}
     y = {"tickformat": ".0%" if in_shares else "~s", "rangemode": "tozero"}
-    return figure(traces, f"{_basis(analysis)} reach, week by week", 340, x, y)
+    return figure(traces, f"{analysis.quoted_as} reach, week by week", 340, x, y)
 
 
 def frequency_chart(analysis: PlanAnalysis, product: int | None, colour: str) -> Any:
@@ -49,7 +49,7 @@ def frequency_chart(analysis: PlanAnalysis, product: int | None, colour: str) ->
     ]
     bars = go.Bar(x=list(range(len(people))), y=people.to_numpy(), marker_color=colour, **hover(tips))
     x = {"title": "Times seen in the flight", "tickvals": list(range(len(people))), "ticktext": list(people.index)}
-    return figure([bars], f"{_basis(analysis)} people, by how often they see it", 340, x, {})
+    return figure([bars], f"{analysis.quoted_as} people, by how often they see it", 340, x, {})
 
 
 def budget_chart(analysis: PlanAnalysis) -> Any:
@@ -75,7 +75,7 @@ def budget_chart(analysis: PlanAnalysis) -> Any:
         ),
     ]
     x = money_axis(currency) | {"title": "Budget"}
-    return figure(traces, f"{_basis(analysis)} reach against budget", 380, x, {"rangemode": "tozero"})
+    return figure(traces, f"{analysis.quoted_as} reach against budget", 380, x, {"rangemode": "tozero"})
 
 
 def group_chart(groups: pd.DataFrame, colour: str) -> Any:
@@ -102,9 +102,3 @@ def days_chart(days: DataDays) -> Any:
         x=dates, y=days.records[shown], marker_color=np.where(counted[shown], COLOURS[0], GREY), **hover(tips)
     )
     return figure([bars], "Records by day", 200, {"type": "date", "tickformat": "%-d %b", "nticks": 5}, {})
-
-
-def _basis(analysis: PlanAnalysis) -> str:
-    if analysis.plan.problem.city.from_grid:
-        return "Estimated"
-    return "Expected" if analysis.plan.validated else "Sampled"

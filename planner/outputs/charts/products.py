@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from planner.grid.wording import reach_basis
+from planner.kinds.registry import kind_of
 from planner.model.plan import Plan, ProductResult
 from planner.model.ranking import met
 from planner.model.words import amount, counted, money
@@ -39,8 +39,8 @@ def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
         error = {"error_x": whiskers} if place.named else {}
         name = "Expected, with its range"
         traces.append(go.Scatter(**place(expected), mode="markers", marker=dot, name=name, **error, **tips))
-    city = plan.problem.city
-    title = f"{'Expected reach' if plan.robust and not city.from_grid else reach_basis(city)} against demand"
+    kind = kind_of(plan.problem)
+    title = f"{'Expected reach' if kind.allows_for_sampling(plan) else kind.labels.reach} against demand"
     return place.figure(traces, title, {"rangemode": "tozero"}, legend=True)
 
 

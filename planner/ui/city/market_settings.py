@@ -40,7 +40,7 @@ def population(work: CityWork) -> None:
 
 def assumed_prices(work: CityWork) -> None:
     city, settings = work.setup.market(work.market.city), work.setup.exposure
-    if settings.weeks is None or city.panels.priced_for_campaign:
+    if not work.kind.bookable or city.panels.priced_for_campaign:
         return
     st.subheader("Assumed prices", anchor=False)
     st.caption("These panels have no prices, so a campaign uses these. The defaults are modelled: type your own.")

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from planner.analysis.period import churn_warning, data_length
 from planner.exposure.density import FEWEST_PEOPLE, records_by_hour
+from planner.kinds.data_warnings import churn_warning, data_length
 from planner.model.city import City
 from planner.outputs.charts.flight import days_chart
 from planner.outputs.charts.schedule import hours_chart

@@ -26,7 +26,7 @@ _COLUMNS = {
 
 def vendor_figures(work: CityWork) -> None:
     settings, city = work.setup.exposure, work.setup.market(work.market.city)
-    if settings.weeks is None or np.isnan(city.panels.terms.impressions).all():
+    if not work.kind.bookable or np.isnan(city.panels.terms.impressions).all():
         return
     st.subheader("The vendors' impressions", anchor=False)
     bare = city.people.weight is None

@@ -6,10 +6,9 @@ from functools import partial
 
 import streamlit as st
 
-from planner.analysis.period import period_label
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.experiments.comparison import compare, comparison_table
-from planner.grid.wording import reach_basis
+from planner.kinds.registry import kind_for
 from planner.model.plan import Plan
 from planner.outputs.charts.methods import FIGURES, comparison_chart
 from planner.outputs.csv_files import table_csv
@@ -74,8 +73,9 @@ def _start(work: CityWork, names: list[str]) -> None:
 
 def _results(work: CityWork, setup: Setup, plans: dict[str, Plan]) -> None:
     rows, exposure = comparison_table(plans), next(iter(plans.values())).problem.exposure
-    city, period = exposure.city, period_label(exposure)
-    st.caption(plain(f"Period: {period}. {reach_basis(city)} is what every solver plans for."))
+    kind = kind_for(exposure.city, exposure.settings)
+    city, period = exposure.city, kind.period(exposure)
+    st.caption(plain(f"Period: {period}. {kind.labels.reach} is what every solver plans for."))
     table(rows, COLUMNS, city.currency)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Take the plan of", list[str](rows["plan"]), width=190)

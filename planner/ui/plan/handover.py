@@ -57,6 +57,6 @@ def _downloads(analysis: PlanAnalysis) -> None:
         offer(f"order-{vendor}", title, purpose, content, f"order {vendor}", ".xlsx", EXCEL)
     if (others := len(by_vendor) - _MOST_VENDORS) > 0:
         st.caption(f"The zip of all orders, below, also has those of {counted(others, 'more vendor')}.")
-    for extension, kind in formats_for(plan.problem.flight is not None).items():
-        content = partial(kind.content, analysis)
-        offer(extension, kind.title, kind.purpose, content, analysis.title, extension, kind.mime)
+    for extension, export in formats_for(analysis.kind.bookable).items():
+        content = partial(export.content, analysis)
+        offer(extension, export.title, export.purpose, content, analysis.title, extension, export.mime)

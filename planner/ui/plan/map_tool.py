@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from planner.exposure.density import FEWEST_PEOPLE
+from planner.kinds.registry import kind_of
 from planner.model.arrays import Longs
 from planner.model.plan import Plan
 from planner.outputs.map_marks import plan_marks
@@ -36,7 +37,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             persist_state="session",
         )
         dense = None
-        if not city.from_grid:
+        if kind_of(problem).has_people:
             kept: dict[str, Any] = {"key": "map-density", "persist_state": "session"}
             dense = st.selectbox("Audience density", list(audiences), None, placeholder="None", **kept)
         start, end = 0, 24

@@ -8,13 +8,14 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.breakdown import panel_slots
+from planner.kinds.registry import kind_of
+from planner.model.booking import unavailable
 from planner.model.plan import Plan
 from planner.model.rate_card import SINGLY
 from planner.model.rules import Lock
 from planner.model.words import amount, counted, money
 from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column
-from planner.outputs.sale_terms import sale_terms
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
@@ -54,16 +55,16 @@ def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
         if len(mine)
         else "Not in this plan."
     ]
-    facts += sale_terms(plan.problem.exposure, panel)
+    kind, exposure = kind_of(plan.problem), plan.problem.exposure
+    facts += unavailable(exposure.inventory, exposure.flight, np.array([panel * exposure.inventory.cycle_minutes]))
+    facts += kind.face_facts(exposure, panel)
     if (stated := city.panels.terms.impressions[panel]) >= 0:
         facts.append(f"The vendor gives it {amount(stated)} impressions a week.")
-    if not city.from_grid:
-        facts.append(f"A passer-by takes it in {city.panels.probability[panel]:.0%} of the time.")
     st.markdown(plain(" ".join(facts)))
     messages("panel")
     _buttons(work, billboard_id, mine, _sold_with(plan, panel))
     if not len(slots):
-        st.caption("The grid gives it no impressions." if city.from_grid else "Nobody in the sample passes this panel.")
+        st.caption(kind.labels.unseen)
     else:
         table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
     _lock_some(work, billboard_id, slots)

@@ -4,17 +4,13 @@ import streamlit as st
 
 from planner.analysis.attainable import audience_choices
 from planner.analysis.breakdown import (
+    SPEND_BY,
     cost_by_vendor,
     panels_by_spend,
-    spend_by_daypart,
-    spend_by_format,
-    spend_by_vendor,
 )
 from planner.analysis.groups import reach_by_group
-from planner.analysis.period import flight_basis
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.price_of_reach import reach_curve
-from planner.grid.wording import reach_basis
 from planner.model.plan import Plan
 from planner.model.words import brief, money
 from planner.outputs.assumptions import assumptions
@@ -50,7 +46,7 @@ def reach(analysis: PlanAnalysis, colours: Colours) -> None:
     with st.container(horizontal=True):
         product = names.index(st.selectbox("Of the product", names, width=260, key="reach-of"))
         attribute = st.selectbox("By group", choices, width=200, key="reach-by") if choices else None
-    if plan.problem.flight:
+    if analysis.kind.by_week:
         left, right = panes("build-up", [1, 1])
         with left, st.spinner("Following reach through the weeks…"):
             chart(weekly_chart(analysis, colours.products), "weekly")
@@ -63,7 +59,7 @@ def reach(analysis: PlanAnalysis, colours: Colours) -> None:
             chart(group_chart(groups, colours.products[product]), "groups")
         with right:
             table(groups, GROUP_COLUMNS)
-    st.caption(plain(flight_basis(plan.problem.exposure) or f"Period: {analysis.period}."))
+    st.caption(plain(analysis.basis or f"Period: {analysis.period}."))
 
 
 def all_figures(analysis: PlanAnalysis, _: Colours) -> None:
@@ -88,14 +84,13 @@ def schedule(analysis: PlanAnalysis, colours: Colours) -> None:
 
 
 def spend(analysis: PlanAnalysis, colours: Colours) -> None:
-    plan, by = analysis.plan, {"format": spend_by_format}
-    if plan.problem.flight:
+    plan, kind = analysis.plan, analysis.kind
+    if kind.bookable:
         st.markdown(f"**{plain(f'Cost by vendor and by part ({analysis.period})')}**")
         table(cost_by_vendor(plan), VENDOR_COLUMNS, plan.problem.city.currency)
-    by |= {"vendor": spend_by_vendor} if plan.problem.flight else {"daypart": spend_by_daypart}
-    for (name, spent), pane in zip(by.items(), panes("spend", [1, 1]), strict=True):
+    for name, pane in zip(kind.spend_by, panes("spend", [1, 1]), strict=True):
         with pane:
-            chart(spend_chart(spent(plan), plan, colours.owners, f"Spend by {name}"), f"spend-{name}")
+            chart(spend_chart(SPEND_BY[name](plan), plan, colours.owners, f"Spend by {name}"), f"spend-{name}")
     st.html(legend_html(plan.problem.owners, colours.owners))
 
 
@@ -135,7 +130,7 @@ def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
         st.markdown(plain(f"From here, one more point of reach costs about {money(ahead.iloc[-1], currency)}."))
     chart(curve_chart(curve, result, colours.products[number], currency), "curve")
     st.caption(
-        f"{reach_basis(plan.problem.city)}, from the slots that the other products leave, with no budget. The curve is "
+        f"{analysis.kind.labels.reach}, from the slots that the other products leave, with no budget. The curve is "
         "drawn by the quick method, so a finished plan usually lies a little under it."
     )
 

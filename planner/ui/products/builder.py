@@ -53,11 +53,11 @@ def builder(work: CityWork) -> None:
         )
         rest = work.product_rows[:row] + work.product_rows[row + 1 :]
         st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
-    (_grid_audience if work.market.city.from_grid else _audience)(work, row)
+    (_audience if work.kind.has_people else _named_audience)(work, row)
     placement(work, row)
 
 
-def _grid_audience(work: CityWork, row: int) -> None:
+def _named_audience(work: CityWork, row: int) -> None:
     typed, names = work.product_rows[row].audience, work.market.city.panels.terms.audience_impressions
     st.selectbox(
         "Audience",

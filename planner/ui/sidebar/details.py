@@ -14,7 +14,7 @@ _CHANCES = {"slot": "One for each slot", "pass": "One at each pass"}
 
 def exposure_settings(work: CityWork) -> None:
     city = work.market.city
-    if city.from_grid:
+    if not work.kind.has_hours:
         st.caption("A grid has no hours and no movements, so each face or spot is bought for all hours.")
         return
     avails, choice = city.panels.avails is not None, partial(choice_of, work, part="exposure")
@@ -38,8 +38,7 @@ def exposure_settings(work: CityWork) -> None:
         "Short slots look cheap on the sample, and reach far fewer other people.",
         **choice("slot_minutes"),
     )
-    cycles = [name for name in _CYCLES if name != "calendar" or work.setup.exposure.weeks is None]
-    st.selectbox("Schedule", cycles, format_func=_CYCLES.__getitem__, disabled=avails, **choice("cycle"))
+    st.selectbox("Schedule", work.kind.cycles, format_func=_CYCLES.__getitem__, disabled=avails, **choice("cycle"))
     st.selectbox(
         "Chances to see",
         list(_CHANCES),

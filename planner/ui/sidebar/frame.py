@@ -68,7 +68,7 @@ def _flight(work: CityWork) -> None:
         required=True,
         format_func=_MODELS.__getitem__,
         width="stretch",
-        disabled=work.market.city.from_grid,
+        disabled=not work.kind.has_hours,
         help="A campaign keeps to the vendors' terms, and counts reach over its own weeks. The paper's model sells any "
         "hour of any panel and counts reach over all the data, so its plans cannot be booked.",
         **controlled("campaign", flight is not None, work.set_campaign, "sidebar"),
@@ -119,7 +119,7 @@ def _solver(work: CityWork) -> None:
         help="Keep the first for real plans. The others are the published methods, for comparison.",
         **choice_of(work, "solver"),
     )
-    if work.market.city.from_grid:
+    if not work.kind.has_people:
         return
     st.toggle(
         "Plan for other people",

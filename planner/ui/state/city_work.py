@@ -10,6 +10,8 @@ from typing import Any
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.brief.plans import read_plan
 from planner.inputs.tables.source import Upload
+from planner.kinds.kind import Kind
+from planner.kinds.registry import kind_for
 from planner.model.errors import InputError
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
@@ -85,6 +87,11 @@ class CityWork:
         return replace(work, plan=self._kept_plan[1], plan_setup=result.setup, given=given)
 
     @property
+    def kind(self) -> Kind:
+        """The kind of plan that the choices make as they stand."""
+        return kind_for(self.market.city, self.setup.exposure)
+
+    @property
     def caveats(self) -> tuple[str, ...]:
         """Of the city, at the chosen population."""
         return self.setup.market(self.market.city).caveats
@@ -93,7 +100,7 @@ class CityWork:
     def currency(self) -> str:
         """Empty where costs follow the paper's formula, which is not money."""
         city = self.market.city
-        return city.currency if self.setup.exposure.weeks or city.panels.priced else ""
+        return city.currency if self.kind.costs_are_money(city) else ""
 
     @property
     def has_ready_products(self) -> bool:
@@ -102,7 +109,7 @@ class CityWork:
 
     def locks_in(self, plan: Upload) -> tuple[Lock, ...]:
         """The rows of a plan file, as the model in use reads them."""
-        return read_plan(plan, campaign=self.setup.exposure.flight is not None)
+        return read_plan(plan, campaign=self.kind.bookable)
 
     def set_campaign(self, on: bool) -> None:
         """Switch the model. The flight is remembered, and products that were never edited follow the model."""

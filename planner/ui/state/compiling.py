@@ -29,7 +29,7 @@ _SCRIPT = """
 import gc, os, sys, time
 gc.disable()
 sys.path.insert(0, sys.argv[1])
-from planner.analysis import view_counts
+from planner.exposure import view_counts
 from planner.exposure import windows
 from planner.solvers import levelling, registry, sensible
 windows.warm_up()

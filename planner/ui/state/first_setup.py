@@ -3,8 +3,7 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
-from planner.grid.audiences import narrower
-from planner.grid.scaling import comparable
+from planner.kinds.registry import kind_for
 from planner.model.city import City
 from planner.model.settings import ExposureSettings
 from planner.planning.setup import Setup
@@ -22,20 +21,13 @@ def first_setup(city: City, earlier: Setup | None = None) -> Setup:
         settings = replace(settings, radius_m=min(settings.radius_m, city.thinning.radius_m))
     formats = () if city.panels.priced_for_campaign else {"", *city.panels.detail("format")}
     settings = replace(settings, prices=tuple(pair for pair in settings.prices if pair[0] in formats))
-    settings = _for_vendors(settings, setup.market(city))
+    kind = kind_for(city, settings)
+    settings = kind.usable_settings(setup.market(city), settings)
+    if not (kind.has_hours or settings.weeks):  # the paper's model is not to be had
+        settings = settings.for_flight(FIRST_WEEKS, first_start())
     if avails and avails.cycle == "calendar" and settings.weeks:
         return replace(setup, exposure=settings.for_flight(None), robust=False)
     return replace(setup, exposure=settings)
-
-
-def _for_vendors(settings: ExposureSettings, city: City) -> ExposureSettings:
-    if not city.from_grid:
-        scaled = settings.scale_to_vendor and comparable(city)
-        return replace(settings, audience_sizes=(), frequencies=(), scale_to_vendor=scaled)
-    frequencies = tuple(pair for pair in settings.frequencies if pair[0] in {"", *city.panels.detail("format")})
-    sizes = tuple(pair for pair in settings.audience_sizes if pair[0] in narrower(city.panels.terms))
-    campaign = settings if settings.weeks else settings.for_flight(FIRST_WEEKS, first_start())
-    return replace(campaign, audience_sizes=sizes, frequencies=frequencies, scale_to_vendor=False)
 
 
 def first_start() -> str:

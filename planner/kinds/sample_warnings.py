@@ -2,8 +2,6 @@
 
 import numpy as np
 
-from planner.forecast.validation import effective_people
-from planner.grid.wording import grid_warnings
 from planner.model.errors import listed
 from planner.model.plan import Plan
 
@@ -13,20 +11,19 @@ DIVERGES = 0.9
 _MOST_NAMED = 4
 
 
-def reach_warnings(plan: Plan) -> list[str]:
-    """A few plain sentences on how far the sample's figures can be quoted. They hold users' text, unescaped."""
-    if plan.problem.city.from_grid:
-        return grid_warnings(plan)
-    return [warning for warning in (_overstated(plan), *_thin_audiences(plan), _from_outside(plan)) if warning]
+def sample_warnings(plan: Plan) -> list[str]:
+    """Where the sample is too thin, or may have been planned on."""
+    return [warning for warning in (*_thin_audiences(plan), _from_outside(plan)) if warning]
 
 
-def _overstated(plan: Plan) -> str:
+def overstated(plan: Plan) -> str:
+    """Empty unless some product is expected to reach clearly fewer people than the sample shows."""
     apart = [
         (result.expected_influence / result.influence, result)
         for result in plan.products
         if result.expected_influence is not None and result.expected_influence < DIVERGES * result.influence
     ]
-    if not apart or (plan.robust and plan.problem.flight):  # a robust campaign shows its expected figures first
+    if not apart:
         return ""
     held, worst = min(apart, key=lambda pair: pair[0])
     shown = worst.influence / worst.audience_size
@@ -52,7 +49,7 @@ def _thin_audiences(plan: Plan) -> list[str]:
     problem = plan.problem
     counted = problem.city.people.weights > 0
     counts = [int(np.count_nonzero(audience & counted)) for audience in problem.audiences]
-    effective = effective_people(problem).round().astype(int).tolist()
+    effective = problem.effective_people.round().astype(int).tolist()
     empty, few, uneven = [], [], []
     for count, worth, name in sorted(zip(counts, effective, (each.name for each in problem.products), strict=True)):
         if count == 0:

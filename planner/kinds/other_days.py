@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from planner.forecast.folds import ratio
-from planner.model.arrays import Floats
+from planner.model.arrays import Floats, ratio
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
 
@@ -21,10 +20,8 @@ _ONE_FACE = 0.4
 
 
 def with_other_days(plan: Plan, reach: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
-    """Widen each product's interval, which covers other people. The paper's model has no flight, so there it stays."""
+    """Widen each product's interval, which covers other people."""
     problem = plan.problem
-    if problem.flight is None:
-        return low, high
     sizes = problem.audience_sizes
     faces = np.array([_effective_faces(plan, number) for number in range(len(sizes))])
     error = np.sqrt(_days_error(problem.exposure) ** 2 + _SEASON**2 + _ONE_FACE**2 / faces)

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import toeplitz
 
-from planner.analysis.view_counts import ViewCounts
+from planner.exposure.view_counts import ViewCounts
 from planner.grid.exposure import GridExposure
 from planner.grid.repeats import shares_by_views
 from planner.model.arrays import Bools, Longs

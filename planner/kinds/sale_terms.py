@@ -1,8 +1,7 @@
-"""How one panel is sold, in words."""
+"""How one face is sold in a campaign, in words."""
 
 import numpy as np
 
-from planner.model.booking import unavailable
 from planner.model.errors import listed
 from planner.model.exposure import Exposure
 from planner.model.terms import DEFAULT_PERIOD_DAYS, PERIOD_DAYS
@@ -10,15 +9,7 @@ from planner.model.words import counted, money
 
 
 def sale_terms(exposure: Exposure, panel: int) -> list[str]:
-    """Sentences, with users' text unescaped."""
-    panels, inventory = exposure.city.panels, exposure.inventory
-    not_on_sale = unavailable(inventory, exposure.flight, np.array([panel * inventory.cycle_minutes]))
-    if exposure.flight is None:
-        rate = (
-            [] if panels.rate is None else [f"All its hours cost {money(panels.rate[panel], exposure.city.currency)}."]
-        )
-        return [*not_on_sale, *rate]
-    return [*not_on_sale, *filter(None, (part(exposure, panel) for part in (_sale, _loop, _charges, _package)))]
+    return [sentence for part in (_sale, _loop, _charges, _package) if (sentence := part(exposure, panel))]
 
 
 def _sale(exposure: Exposure, panel: int) -> str:

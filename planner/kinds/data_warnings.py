@@ -1,22 +1,16 @@
-"""Which period a plan's figures are for, and how well the data stands for it."""
+"""Where movement data is a poor stand-in for the period that a plan's figures are for."""
 
-import numpy as np
-
-from planner.grid.wording import BASIS
 from planner.model.city import City
 from planner.model.exposure import Exposure
-from planner.model.terms import DEFAULT_PERIOD_DAYS
 from planner.model.words import counted
 
-# In the paper's model, a price and a reach whose periods differ by this factor are warned of.
-_APART = 1.5
 # The number of people is projected roughly if it grows by this factor, and the data has fewer days than this.
 _MANY_NEWCOMERS, _DAYS_TO_COUNT_NEWCOMERS = 1.25, 12
-NOT_BOOKABLE = "This is the paper's model, which sells any hour of any panel. --weeks gives a plan that can be booked."
 
 
-def period_label(exposure: Exposure) -> str:
-    return str(exposure.flight or f"The data's {counted(len(exposure.city.days), 'day')}")
+def flight_warnings(exposure: Exposure) -> list[str]:
+    checks = _default_growth, _head_count_held, _few_days_of_newcomers, _missing_days, _unweighted_cpm
+    return [warning for check in checks if (warning := check(exposure))]
 
 
 def data_length(city: City) -> str:
@@ -24,34 +18,6 @@ def data_length(city: City) -> str:
     first, last = days.dates
     length = f"{counted(len(days), 'day')}, {first}" + (f" to {last}" if last != first else "")
     return f"{length}, less {counted(days.left_out, 'day')} of outages or stray dates" if days.left_out else length
-
-
-def flight_basis(exposure: Exposure) -> str:
-    """How the figures for a flight come from the data. Empty in the paper's model."""
-    if exposure.city.from_grid:
-        return f"Figures are for a flight of {exposure.flight}. {BASIS}"
-    flight, growth, days = exposure.flight, exposure.growth, counted(len(exposure.city.days), "day")
-    if flight is None:
-        return ""
-    if growth.projects:
-        rate = "as it does over the data's own days" if growth.fitted else "at a default rate"
-        basis = f"Figures are projected from {days} of data to the flight of {flight}. Reach grows {rate}."
-        if growth.turnover > 1:
-            basis += (
-                " New ids keep appearing in the data, so reach is a share of all the people whom so long a flight "
-                f"would show: about {growth.turnover:.3g} times as many as the data has."
-            )
-        return basis
-    if len(exposure.city.days) > flight.days:
-        return f"Figures are for a flight of {flight}, as a mean over stretches of that length in {days} of data."
-    return f"Figures are for a flight of {flight}, counted on data of the same length."
-
-
-def period_warnings(exposure: Exposure) -> list[str]:
-    if exposure.city.from_grid:
-        return []
-    checks = _CAMPAIGN_CHECKS if exposure.flight else (_other_periods,)
-    return [warning for warning in (*(check(exposure) for check in checks), churn_warning(exposure.city)) if warning]
 
 
 def churn_warning(city: City) -> str:
@@ -127,21 +93,3 @@ def _unweighted_cpm(exposure: Exposure) -> str:
         "Slots that are priced by CPM are charged for the sampled people only, so they look far too cheap. "
         "Give the market's population."
     )
-
-
-def _other_periods(exposure: Exposure) -> str:
-    panels, days = exposure.city.panels, len(exposure.city.days)
-    if panels.rate is None or exposure.inventory.cycle == "calendar":
-        return ""
-    stated = panels.terms.period_days[~np.isnan(panels.terms.period_days)]
-    period = int(stated[0]) if len(stated) else DEFAULT_PERIOD_DAYS
-    if 1 / _APART <= days / period <= _APART:
-        return ""
-    price = f"prices are for {counted(period, 'day')}" if len(stated) else "prices are usually for four weeks"
-    return (
-        f"Reach is counted over the data's {counted(days, 'day')}, but {price}, so cost and reach are not for the "
-        "same period. Plan a campaign to quote them together."
-    )
-
-
-_CAMPAIGN_CHECKS = _default_growth, _head_count_held, _few_days_of_newcomers, _missing_days, _unweighted_cpm
