@@ -74,7 +74,7 @@ def hold_out(problem: Problem, make: Callable[[Problem], Plan], splits: int) -> 
         whole, rows = replace(plan, problem=problem), []
         for number, result in enumerate(plan.products):
             others = people.weights * (problem.audiences[number] & ~kept)
-            delivered = problem.exposure.reach(whole.rows_of(problem.owner_of(number))) @ others / others.sum()
+            delivered = problem.exposure.reach(whole.rows_by_owner[problem.owner_of(number)]) @ others / others.sum()
             said = result.demand, result.influence, result.expected_influence, *(result.expected_interval or ())
             rows.append([*np.array(said) / result.audience_size, delivered])
         figures.append(rows)

@@ -13,10 +13,10 @@ from planner.ui.widgets import heading, messages
 workspace = enter()
 work = workspace.work
 with st.container(horizontal=True, vertical_alignment="center"):
-    heading(work.market.city.name, work.caveats)
+    heading(work.city.name, work.caveats)
     choose_city(workspace)
 messages()
-about(work.market.city, workspace)
+about(work.city, workspace)
 assumed_prices(work)
 next_page("products", "say what is advertised, and to whom")
 readings(workspace)

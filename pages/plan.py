@@ -21,7 +21,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     if shown:
         heading(shown.analysis.title, (f"{shown.analysis.period}.", *shown.analysis.caveats))
     else:
-        heading(f"Plan: {work.market.city.name}", work.caveats)
+        heading(f"Plan: {work.city.name}", work.caveats)
     handover(workspace)
 messages()
 status(work, fault)

@@ -10,8 +10,9 @@ from planner.kernel import awaits_compiling
 from planner.solvers.best import effort
 from planner.solvers.best.search.chains import sweep
 from planner.storage import city_folder
+from tests.support import tune
 
-FULL_EFFORT_S = effort._DEFAULT_S
+FULL_EFFORT_S = effort.EFFORT.default_s
 # As in the app: compiling and importing make many objects and next to no garbage.
 gc.set_threshold(50_000)
 # Two halves of about equal work, which between them compile nearly every kernel.
@@ -69,11 +70,11 @@ def own_main_module(monkeypatch):
 def light_effort():
     """Most tests need a lawful plan and a valid bound, which `best` must give with any effort."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(effort, "_DEFAULT_S", FULL_EFFORT_S / 30)
+        tune(patch, effort, "EFFORT", default_s=FULL_EFFORT_S / 30)
         yield
 
 
 @pytest.fixture
 def full_effort(monkeypatch):
     """For a test of how good the plan or the bound is."""
-    monkeypatch.setattr(effort, "_DEFAULT_S", FULL_EFFORT_S)
+    tune(monkeypatch, effort, "EFFORT", default_s=FULL_EFFORT_S)

@@ -177,3 +177,8 @@ def every_plan(instance):
 
 def reach_warnings(plan):
     return list(filter(None, [overstated(plan), *sample_warnings(plan)]))
+
+
+def tune(monkeypatch, module, name, **figures):
+    """Change some figures of a tuning, as this module sees it."""
+    monkeypatch.setattr(module, name, getattr(module, name)._replace(**figures))

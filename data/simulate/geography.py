@@ -12,10 +12,11 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry import shape
 
+from planner.model.places import METRES_PER_DEGREE
+
 Floats = NDArray[np.float64]
 
 GEOGRAPHY = Path(__file__).resolve().parents[1] / "geography"
-METRES_PER_DEGREE = math.radians(6_371_008.8)
 
 
 @dataclass(frozen=True)

@@ -3,12 +3,11 @@
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from planner.kinds.registry import kind_of
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Ints, Longs, by_owner
 from planner.model.booking import broken_terms
 from planner.model.plan import Plan, ProductResult
 from planner.model.problem import Problem
@@ -54,13 +53,6 @@ def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:
             members = np.flatnonzero(problem.audiences[product])
             figures[:, product] = reached[members].sum(), seen[members].sum()
     return figures
-
-
-def by_owner(values: Longs, owner: Ints, owners: int) -> list[Longs]:
-    """Each owner's values, in the order given."""
-    order = np.argsort(owner, kind="stable")
-    ends, ordered = np.searchsorted(owner[order], np.arange(owners + 1)).tolist(), values[order]
-    return [ordered[first:last] for first, last in pairwise(ends)]
 
 
 def products_met(problem: Problem, figures: Floats) -> Bools:

@@ -38,7 +38,7 @@ class Attainable:
         if not self.sampled:
             return "Nobody fits this audience"
         if not self.possible:
-            return "Demand is above what all panels reach"
+            return "Demand is above what all faces reach"
         return f"Only {self.sampled} sampled people" if self.thin else ""
 
 

@@ -124,7 +124,7 @@ def panel_slots(plan: Plan, panel: int) -> pd.DataFrame:
 def _loss_without(plan: Plan, owner: int, rows: Longs) -> Floats:
     problem, exposure = plan.problem, plan.problem.exposure
     audience = np.asarray(problem.audiences.any(axis=0) if problem.sharing == "common" else problem.audiences[owner])
-    held, asked = exposure.column_matrix[plan.rows_of(owner)], exposure.column_matrix[rows]
+    held, asked = exposure.column_matrix[plan.rows_by_owner[owner]], exposure.column_matrix[rows]
     worth = exposure.column_weights * exposure.by_column(audience)
     # A factor of 0 cannot be divided back out, so sure chances are counted apart from the product of the others.
     sure = np.bincount(held.indices, held.data == 1, len(worth))

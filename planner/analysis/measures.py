@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from planner.allocation.evaluation import by_owner
 from planner.exposure.view_counts import ViewCounts
 from planner.kinds.registry import kind_of
-from planner.model.arrays import Floats, Longs
+from planner.model.arrays import Floats
 from planner.model.plan import Plan
 
 
@@ -89,7 +88,7 @@ def expected_measures(sample: Measures, reach: float, impressions: float, size: 
 
 def product_views(plan: Plan, most: int) -> Iterator[Floats]:
     """For each product: its impressions, then the people who see it at least 1, 2, ... `most` times."""
-    problem, counts, rows = plan.problem, _view_counts(plan, most), _rows_by_owner(plan)
+    problem, counts, rows = plan.problem, _view_counts(plan, most), plan.rows_by_owner
     if problem.sharing == "common":
         counts.add(rows[0], np.asarray(problem.audiences.any(axis=0)))
     for number, (audience, size) in enumerate(zip(problem.audiences, problem.audience_sizes, strict=True)):
@@ -104,7 +103,7 @@ def total_views(plan: Plan, most: int) -> Floats:
     problem, counts = plan.problem, _view_counts(plan, most)
     anyone = np.asarray(problem.audiences.any(axis=0))
     audiences = [anyone] if problem.sharing == "common" else problem.audiences
-    for rows, audience in zip(_rows_by_owner(plan), audiences, strict=True):
+    for rows, audience in zip(plan.rows_by_owner, audiences, strict=True):
         counts.add(rows, audience)
     views = counts.among(anyone, total_audience(plan))
     if problem.exposure.growth.projects or problem.exposure.growth.routines > 1:
@@ -123,15 +122,9 @@ def total_audience(plan: Plan) -> float:
     return float(plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum())
 
 
-def _rows_by_owner(plan: Plan) -> list[Longs]:
-    """`Plan.rows_of` for every owner, in one pass."""
-    rows = plan.problem.exposure.rows(plan.keys)
-    return by_owner(rows[rows >= 0], plan.owner[rows >= 0], len(plan.problem.owners))
-
-
 def _impressions_of_all(plan: Plan) -> list[float]:
     """Each owner's, among all people. An audience that passed as often as anyone would get its share of them."""
-    return [float(plan.problem.exposure.impressions[rows].sum()) for rows in _rows_by_owner(plan)]
+    return [float(plan.problem.exposure.impressions[rows].sum()) for rows in plan.rows_by_owner]
 
 
 def _measures(

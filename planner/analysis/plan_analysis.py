@@ -17,7 +17,9 @@ from planner.model.arrays import ratio
 from planner.model.plan import Plan
 from planner.solvers.contract import Options
 
-NOT_VALIDATED = "Reach is measured on the sample that the plan was fitted to, and is usually lower on other people."
+NOT_VALIDATED = (
+    "Reach is measured on the sample that the plan was fitted to, and is usually lower in the market as a whole."
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -23,14 +23,14 @@ def proof_sentence(plan: Plan) -> str:
         return ""
     aim = plan.bound_refers_to or "every demand"
     if math.isinf(plan.lower_bound):
-        return f"It is proven impossible to meet {aim} with these panels and limits."
-    floor, above = money(plan.lower_bound, plan.problem.city.currency, up=False), gap(plan)
+        return f"It is proven impossible to meet {aim} with these faces and limits."
+    least, above = money(plan.lower_bound, plan.problem.city.currency, up=False), gap(plan)
     if above is None:
-        return f"No plan can meet {aim} for less than {floor}."
-    claim = f"meet {aim}" if plan.bound_refers_to else "do this"
+        return f"No plan can meet {aim} for less than {least}."
+    scope = f"Proven for {aim}." if plan.bound_refers_to else ""
     if above == 0:
-        return f"No plan can {claim} for less: this one is proven to be the cheapest."
-    return f"No plan can {claim} for less than {floor}; this one is within {math.ceil(above * 1000) / 10:g}%."
+        return f"This is the cheapest possible plan. {scope}".strip()
+    return f"Within {math.ceil(above * 1000) / 10:g}% of the cheapest possible plan (at least {least}). {scope}".strip()
 
 
 def _balance_sentence(plan: Plan, share: float, ceiling: float) -> str:

@@ -95,20 +95,20 @@ def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
     alone = ProductAlone.of(plan, goal.product, plan.problem.goals.each[goal.number])
     found = _limit(plan, goal, alone, prove=place < _MOST_PROOFS) or _competition(plan, goal, alone)
     if found.cause != "competition" and kind_of(plan.problem).allows_for_sampling(plan):
-        return replace(found, message=f"{found.message} That is for the sample; on other people it takes more.")
+        return replace(found, message=f"{found.message} That is for the sample; the market as a whole takes more.")
     return found
 
 
 def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
     problem, size = plan.problem, plan.products[goal.product].audience_size
-    which = "all the slots that are not excluded" if problem.exclusions else "all panels together"
-    which = "all the panels that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
+    which = "all the slots that are not excluded" if problem.exclusions else "all faces together"
+    which = "all the faces that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
     in_people = goal.units == "people"
     share = f" ({most / size:.1%} of its audience)" if size and in_people and problem.sized[goal.product] else ""
     wanted, ceiling = told_apart(goal.wanted, most)
     message = (
         f"Impossible: its demand of {wanted} {goal.units} is above the {ceiling}{share} "
-        f"that {which} can {'reach' if in_people else 'give'}. Lower the demand, or add panels."
+        f"that {which} can {'reach' if in_people else 'give'}. Lower the demand, or add faces."
     )
     shortfall = Shortfall(goal.name, "unattainable", True, message)
     return _with_offer(plan, goal, shortfall)
@@ -146,7 +146,7 @@ def _on_other_people(plan: Plan, goal: _Unmet) -> Shortfall:
     why = " ".join(sentence for sentence, holds in spent_up.items() if holds)
     got, wanted = told_apart(plan.achieved[goal.number], goal.wanted)
     gets = f"reach only {got} of {wanted}" if goal.units == "people" else f"get only {got} of {wanted} impressions"
-    message = f"The sample shows its demand as met, but of other people it is expected to {gets}. "
+    message = f"The sample shows its demand as met, but in the market as a whole it is expected to {gets}. "
     why = why or "The slots left to it add too few people outside the sample."
     return Shortfall(goal.name, "expected reach", False, message + why)
 

@@ -60,7 +60,7 @@ class Data:
     city: Annotated[str | None, Option(metavar="NAME|FOLDER", help="A bundled city, or a city folder.")] = None
     trajectories: Annotated[list[Path] | None, Option(metavar="FILE...", help="People's movements.")] = None
     billboards: Annotated[
-        list[Path] | None, Option(metavar="FILE", help="The panels on sale. Alone, vendors' grids.")
+        list[Path] | None, Option(metavar="FILE", help="The faces on sale. Alone, vendors' grids.")
     ] = None
     people: Annotated[list[Path] | None, Option(metavar="FILE", help="Interests, attributes and weights.")] = None
     population: Annotated[float | None, Option(help="The people in the market. A sample is scaled to it.")] = None
@@ -91,13 +91,15 @@ class Data:
 
 @dataclass(frozen=True)
 class Model:
-    radius: Annotated[float, Option(help="How near a person must come to a panel, in metres.")] = 100
+    radius: Annotated[float, Option(help="How near a person must come to a face, in metres.")] = 100
     slot_minutes: Annotated[int, Option(help="The length of a slot. It must divide the cycle.")] = 60
     cycle: Annotated[Cycle, Option(help="Fold all days onto one day or one week, or keep the dates.")] = "day"
-    chances: Annotated[Chances | None, Option(help="One a slot, or one at each pass (the default in a campaign).")] = (
-        None
-    )
-    paths: Annotated[bool, Option("--paths", help="Follow the line between pings, and heed facing.")] = False
+    chances: Annotated[
+        Chances | None, Option(help="Chances to see an ad: one a slot, or one a pass (a campaign's default).")
+    ] = None
+    paths: Annotated[
+        bool, Option("--paths", help="Count passes on the line between two records, from the front only.")
+    ] = False
 
     def settings(self, **campaign: Any) -> ExposureSettings:
         slots = {"radius_m": self.radius, "slot_minutes": self.slot_minutes, "cycle": self.cycle, "paths": self.paths}
@@ -105,12 +107,12 @@ class Model:
 
 
 @dataclass(frozen=True)
-class Campaign:
+class CampaignFlags:
     weeks: Annotated[int | None, Option(help="Plan a campaign of this length, on the vendors' terms.")] = None
     start: Annotated[str | None, Option(metavar="DATE", help="The campaign's first day, as in 2027-03-01.")] = None
     price: Annotated[
         list[str] | None,
-        Option(metavar="[FORMAT=]PRICE", help="For panels with no prices: 8cpm, or 1200 a face for four weeks."),
+        Option(metavar="[FORMAT=]PRICE", help="For faces with no prices: 8cpm, or 1200 a face for four weeks."),
     ] = None
     scale_to_vendor: Annotated[
         bool, Option("--scale-to-vendor", help="Scale the movements at each face to the vendor's impressions.")
@@ -146,7 +148,7 @@ class Brief:
 
     data: Data
     model: Model
-    campaign: Campaign = Campaign()
+    campaign: CampaignFlags = CampaignFlags()
     products: Annotated[Path | None, Option(metavar="FILE", help="Default: the city's own products.")] = None
     sharing: Annotated[
         Sharing | None, Option(help="A slot serves one product (disjoint, the default), or all (common).")
@@ -155,7 +157,7 @@ class Brief:
     aim: Annotated[Aim, Option(help="Meet demands for the least money, or share a budget out in balance.")] = "cheapest"
     places: Annotated[Path | None, Option(metavar="FILE", help="Sets of places, for near, avoid and visits.")] = None
     locks: Annotated[Path | None, Option(metavar="FILE", help="Slots that must be bought, as a plan file.")] = None
-    exclude_panel: Annotated[list[str] | None, Option(metavar="ID", help="Do not buy this panel.")] = None
+    exclude_panel: Annotated[list[str] | None, Option(metavar="ID", help="Do not buy this face.")] = None
     exclude_format: Annotated[list[str] | None, Option(metavar="NAME", help="Do not buy this format.")] = None
     exclude_vendor: Annotated[list[str] | None, Option(metavar="NAME", help="Do not buy from this vendor.")] = None
     exclude_hours: Annotated[list[str] | None, Option(metavar="22-6", help="Do not buy from 22:00 to 06:00.")] = None

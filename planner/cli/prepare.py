@@ -62,7 +62,7 @@ def prepare(
     say(f"Read {counted(records, 'record')} of {counted(prepared.people, 'person', 'people')} in {seconds:,.1f} s.")
     say(f"Times are local to {prepared.reports[0].timezone}.")
     near = counted(prepared.people_near, "person", "people")
-    say(f"Kept {prepared.records_kept:,} near panels, of {near}, in {math.ceil(prepared.size_bytes / 1e6):,} MB.")
+    say(f"Kept {prepared.records_kept:,} near faces, of {near}, in {math.ceil(prepared.size_bytes / 1e6):,} MB.")
     folder = quoted(f"./{out}" if str(out) in bundled_cities() else str(out))
     say(f"Open it with: planner app --city {folder}")
 

@@ -30,7 +30,7 @@ def reopen(
         saved = scenario.read_scenario(file.read_bytes(), file.name)
     except OSError as error:
         raise InputError(f"{file} cannot be read: {error.strerror}. Check its name.") from None
-    exposure = build_exposure(saved.setup.market(data.load()), saved.setup.exposure)
+    exposure = build_exposure(saved.setup.applied_to(data.load()), saved.setup.exposure)
     if doubt := scenario.other_data(saved, exposure):
         warn(doubt)
     analysis = scenario.reopen(saved, exposure)

@@ -20,7 +20,7 @@ Out = Annotated[
 ]
 Solver = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")]
 Validate = Annotated[bool, Option("--validate", help="Estimate reach on people outside the sample.")]
-Bound = Annotated[bool, Option("--bound", help="Prove a floor under the cost. The solver best always does.")]
+Bound = Annotated[bool, Option("--bound", help="Prove how cheap any plan could be. The solver best always does.")]
 By = Annotated[str | None, Option(metavar="ATTRIBUTE", help="Break reach down by this, such as age.")]
 
 
@@ -29,7 +29,9 @@ def solve(
     search: Search,
     solver: Solver = DEFAULT_SOLVER,
     validate: Validate = False,
-    robust: Annotated[bool, Option("--robust", help="Meet the demands on people outside the sample.")] = False,
+    robust: Annotated[
+        bool, Option("--robust", help="Allow for sampling error: meet the demands by expected reach.")
+    ] = False,
     bound: Bound = False,
     by: By = None,
     out: Out = None,

@@ -1,7 +1,6 @@
 """Several solvers on one problem, and plans side by side."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -21,13 +20,10 @@ def compare(problem: Problem, solvers: Sequence[str], options: Options) -> Itera
     names = [find_solver(name, problem.sharing).name for name in dict.fromkeys(solvers)]
     if not names:
         raise InputError("There are no solvers to compare. Choose at least one.")
-    return (solve(problem, name, as_part(options, number, len(names), name)) for number, name in enumerate(names))
-
-
-def as_part(options: Options, number: int, parts: int, label: str) -> Options:
-    """Announce one of several runs, and give it options whose progress is a part of the whole."""
-    options.report(number / parts, label)
-    return replace(options, progress=lambda done, step: options.report((number + done) / parts, f"{label}: {step}"))
+    return (
+        solve(problem, name, options.stage(number / len(names), (number + 1) / len(names), name, detailed=True))
+        for number, name in enumerate(names)
+    )
 
 
 def comparison_table(plans: Mapping[str, Plan]) -> pd.DataFrame:

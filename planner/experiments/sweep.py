@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from planner.experiments.comparison import as_part, figures
+from planner.experiments.comparison import figures
 from planner.experiments.generators import Audiences, Demands, generate_products, with_paper_costs, without_periods
 from planner.exposure.build import build_exposure
 from planner.kinds.registry import kind_for
@@ -167,8 +167,9 @@ def run_sweep(
         products = generate_products(exposure, count, alpha, sweep.demands, sweep.audiences, options.seed)
         for column, (solver, sharing) in enumerate(methods):
             method, problem = f"{solver} ({sharing})", Problem(exposure, products, sharing)
-            place = row * len(methods) + column, len(sweep.grid) * len(methods), f"{label}, {method}"
-            plan = solve(problem, solver, as_part(options, *place))
+            done, runs = row * len(methods) + column, len(sweep.grid) * len(methods)
+            stage = options.stage(done / runs, (done + 1) / runs, f"{label}, {method}", detailed=True)
+            plan = solve(problem, solver, stage)
             measured: dict[str, Any] = figures(plan)
             yield Point(
                 vary=sweep.vary,

@@ -102,8 +102,8 @@ def _from_movements(city: City, settings: ExposureSettings, growth: Growth | Non
     if not len(keys):
         when = " while its slots are on sale" if city.panels.avails else ""
         raise InputError(
-            f"Nobody comes within {settings.radius_m:g} m of any panel{when}. "
-            "Use a larger radius, or check that the panels and the trajectories cover the same streets."
+            f"Nobody comes within {settings.radius_m:g} m of any face{when}. "
+            "Use a larger radius, or check that the faces and the trajectories cover the same streets."
         )
 
     turnover = min(city.turnover(flight.days), ratio) if flight and ratio > 1 and not settings.same_people else 1.0

@@ -59,7 +59,9 @@ def _by_weekday(days: DataDays, flight: Flight, count: int, strict: bool) -> Flo
     present = np.array([len(each) > 0 for each in dates])
     if strict and not present.all():
         absent = listed(np.array(WEEKDAYS)[~present])
-        raise InputError(f"The data has no day for {absent}, so a weekly schedule is blind there. Use the day cycle.")
+        raise InputError(
+            f"The data has no day for {absent}, so a weekly schedule would find nobody then. Use the day cycle."
+        )
     weight, stands_for = np.zeros((count, len(days.used))), _stands_for(present)
     for weekday in np.flatnonzero(present):
         taken = min(len(dates[weekday]), flight.weeks)

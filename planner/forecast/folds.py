@@ -58,7 +58,7 @@ def cross_validate(
     trained, weight_squares = np.zeros((2, len(problem.products)))
 
     for each in range(folds):
-        step = stage(quick, each / folds, (each + 1) / folds, "Checking reach on other people")
+        step = quick.stage(each / folds, (each + 1) / folds, "Estimating reach beyond the sample")
         out = fold == each
         seen = judge(~out) if robust else with_people(reduction, sample, ~out)
         owner = method.run(reduction.asking(seen, demand), step).owner
@@ -127,11 +127,3 @@ def affordable_folds(instance: Instance, most: int) -> int:
 def deal(people: int, folds: int, seed: int) -> Longs:
     """Each person's fold."""
     return np.random.default_rng(seed).permutation(people) % folds
-
-
-def stage(options: Options, start: float, end: float, step: str = "") -> Options:
-    """Report that a part of the work begins, and return options whose progress runs over that part."""
-    options.report(start, step or "Choosing slots")
-    if options.progress is None:
-        return options
-    return replace(options, progress=lambda done, own: options.report(start + done * (end - start), step or own))

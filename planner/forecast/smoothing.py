@@ -12,7 +12,7 @@ import pandas as pd
 
 from planner.allocation.reduction import Reduction, View, left_by_locks
 from planner.forecast.affinity import Affinity, fit_affinity, panel_visits
-from planner.forecast.folds import affordable_folds, deal, prices_among, stage, with_people
+from planner.forecast.folds import affordable_folds, deal, prices_among, with_people
 from planner.forecast.traffic import Traffic, fit_traffic
 from planner.grid.scaling import scaled_rows
 from planner.model.arrays import Bools, Floats, Longs, ratio
@@ -100,7 +100,7 @@ class Smoothing:
         exposure, draw = self.reduction.problem.exposure, np.random.default_rng(options.seed)
         fold = deal(len(self.weights), _FOLDS, options.seed + 1)
         for each in range(affordable_folds(self.reduction.sample.instance, _FOLDS)):
-            options.report(0, "Weighing the evidence for each slot")
+            options.report(0, "Allowing for sampling error, face by face")
             kept, out = self.weights * (fold != each), self.weights * (fold == each)
             influence = exposure.matrix @ kept
             rows = np.flatnonzero(influence > 0)
@@ -125,7 +125,7 @@ class Smoothing:
     def _fit_affinity(self, lessons: list[_Lesson], options: Options) -> dict[str, Floats]:
         moments = {rule: np.zeros((4, 4)) for rule in self.audiences}
         for number, (kept, out, rows, importance) in enumerate(lessons):
-            stage(options, number / len(lessons), 1, "Weighing the evidence for each audience")
+            options.stage(number / len(lessons), 1, "Allowing for sampling error, audience by audience")
             affinity, matrix = Affinity(self.visits, kept), self.reduction.problem.exposure.matrix[rows]
             seen, unseen = matrix @ kept, matrix @ out
             for rule, audience in self.audiences.items():

@@ -8,7 +8,7 @@ from scipy.special import betaincinv
 
 from planner.allocation.evaluation import figures_of
 from planner.allocation.reduction import Reduction, reduce
-from planner.forecast.folds import Trial, cross_validate, forecast_count, stage
+from planner.forecast.folds import Trial, cross_validate, forecast_count
 from planner.forecast.smoothing import Smoothing
 from planner.kinds.registry import kind_of
 from planner.model.arrays import Floats, ratio
@@ -38,12 +38,12 @@ def validate(plan: Plan, options: Options) -> Plan:
         return plan
 
     reduction = reduce(problem)
-    smoothing = Smoothing(reduction, stage(options, 0, 0.2))
+    smoothing = Smoothing(reduction, options.stage(0, 0.2))
     predicted = reduction.figures(smoothing.whole(), reduction.owner_of(plan.keys, plan.owner), forecast_count(problem))
     aims = problem.goals.pick(predicted if plan.robust else figures_of(problem, plan.keys, plan.owner))
     if not plan.robust and problem.aim == "cheapest":
         aims = np.minimum(reduction.demand, aims)
-    trials = cross_validate(reduction, smoothing.view, aims, plan.solver, stage(options, 0.2, 1), plan.robust)
+    trials = cross_validate(reduction, smoothing.view, aims, plan.solver, options.stage(0.2, 1), plan.robust)
     return with_expected(plan, expectation(reduction, predicted, calibrations(problem, trials)), trials[0].variance)
 
 
@@ -116,7 +116,7 @@ def _variance(plan: Plan) -> Floats:
     problem, weights, variance = plan.problem, plan.problem.city.people.weights, np.zeros(len(plan.products))
     for number, (result, audience) in enumerate(zip(plan.products, problem.audiences, strict=True)):
         if number == 0 or problem.sharing == "disjoint":
-            reach = problem.exposure.reach(plan.rows_of(number))
+            reach = problem.exposure.reach(plan.rows_by_owner[number])
         if result.audience_size > 0:
             mean = (reach * weights)[audience].sum() / result.audience_size
             variance[number] = (((reach - mean) * weights)[audience] ** 2).sum()

@@ -27,7 +27,7 @@ def with_range(plan: Plan, exposure: GridExposure) -> Plan:
     """Each product's expected figures are the plan's own, and its reach has a 95% range."""
     results, growth = [], exposure.growth
     for number, result in enumerate(plan.products):
-        spread = _spread(exposure, plan.rows_of(plan.problem.owner_of(number)))
+        spread = _spread(exposure, plan.rows_by_owner[plan.problem.owner_of(number)])
         covered = growth.influence(result.influence, result.audience_size) * np.exp(_Z * spread * [-1, 1])
         low, high = np.minimum(growth.reach(covered, result.audience_size), result.impressions).tolist()
         interval = min(low, result.influence), max(high, result.influence)

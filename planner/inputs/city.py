@@ -21,7 +21,7 @@ from planner.model.city import City
 from planner.model.errors import InputError
 from planner.model.product import Product
 
-NO_GUIDE = "Your panels are set against simulated people, so the result is no guide to a purchase."
+NO_GUIDE = "Your faces are set against simulated people, so the result is no guide to a purchase."
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,11 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
     city = loaded.city
     if city.thinning:
         raise InputError(
-            f"{city.name} is a prepared city: it keeps only the records near its own panels, so it cannot tell who "
+            f"{city.name} is a prepared city: it keeps only the records near its own faces, so it cannot tell who "
             "passes others. Prepare it again from its feed with these billboards, or plan from their grid alone."
         )
     if isinstance(city, GridCity):
-        raise InputError(f"{city.name} is a grid, and has no people to put panels on. Give the billboards alone.")
+        raise InputError(f"{city.name} is a grid, and has no people to put faces on. Give the billboards alone.")
     vendor = read_for_either_model(billboards, options)
     panels = vendor.panels
     check_together(Places(city.records.lat, city.records.lon), Places(panels.lat, panels.lon))
@@ -120,8 +120,8 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
         ready = starter_products(city.people, city.records, panels)
         city = replace(city, products=ready, campaign_products=(), starters=True)
     if city.simulated:
-        description = f"The simulated people of {city.name}, with your panels."
-        credits = (*city.credits, "Here your own panels and prices take the place of the city's.")
+        description = f"The simulated people of {city.name}, with your faces."
+        credits = (*city.credits, "Here your own faces and prices take the place of the city's.")
         city = replace(city, description=description, credits=credits, notices=(NO_GUIDE,))
     others = (report for report in loaded.reports if report.kind != "billboards")
     return Loaded(city, (vendor.report, *others))

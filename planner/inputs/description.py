@@ -24,7 +24,7 @@ SETTING_LABELS = {
 NO_COLUMN, NO_HEADER = "(no such column)", "No header"
 _FIELD_LABELS = {
     "user_id": "Person",
-    "billboard_id": "Panel id",
+    "billboard_id": "Face id",
     "lat": "Latitude",
     "lon": "Longitude",
     "point": "Position, in one cell",
@@ -60,7 +60,7 @@ _SETTING_HINT = re.compile(
     _VERB + rf"--(?P<setting>{'|'.join(SETTING_LABELS).replace('_', '-')})(?![\w-])"
     r"(?: (?P<value>dmy|mdy|0\b|[.,](?= |$)|[^ ]+\.\w+(?=\.$)))?"
 )
-_KEPT = {"billboards": "panel", "products": "product"}
+_KEPT = {"billboards": "face", "products": "product"}
 
 
 def facts(report: Report) -> list[tuple[str, str]]:

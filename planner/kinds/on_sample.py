@@ -26,7 +26,7 @@ class OnSample(Kind):
         counted="on this sample",
         expected="Expected",
         met="On the sample",
-        unseen="Nobody in the sample passes this panel.",
+        unseen="Nobody in the sample passes this face.",
     )
     has_people = True
     has_hours = True
@@ -56,11 +56,11 @@ class OnSample(Kind):
         paths = "People follow a straight line, and facing counts" if settings.paths else "Not counted"
         judged = "Expected reach on people outside the sample" if plan.robust else "Reach on the sample"
         return {
-            "Data": f"{sample}, over {data_length(city)}; {counted(len(city.panels), 'panel')}",
+            "Data": f"{sample}, over {data_length(city)}; {counted(len(city.panels), 'face')}",
             "Stands for": "" if city.people.weight is None else f"{amount(city.people.weights.sum())} people",
             "Time zone": city.timezone,
             "Slots": f"{slots}, {_CYCLES[inventory.cycle]}",
-            "Seen from": f"Within {settings.radius_m:g} m, unless a panel has a radius of its own",
+            "Seen from": f"Within {settings.radius_m:g} m, unless a face has a radius of its own",
             "Chances to see": "One at each pass" if settings.chances == "pass" else "One a person for each slot",
             "Impressions": "Scaled to the vendors' own, face by face" if settings.scale_to_vendor else "",
             "Between records": paths,
@@ -80,7 +80,7 @@ class OnSample(Kind):
         }
 
     def face_facts(self, exposure: Exposure, panel: int) -> list[str]:
-        noticed = f"A passer-by takes it in {exposure.city.panels.probability[panel]:.0%} of the time."
+        noticed = f"A passer-by notices it {exposure.city.panels.probability[panel]:.0%} of the time."
         return [*self.prices(exposure, panel), noticed]
 
     def prices(self, exposure: Exposure, panel: int) -> list[str]:

@@ -33,7 +33,7 @@ def with_other_days(plan: Plan, reach: Floats, low: Floats, high: Floats) -> tup
 
 def _effective_faces(plan: Plan, product: int) -> float:
     """So many faces of equal reach would spread the risk as the product's own faces do."""
-    exposure, rows = plan.problem.exposure, plan.rows_of(plan.problem.owner_of(product))
+    exposure, rows = plan.problem.exposure, plan.rows_by_owner[plan.problem.owner_of(product)]
     by_face = np.bincount(exposure.inventory.panel(exposure.keys[rows]), exposure.own_influence[rows])
     return float(by_face.sum() ** 2 / (by_face @ by_face)) if by_face.any() else 1.0
 

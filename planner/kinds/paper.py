@@ -20,7 +20,7 @@ class Paper(OnSample):
     headlines = "sample_reach", "delivery"
     spend_by = "daypart", "format"
     cycles = "day", "week", "calendar"
-    advice = "This is the paper's model, which sells any hour of any panel. --weeks gives a plan that can be booked."
+    advice = "This is the paper's model, which sells any hour of any face. --weeks gives a plan that can be booked."
 
     def fits(self, city: City, settings: ExposureSettings) -> bool:
         return settings.weeks is None
@@ -50,13 +50,13 @@ class Paper(OnSample):
 
     def assumptions(self, plan: Plan) -> dict[str, str]:
         return {
-            "Model": "The paper's: any hour of any panel is on sale",
+            "Model": "The paper's: any hour of any face is on sale",
             "Period": "Reach is counted over the whole of the data",
             **super().assumptions(plan),
         }
 
     def bought(self, faces: int, slots: int) -> str:
-        return f"{counted(slots, 'slot')}, {counted(faces, 'panel')}"
+        return f"{counted(slots, 'slot')}, {counted(faces, 'face')}"
 
     def prices(self, exposure: Exposure, panel: int) -> list[str]:
         city, rate = exposure.city, exposure.city.panels.rate

@@ -29,7 +29,7 @@ def overstated(plan: Plan) -> str:
     shown = worst.influence / worst.audience_size
     figures = (
         f"'{worst.product}' reaches {_percent(shown)} of its sampled audience, "
-        f"but expect {_percent(shown * held)} of other people."
+        f"but expect {_percent(shown * held)} of the market's."
     )
     if len(apart) == 1:
         finding = f"The sample overstates reach: {figures}"
@@ -42,7 +42,8 @@ def overstated(plan: Plan) -> str:
         )
     if plan.robust:
         return f"{finding} This plan allows for that, so quote the expected reach."
-    return f"{finding} The slots were picked to suit the people sampled. Quote the expected reach, or plan robustly."
+    advice = "Quote the expected reach, or make a robust plan, which allows for sampling error."
+    return f"{finding} The slots were picked to suit the people sampled. {advice}"
 
 
 def _thin_audiences(plan: Plan) -> list[str]:

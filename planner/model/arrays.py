@@ -1,6 +1,7 @@
 """Array types, and the helpers that frozen classes share."""
 
 import hashlib
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -45,3 +46,10 @@ def ranges(starts: Longs, counts: Longs) -> Longs:
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """Zero where there is nothing to divide by."""
     return np.divide(top, bottom, out=np.zeros(np.shape(top)), where=bottom > 0)
+
+
+def by_owner(values: Longs, owner: Ints, owners: int) -> list[Longs]:
+    """Each owner's values, in the order given."""
+    order = np.argsort(owner, kind="stable")
+    ends, ordered = np.searchsorted(owner[order], np.arange(owners + 1)).tolist(), values[order]
+    return [ordered[first:last] for first, last in pairwise(ends)]

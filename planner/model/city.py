@@ -135,7 +135,7 @@ class City:
         """What is not real in this city, to be said wherever its panels or prices show."""
         said = {
             "People and movements are simulated.": self.simulated,
-            "Panels are candidate sites at the busiest places, not real billboards.": self.panels.candidates,
+            "Faces are candidate sites at the busiest places, and are not on sale.": self.panels.candidates,
             "Prices are modelled, not a vendor's.": self.modelled_prices or not self.panels.priced_for_campaign,
         }
         return tuple(sentence for sentence, holds in said.items() if holds) + self.notices

@@ -65,7 +65,7 @@ class Exposure:
         """The city's, and where its panels have no prices, what stands in for them."""
         if assumed := self.inventory.card.assumed:
             prices = (price.described(name, self.city.currency) for name, price in assumed.items())
-            return (*self.city.made_up, f"The panels have no prices, so these are assumed: {listed(prices, 12)}.")
+            return (*self.city.made_up, f"The faces have no prices, so these are assumed: {listed(prices, 12)}.")
         return self.city.made_up if self.flight or self.city.panels.priced else (*self.city.made_up, NOT_MONEY)
 
     @property

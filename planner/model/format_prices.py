@@ -22,7 +22,7 @@ class FormatPrice(NamedTuple):
 
     def described(self, format_name: str, currency: str) -> str:
         basis = "CPM" if self.per_thousand else "a face for four weeks"
-        return f"{money(self.amount, currency)} {basis} for {format_name or 'panels of no stated format'}"
+        return f"{money(self.amount, currency)} {basis} for {format_name or 'faces of no stated format'}"
 
 
 # Words in a format's name, with a model-written CPM and four-week price in dollars. The first that fits is taken.
@@ -53,7 +53,7 @@ def format_prices(formats: Sequence[str], given: Sequence[tuple[str, str]], weig
     known = {name.casefold() for name in formats} | {""}
     if unknown := [name for name, _ in given if name.casefold() not in known]:
         advice = suggestion(unknown[0], filter(None, formats))
-        raise InputError(f"No panel has the priced format '{unknown[0]}'. {advice}")
+        raise InputError(f"No face has the priced format '{unknown[0]}'. {advice}")
     return {name: stated.get(name.casefold()) or stated.get("") or _usual(name, weighted) for name in formats}
 
 

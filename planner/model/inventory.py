@@ -150,7 +150,7 @@ class Inventory:
 
     def panel_number(self, billboard_id: str) -> int:
         if billboard_id not in self.panels.index:
-            raise InputError(f"There is no panel '{billboard_id}'. {suggestion(billboard_id, self.panels.ids)}")
+            raise InputError(f"There is no face '{billboard_id}'. {suggestion(billboard_id, self.panels.ids)}")
         return int(self.panels.index.get_loc(billboard_id))  # type: ignore[arg-type]
 
     def find(self, billboard_id: str, day: str = "", start: str = "", end: str = "") -> Longs:

@@ -80,21 +80,21 @@ class Panels:
     def __post_init__(self) -> None:
         conform(self, ids=object, **dict.fromkeys(_RANGES, np.float64))
         if not len(self.ids):
-            raise InputError("There are no panels. Give a billboards file with at least one row.")
+            raise InputError("There are no faces. Give a billboards file with at least one row.")
         if not self.index.is_unique:
             repeats = listed(self.index[self.index.duplicated()].unique())
-            raise InputError(f"A panel id is repeated: {repeats}. Give each panel an id of its own.")
+            raise InputError(f"A face id is repeated: {repeats}. Give each face an id of its own.")
         for name, (low, high, optional, rule) in _RANGES.items():
             if (values := getattr(self, name)) is None:
                 continue
             if len(values) != len(self):
-                raise InputError(f"There are {len(self):,} panels but {len(values):,} values of {name}.")
+                raise InputError(f"There are {len(self):,} faces but {len(values):,} values of {name}.")
             if (bad := ~((values >= low) & (values <= high) | (optional & np.isnan(values)))).any():
-                raise InputError(f"Panel {self.ids[bad][0]} has {name} {values[bad][0]:g}. It must be {rule}.")
+                raise InputError(f"Face {self.ids[bad][0]} has {name} {values[bad][0]:g}. It must be {rule}.")
         if self.avails is not None and (clash := self.avails.overlapping()).any():
             panel, opens = self.ids[self.avails.panel[clash][0]], int(self.avails.opens[clash][0])
             raise InputError(
-                f"Panel {panel} has avails that overlap, the first at {clock_label(opens % DAY_MINUTES)}. "
+                f"Face {panel} has avails that overlap, the first at {clock_label(opens % DAY_MINUTES)}. "
                 "List each stretch of time once."
             )
 

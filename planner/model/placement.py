@@ -58,7 +58,7 @@ def _prepared_visitors(city: City, zone: Zone) -> Bools:
     distances_m = city.thinning.place_distances_m if city.thinning else {}
     if zone.name not in distances_m or not set(zone.places) <= set(city.places):
         raise InputError(
-            f"This city keeps only the records near panels, so it cannot tell who visits '{zone.name}'. "
+            f"This city keeps only the records near faces, so it cannot tell who visits '{zone.name}'. "
             "Prepare it again with --places and a file that holds all of that set."
         )
     return distances_m[zone.name] <= zone.metres
@@ -76,5 +76,5 @@ def _of_formats(rule: str, panels: Panels) -> Bools:
     wanted = [name.strip().casefold() for name in rule.split("|")]
     known = sorted(set(panels.detail("format")) - {""})
     if not (matching := [name for name in known if name.casefold() in wanted]):
-        raise InputError(f"No panel has the format '{rule}'. {suggestion(rule, known)}")
+        raise InputError(f"No face has the format '{rule}'. {suggestion(rule, known)}")
     return np.isin(panels.detail("format"), matching)

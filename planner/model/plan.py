@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from planner.model.arrays import Floats, Ints, Longs
+from planner.model.arrays import Floats, Ints, Longs, by_owner
 from planner.model.problem import Problem
 from planner.model.ranking import lowest, rank
 
@@ -118,7 +118,8 @@ class Plan:
             return (*np.sort(self.shares).round(9).tolist(), -self.cost)
         return rank(self.achieved, self.problem.goals.wanted, self.cost, self.problem.goals.product)
 
-    def rows_of(self, owner: int) -> Longs:
-        """The exposure's rows that an owner bought, once for each spot. Slots that nobody passes have none."""
-        rows = self.problem.exposure.rows(self.keys[self.owner == owner])
-        return rows[rows >= 0]
+    @cached_property
+    def rows_by_owner(self) -> list[Longs]:
+        """The exposure's rows that each owner bought, once for each spot. Slots that nobody passes have none."""
+        rows = self.problem.exposure.rows(self.keys)
+        return by_owner(rows[rows >= 0], self.owner[rows >= 0], len(self.problem.owners))

@@ -200,7 +200,7 @@ class Problem:
         keys, owner = numbered(inventory, lockable(inventory, booking.holdings))
         refuse_overbooking(inventory, keys, owner, self.owners)
         if faults := unavailable(inventory, self.flight, keys):
-            raise InputError(f"A locked panel is not on sale: {faults[0]} Remove its lock.")
+            raise InputError(f"A locked face is not on sale: {faults[0]} Remove its lock.")
         return keys, owner
 
     def resolve(self, lines: Sequence[Lock]) -> tuple[Longs, Ints, list[str]]:
@@ -255,8 +255,8 @@ class Problem:
         for product, rules in zip(self.products, self.closed, strict=True):
             if rules and np.all(np.any(list(rules.values()), axis=0) | ~self.exposure.inventory.card.on_sale):
                 raise InputError(
-                    f"Product '{product.name}' has no panel left: none on sale keeps to {' and '.join(rules)}. "
-                    "Loosen a rule, or add panels."
+                    f"Product '{product.name}' has no face left: none on sale keeps to {' and '.join(rules)}. "
+                    "Loosen a rule, or add faces."
                 )
 
     def broken_rules(self, keys: Longs, owner: Ints) -> list[str]:

@@ -72,8 +72,7 @@ def check_one_period(panels: Panels, advice: str) -> None:
     if len(period_days) > 1:
         periods = listed(counted(int(days), "day") for days in period_days)
         raise InputError(
-            f"The panels have prices for different periods: {periods}. "
-            f"{advice}, or give each price for the same period."
+            f"The faces have prices for different periods: {periods}. {advice}, or give each price for the same period."
         )
 
 
@@ -138,7 +137,7 @@ def _prices(city: City, settings: ExposureSettings) -> tuple[Floats, Floats, dic
     panels, cpm = city.panels, city.panels.terms.cpm
     if panels.priced_for_campaign:
         if settings.prices:
-            raise InputError("Prices by format are for panels that have none, and these have their own. Remove them.")
+            raise InputError("Prices by format are for faces that have none, and these have their own. Remove them.")
         rate = np.zeros(len(panels)) if panels.rate is None else np.nan_to_num(panels.rate)
         return np.where(np.isnan(cpm) & (panels.avails is None), rate, np.nan), cpm, {}
     codes, formats = pd.factorize(panels.detail("format"))
@@ -156,12 +155,12 @@ def _least_of_bundle(values: Ints | Bools, bundle: Longs) -> Any:
 def _nothing_free(panels: Panels, flight: Flight | None) -> str:
     terms = panels.terms
     if not terms.available.any() or flight is None or flight.start is None:
-        return "No panel is on sale: each is marked as unavailable, or is in a package with one that is. Add panels."
+        return "No face is on sale: each is marked as unavailable, or is in a package with one that is. Add faces."
     free_days = (terms.available_to - terms.available_from + 1)[terms.available]
     row = np.flatnonzero(terms.available)[np.argmax(free_days)]
     ends = {"from": terms.available_from[row], "to": terms.available_to[row]}
     dates = " ".join(f"{word} {np.datetime64(int(day), 'D')}" for word, day in ends.items() if np.isfinite(day))
     return (
-        f"No panel or package is free for the whole flight ({flight}). The one that is free the longest, "
+        f"No face or package is free for the whole flight ({flight}). The one that is free the longest, "
         f"{panels.ids[row]}, is free {dates or 'on any date'}. Move or shorten the flight."
     )

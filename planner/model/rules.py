@@ -61,5 +61,5 @@ def among(column: Texts, names: Sequence[str], kind: str) -> Bools:
     """Which panels have one of these names in a column. A name that none has is an error."""
     known = sorted(set(column) - {""}) if names else []
     if unknown := [name for name in names if name not in known]:
-        raise InputError(f"No panel has the {kind} '{unknown[0]}'. {suggestion(unknown[0], known)}")
+        raise InputError(f"No face has the {kind} '{unknown[0]}'. {suggestion(unknown[0], known)}")
     return np.isin(column, names)

@@ -27,7 +27,7 @@ def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
         "Sharing": "A slot serves one product" if problem.sharing == "disjoint" else "Each slot serves all products",
         "Total budget": "" if problem.budget is None else money(problem.budget, city.currency),
         "Locked slots": f"{len(problem.locked[0]):,}" if problem.locks else "",
-        "Excluded panels": listed(barred.panels, 50),
+        "Excluded faces": listed(barred.panels, 50),
         "Excluded formats": listed(barred.formats, 50),
         "Excluded vendors": listed(barred.vendors, 50),
         "Excluded hours": listed((f"{hour:02d}:00" for hour in barred.hours), 24) if analysis.kind.has_hours else "",
@@ -41,7 +41,7 @@ def assumptions(analysis: PlanAnalysis) -> list[tuple[str, str]]:
 
 def _not_on_sale(problem: Problem) -> str:
     panels, on_sale = problem.city.panels, problem.exposure.inventory.card.on_sale
-    said = [f"{counted(int((~on_sale).sum()), 'panel')}."] if not on_sale.all() else []
+    said = [f"{counted(int((~on_sale).sum()), 'face')}."] if not on_sale.all() else []
     if packages := sorted(set(panels.terms.package[~on_sale & free_for(panels, problem.flight)])):
         said.append(f"These packages are only partly free, and so are not sold: {listed(packages)}.")
     dated = np.isfinite([panels.terms.available_from, panels.terms.available_to]).any()

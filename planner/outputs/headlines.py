@@ -52,7 +52,7 @@ def _reach(analysis: PlanAnalysis) -> Headline:
     if interval is None:
         audience = f"of {brief(total_audience(analysis.plan))}"
         return Headline("Reach on sample", brief(reach), who, audience, reach, "people")
-    meaning, ends = f"{who} Under it is its 95% range.", " to ".join(map(brief, interval))
+    meaning, ends = f"{who} The figures below it are its 95% range.", " to ".join(map(brief, interval))
     return Headline(f"{analysis.quoted_as} reach", brief(reach), meaning, ends, reach, "people")
 
 
@@ -75,7 +75,7 @@ def _sample_reach(analysis: PlanAnalysis) -> Headline:
 def _delivery(analysis: PlanAnalysis) -> Headline:
     share = analysis.expected_share
     meaning = "How much of the demand the plan is expected to deliver on people outside the sample."
-    return Headline("Expected delivery", "–" if share is None else f"{share:.0%}", meaning, "On other people")
+    return Headline("Expected delivery", "–" if share is None else f"{share:.0%}", meaning, "Beyond the sample")
 
 
 _HEADLINES: dict[HeadlineName, Callable[[PlanAnalysis], Headline]] = {

@@ -128,4 +128,4 @@ def _tips(plan: Plan, slots: pd.DataFrame) -> Iterator[tuple[int, str]]:
     ):
         more = [f"and {len(said) - 8} more"] if len(said) > 8 else []
         # The fixed first word keeps an id such as @@x from being run by the map as an expression.
-        yield panel, "\n".join([f"Panel {title}", *said[:8], *more])
+        yield panel, "\n".join([f"Face {title}", *said[:8], *more])

@@ -90,7 +90,7 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
         trends=drawn(*trends),
         vendors=vendors,
         spend=drawn(*(spend_chart(table, plan, by_owner, title) for title, table in spend.items())),
-        scheduled=f"The {_SCHEDULED_PANELS} panels with the most spend, of {len(panels):,}." if cut else "",
+        scheduled=f"The {_SCHEDULED_PANELS} faces with the most spend, of {len(panels):,}." if cut else "",
         schedule=drawn(schedule_chart(plan, by_owner, panels[:_SCHEDULED_PANELS])),
         buy_list=_buy_list(analysis),
         assumptions=_table([], assumptions(analysis)),

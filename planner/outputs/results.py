@@ -60,7 +60,7 @@ VENDOR_COLUMNS = {
 }
 BUY_COLUMNS = {
     "product": Column("Product", "text", ""),
-    "billboard_id": Column("Panel", "text", ""),
+    "billboard_id": Column("Face", "text", ""),
     "name": Column("Name", "text", ""),
     "format": Column("Format", "text", ""),
     "display": Column("Display", "text", "A digital face shows a loop of ads, and each row is one spot in it."),
@@ -76,7 +76,7 @@ BUY_COLUMNS = {
 GROUP_COLUMNS = {
     "group": Column("Group", "text", ""),
     "audience_size": Column("Audience", "people", ""),
-    "reach": Column("Reach", "people", "Expected, where the plan was checked on other people."),
+    "reach": Column("Reach", "people", "The expected reach, if that was estimated, and otherwise the sample's."),
     "reach_percent": Column("Reach %", "percent", ""),
     "impressions": Column("Impressions", "people", ""),
     "sampled": Column("Sampled", "count", "A group of under 50 sampled people gives only a rough guess."),
@@ -104,7 +104,7 @@ COLUMNS: dict[str, Column] = {
     "expected_high": Column("Expected, high", "people", "The high end of the 95% interval of the expected reach."),
     **{
         f"expected_{name}": Column(
-            f"Expected {label}", _measure(name).unit, f"{meaning} On other people than the sample."
+            f"Expected {label}", _measure(name).unit, f"{meaning} Estimated for the market, beyond the sample."
         )
         for name, label, meaning in ((name, label, GLOSSARY[name][1]) for name, label in _EXPECTED.items())
     },

@@ -11,7 +11,7 @@ import numpy as np
 
 from planner.allocation.evaluation import products_met
 from planner.allocation.reduction import Reduction, View, reduce
-from planner.forecast.folds import Trial, cross_validate, forecast_count, stage
+from planner.forecast.folds import Trial, cross_validate, forecast_count
 from planner.forecast.smoothing import Smoothing, Steps
 from planner.forecast.validation import calibrations, expectation, with_expected
 from planner.model.arrays import Floats, Ints, ratio
@@ -61,22 +61,23 @@ def robust_plan(
     find_solver(solver, problem.sharing)
     warm_up(solver, problem.sharing)
     started, reduction, balanced = time.perf_counter(), reduce(problem), problem.aim == "balanced"
-    smoothing = Smoothing(reduction, stage(options, 0, 0.1), steps, known_fit(last, problem))
+    smoothing = Smoothing(reduction, options.stage(0, 0.1), steps, known_fit(last, problem))
     view = smoothing.whole()
     learnt = known_trials(last, problem, solver)
     if learnt is None or not about_the_same(learnt.tried, _next_targets(reduction, view, learnt.trials)):
-        learnt = _calibrate(reduction, smoothing, view, solver, stage(options, 0.1, 0.5))
+        learnt = _calibrate(reduction, smoothing, view, solver, options.stage(0.1, 0.5))
     factors = calibrations(problem, learnt.trials)
     smooth = starting_from(last, reduction, reduction.asking(view, _targets(reduction, factors)))
 
     run = runner(reduction, solver, sensible, problem.goals.pick(factors))
-    outcome = run(smooth, stage(options, 0.5, 0.9 if bound else 1))
+    options.report(0.5, "Choosing slots")
+    outcome = run(smooth, options.stage(0.5, 0.9 if bound else 1))
     if not balanced:
         outcome = replace(outcome, owner=_meeting_the_sample(reduction.instance, outcome))
     if outcome.lower_bound is None and bound and not balanced:
         predicted = reduction.figures(view, outcome.owner, forecast_count(problem))
         complete = met(problem.goals.pick(predicted), smooth.demand).all()
-        floor = lower_bound(smooth, stage(options, 0.9, 1), outcome.owner if complete else None)
+        floor = lower_bound(smooth, options.stage(0.9, 1), outcome.owner if complete else None)
         outcome = replace(outcome, lower_bound=floor)
     plan = _expected(plan_of(reduction, outcome, solver, started), reduction, view, outcome.owner, learnt)
     return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
@@ -112,7 +113,7 @@ def _calibrate(reduction: Reduction, smoothing: Smoothing, view: View, solver: s
     problem, goals = reduction.problem, reduction.problem.goals
     tried = _worth_trying(reduction, view, np.maximum(reduction.demand, goals.pick(reduction.given)))
     for done in range(_MOST_ROUNDS):
-        step = stage(options, 1 - 0.5**done, 1 - 0.5 ** (done + 1))
+        step = options.stage(1 - 0.5**done, 1 - 0.5 ** (done + 1))
         trials = cross_validate(reduction, smoothing.view, tried, solver, step, robust=True)
         if problem.aim == "balanced" or not calibrations(problem, trials).any():
             return Learnt(smoothing.fit, tried, trials)
@@ -168,7 +169,7 @@ def _shortfall_notes(plan: Plan) -> tuple[str, ...]:
     if not short:
         return ()
     limited = problem.budget is not None or np.isfinite([problem.owner_budgets, problem.owner_caps]).any()
-    fix = "Raise the budget or slot cap, lower the demand" if limited else "Lower the demand, add panels"
+    fix = "Raise the budget or slot cap, lower the demand" if limited else "Lower the demand, add faces"
     return (
         f"On people outside the sample, expect less than the demand for {listed(short, _MOST_NAMED)}. "
         f"{fix}, or give each slot more sampled people with longer slots or more data.",

@@ -50,7 +50,7 @@ class Setup:
             places=problem.places,
         )
 
-    def market(self, city: City) -> City:
+    def applied_to(self, city: City) -> City:
         if self.population is None or self.population == city.population:
             return city
         return city.with_population(self.population)

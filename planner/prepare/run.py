@@ -26,7 +26,7 @@ from planner.model.product import Product
 from planner.model.settings import ExposureSettings
 from planner.outputs.csv_files import products_csv
 from planner.prepare.destination import commit, flush, new_data_folder
-from planner.prepare.job import Job
+from planner.prepare.preparation import Preparation
 from planner.prepare.shuffle import Run, Spilled, bucket_count, shares, spill
 from planner.prepare.thin import Thinned, partitions, thin
 from planner.prepare.workers import Workers
@@ -75,16 +75,18 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         other_reports = opened.other_reports()
         bare_panels = replace(vendor.panels, details={}, avails=None, stated_terms=None)  # they travel with every task
         places = tuple(dict.fromkeys(order.places))
-        job = Job(data.absolute(), bare_panels, order.radius_m, order.paths, bucket_count(feed), place_sets(places))
-        workers.check_they_see([job.scratch, *_folders(order.files["trajectories"])])
+        preparation = Preparation(
+            data.absolute(), bare_panels, order.radius_m, order.paths, bucket_count(feed), place_sets(places)
+        )
+        workers.check_they_see([preparation.scratch, *_folders(order.files["trajectories"])])
 
-        thinned, tally = _both_passes(feed, job, workers, progress)
+        thinned, tally = _both_passes(feed, preparation, workers, progress)
         if not any(piece.records.any() for piece in thinned):
             if len(feed.places.lat):
                 check_together(feed.places, sites)
             raise InputError(
-                f"Nobody comes within {order.radius_m:g} m of any panel. "
-                "Use a larger radius, or check that the panels and the trajectories cover the same streets."
+                f"Nobody comes within {order.radius_m:g} m of any face. "
+                "Use a larger radius, or check that the faces and the trajectories cover the same streets."
             )
 
         progress(_BOTH_PASSES, "Listing the people")
@@ -92,7 +94,7 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         people, person = gather_people(ids, merged_traits([piece.traits for piece in thinned]), opened.roster, tally)
         warn_of_repeats(sum(piece.repeats for piece in thinned), tally)
         reports = (feed.report(tally, people=len(ids)), *other_reports)
-        index = _index(job, thinned, person)
+        index = _index(preparation, thinned, person)
         write_arrays(data / "index.npz", index)
         write_tables(data, people, vendor.panels, places, reports)
 
@@ -110,7 +112,7 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
 def _check(order: Order, out: Path) -> None:
     ExposureSettings(order.radius_m)
     if not (order.files.get("trajectories") and order.files.get("billboards")):
-        raise InputError("Preparing keeps the records near panels. Give both --trajectories and --billboards.")
+        raise InputError("Preparing keeps the records near faces. Give both --trajectories and --billboards.")
     if not 0 < (population := order.facts.get("population", 1)) < np.inf:
         raise InputError(f"The market population is {population:g}. It must be above 0.")
     for source in (source for sources in order.files.values() for source in sources):
@@ -134,29 +136,31 @@ def _folders(sources: Sequence[object]) -> list[Path]:
     return list({path.parent: path for path in paths if path.is_file() or path.is_dir()}.values())
 
 
-def _first_pass(feed: Feed, job: Job, workers: Workers, progress: Progress) -> list[Spilled]:
+def _first_pass(feed: Feed, preparation: Preparation, workers: Workers, progress: Progress) -> list[Spilled]:
     """Strays show only in the whole feed, so the shares that hold any are spilled again, over their first files."""
     work = shares(feed, workers.cores)
     read = np.cumsum([share.size_bytes for share in work])
     progress(0, "Reading the feed")
     done: list[Spilled] = []
     rows = 0
-    for number, spilled in enumerate(workers.run(spill, job, work)):
+    for number, spilled in enumerate(workers.run(spill, preparation, work)):
         done.append(spilled)
         rows += spilled.tally.rows_read
         progress(_FIRST_PASS * read[number] / read[-1], f"Reading the feed: {rows:,} rows")
     strays = feed.strays(spilled.census for spilled in done)
     if again := [share.without(strays) for share in work if done[share.number].census.holds(strays)]:
         progress(_FIRST_PASS, "Leaving out stray dates and positions")
-        for share, spilled in zip(again, workers.run(spill, job, again), strict=True):
+        for share, spilled in zip(again, workers.run(spill, preparation, again), strict=True):
             done[share.number] = spilled
     return done
 
 
-def _both_passes(feed: Feed, job: Job, workers: Workers, progress: Progress) -> tuple[list[Thinned], Tally]:
-    tally, records_by_bucket = Tally(), np.zeros(job.buckets, dtype=np.int64)
+def _both_passes(
+    feed: Feed, preparation: Preparation, workers: Workers, progress: Progress
+) -> tuple[list[Thinned], Tally]:
+    tally, records_by_bucket = Tally(), np.zeros(preparation.buckets, dtype=np.int64)
     runs: list[Run] = []
-    for spilled in _first_pass(feed, job, workers, progress):
+    for spilled in _first_pass(feed, preparation, workers, progress):
         runs += spilled.runs
         records_by_bucket += spilled.records_by_bucket
         tally.add(spilled.tally)
@@ -164,14 +168,14 @@ def _both_passes(feed: Feed, job: Job, workers: Workers, progress: Progress) -> 
 
     thinned: list[Thinned] = []
     pieces = partitions(runs, records_by_bucket)
-    for piece in workers.run(thin, job, pieces):
-        flush(piece_file(job.data, len(thinned)))  # now, while the workers go on
+    for piece in workers.run(thin, preparation, pieces):
+        flush(piece_file(preparation.data, len(thinned)))  # now, while the workers go on
         thinned.append(piece)
-        progress(_FIRST_PASS + (_BOTH_PASSES - _FIRST_PASS) * len(thinned) / len(pieces), "Finding passes near panels")
+        progress(_FIRST_PASS + (_BOTH_PASSES - _FIRST_PASS) * len(thinned) / len(pieces), "Finding passes near faces")
     return thinned, tally
 
 
-def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
+def _index(preparation: Preparation, thinned: Sequence[Thinned], person: Ints) -> Index:
     keys = np.unique(np.concatenate([piece.cell_keys for piece in thinned]))
     span_s = min(piece.span_s[0] for piece in thinned), max(piece.span_s[1] for piece in thinned)
     first_day, last_day = (int(second // DAY_S) for second in span_s)
@@ -185,12 +189,12 @@ def _index(job: Job, thinned: Sequence[Thinned], person: Ints) -> Index:
         np.concatenate([piece.records for piece in thinned]),
         np.concatenate([piece.cells for piece in thinned]),
         keys,
-        *cell_centres(keys, job.panels),
+        *cell_centres(keys, preparation.panels),
         CELL_M,
         np.sum([piece.records_by_hour for piece in thinned], axis=0),
         span_s,
-        job.radius_m,
-        job.paths,
+        preparation.radius_m,
+        preparation.paths,
         any(piece.has_stays for piece in thinned),
         records_by_day,
         np.concatenate([piece.days_present for piece in thinned]),

@@ -22,7 +22,7 @@ from planner.inputs.values.codes import hashes
 from planner.inputs.values.text import Column
 from planner.kernel import kernel
 from planner.model.arrays import Ints, Longs
-from planner.prepare.job import Job
+from planner.prepare.preparation import Preparation
 
 BUCKET_BYTES = 1 << 24
 RUN_RECORDS = 1_500_000
@@ -81,27 +81,27 @@ def even_cuts(sizes: Longs, size: int) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(starts, [*starts[1:], len(sizes)], strict=False)]
 
 
-def spill(job: Job, share: Share) -> Spilled:
-    spilled = Spilled([], np.zeros(job.buckets, dtype=np.int64), Tally(), Census())
+def spill(preparation: Preparation, share: Share) -> Spilled:
+    spilled = Spilled([], np.zeros(preparation.buckets, dtype=np.int64), Tally(), Census())
     for batches in _runs_of(share, spilled):
         name, traits = f"{share.number}-{len(spilled.runs)}", merged_traits([visits.traits for visits in batches])
         ids = pa.concat_arrays([visits.id_texts for visits in batches])
-        order, cuts = _by_bucket(ids, job.buckets)
+        order, cuts = _by_bucket(ids, preparation.buckets)
         traces = _traces(batches, order)
         batches.clear()
-        _write(job, name, {"id": ids.take(order), "trace": traces}, cuts)
+        _write(preparation, name, {"id": ids.take(order), "trace": traces}, cuts)
         spilled.records_by_bucket[:] += np.diff(traces.offsets.to_numpy()[cuts])
         for number, table in enumerate(traits.values()):
             said = {column: table[column].combine_chunks() for column in table.column_names}
-            order, cuts = _by_bucket(said["id"], job.buckets)
-            _write(job, f"{name}.{number}", {column: cells.take(order) for column, cells in said.items()}, cuts)
+            order, cuts = _by_bucket(said["id"], preparation.buckets)
+            _write(preparation, f"{name}.{number}", {column: cells.take(order) for column, cells in said.items()}, cuts)
         spilled.runs.append(Run(name, tuple(traits)))
     return spilled
 
 
-def read_buckets(job: Job, name: str, wanted: slice) -> Column:
+def read_buckets(preparation: Preparation, name: str, wanted: slice) -> Column:
     """A table of those rows of a spilled file. It is read and not mapped, which would take in much of the rest."""
-    with pa.OSFile(str(job.scratch / name)) as source:
+    with pa.OSFile(str(preparation.scratch / name)) as source:
         file = pa.ipc.open_file(source, options=pa.ipc.IpcReadOptions(use_threads=False))
         return pa.Table.from_batches(map(file.get_batch, range(wanted.start, wanted.stop)))
 
@@ -146,10 +146,10 @@ def _traces(batches: Sequence[Visits], order: Longs) -> Column:
     return pa.LargeListArray.from_arrays(offsets, pa.StructArray.from_arrays(list(trace.values()), list(trace)))
 
 
-def _write(job: Job, name: str, columns: Mapping[str, Column], cuts: Longs) -> None:
+def _write(preparation: Preparation, name: str, columns: Mapping[str, Column], cuts: Longs) -> None:
     rows = pa.record_batch(columns)
     with (
-        job.writing(job.scratch / name) as draft,
+        preparation.writing(preparation.scratch / name) as draft,
         pa.output_stream(draft, compression=None, buffer_size=1 << 18) as stream,
         pa.ipc.new_file(stream, rows.schema) as writer,
     ):

@@ -21,7 +21,7 @@ from planner.model.data_days import DAY_S
 from planner.model.head_count import returns_of
 from planner.model.places import nearest
 from planner.model.records import Records
-from planner.prepare.job import Job
+from planner.prepare.preparation import Preparation
 from planner.prepare.shuffle import Run, even_cuts, read_buckets
 from planner.storage.prepared_city import Piece, piece_file, write_arrays
 
@@ -67,23 +67,23 @@ def partitions(runs: Sequence[Run], records_by_bucket: Longs) -> list[Partition]
     return [Partition(number, cut, int(records_by_bucket[cut].sum()), runs) for number, cut in enumerate(cuts)]
 
 
-def thin(job: Job, partition: Partition) -> Thinned:
-    ids, whole = _traces(job, partition)
+def thin(preparation: Preparation, partition: Partition) -> Thinned:
+    ids, whole = _traces(preparation, partition)
     offsets = whole.offsets(len(ids))
-    cell, keys = pd.factorize(cell_keys(whole.lat, whole.lon, job.panels))
+    cell, keys = pd.factorize(cell_keys(whole.lat, whole.lon, preparation.panels))
     visited, cells = _each_once(cell, offsets, len(keys))
 
-    matters = records_that_matter(whole, job.grid, job.paths)
+    matters = records_that_matter(whole, preparation.grid, preparation.paths)
     kept = np.flatnonzero(matters)
     start_s, end_s = whole.start_s[kept], whole.end_s[kept]
     stays = bool((end_s != start_s).any())
     follows = whole.follows[kept] & matters[kept - 1]
     piece = Piece(whole.lat[kept], whole.lon[kept], start_s, end_s if stays else end_s[:0], follows, visited, keys)
-    with job.writing(piece_file(job.data, partition.number)) as draft:
+    with preparation.writing(piece_file(preparation.data, partition.number)) as draft:
         write_arrays(draft, piece)
 
     said = [
-        {trait: read_buckets(job, f"{run.name}.{number}", partition.buckets)}
+        {trait: read_buckets(preparation, f"{run.name}.{number}", partition.buckets)}
         for run in partition.runs
         for number, trait in enumerate(run.traits)
     ]
@@ -91,20 +91,20 @@ def thin(job: Job, partition: Partition) -> Thinned:
     day = (whole.start_s / DAY_S).astype(np.int32)
     days = np.bincount(day - day.min()), day[offsets[1:] - 1] - day[offsets[:-1]] + 1
     traits, repeats = merged_traits(said), count_repeats(whole)
-    extras = _least_distances_m(job, whole, offsets), returns_of(whole.person, day)
+    extras = _least_distances_m(preparation, whole, offsets), returns_of(whole.person, day)
     return Thinned(ids, records, cells, traits, keys, by_hour, whole.span_s, repeats, stays, *days, *extras)
 
 
-def _least_distances_m(job: Job, whole: Records, offsets: Longs) -> Floats:
-    least = np.empty((len(job.place_sets), len(offsets) - 1))
-    for row, places in enumerate(job.place_sets):
+def _least_distances_m(preparation: Preparation, whole: Records, offsets: Longs) -> Floats:
+    least = np.empty((len(preparation.place_sets), len(offsets) - 1))
+    for row, places in enumerate(preparation.place_sets):
         least[row] = np.minimum.reduceat(nearest(places, whole.lat, whole.lon)[1], offsets[:-1])
     return least
 
 
-def _traces(job: Job, partition: Partition) -> tuple[Column, Records]:
+def _traces(preparation: Preparation, partition: Partition) -> tuple[Column, Records]:
     """What `Records.ordered` gives, without a sort of all the records: the runs hold them person by person."""
-    rows = [read_buckets(job, run.name, partition.buckets) for run in partition.runs]
+    rows = [read_buckets(preparation, run.name, partition.buckets) for run in partition.runs]
     ids, stretches = coded(pa.concat_tables(each.select(["id"]) for each in rows)["id"].combine_chunks())
     lengths = np.concatenate([pc.list_value_length(each["trace"]).to_numpy() for each in rows])
     traces = [pa.Table.from_struct_array(pc.list_flatten(each["trace"])) for each in rows if len(each)]

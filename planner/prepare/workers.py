@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from planner.model.arrays import digest
 from planner.model.errors import InputError, listed
-from planner.prepare.job import Job
+from planner.prepare.preparation import Preparation
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -29,9 +29,11 @@ class Workers:
     cores: int
     client: Any = None
 
-    def run(self, task: Callable[[Job, Item], Result], job: Job, items: Sequence[Item]) -> Iterator[Result]:
+    def run(
+        self, task: Callable[[Preparation, Item], Result], preparation: Preparation, items: Sequence[Item]
+    ) -> Iterator[Result]:
         """The results, in the order of the items."""
-        for result in self.executor.map(partial(_with_fault_returned, task, job), items):
+        for result in self.executor.map(partial(_with_fault_returned, task, preparation), items):
             if isinstance(result, Exception):
                 raise result
             yield result
@@ -45,10 +47,12 @@ class Workers:
                 )
 
 
-def _with_fault_returned(task: Callable[[Job, Item], Result], job: Job, item: Item) -> Result | Exception:
+def _with_fault_returned(
+    task: Callable[[Preparation, Item], Result], preparation: Preparation, item: Item
+) -> Result | Exception:
     """Dask would write a raised error to its logs with a traceback, and these two kinds are for the user alone."""
     try:
-        return task(job, item)
+        return task(preparation, item)
     except (InputError, OSError) as error:
         return error
 

@@ -164,14 +164,23 @@ class Options:
         """When a run that starts now must end, on the clock of `time.monotonic`."""
         return time.monotonic() + (default_s if self.time_limit_s is None else self.time_limit_s)
 
-    def part(self, start: float, end: float) -> Self:
-        """For the step that runs between these shares of the whole: its part of the time limit and of the progress."""
+    def stage(self, start: float, end: float, title: str = "", *, detailed: bool = False) -> Self:
+        """For the step that runs between these shares of the whole, so that its own progress runs from 0 to 1.
+
+        A `title` is reported at once, and then in place of the step's own words. If `detailed`, it goes before them.
+        """
 
         def report(done: float, step: str) -> None:
-            self.report(start + done * (end - start), step)
+            self.report(start + done * (end - start), f"{title}: {step}" if detailed else title or step)
 
+        if title:
+            self.report(start, title)
+        return replace(self, progress=report) if self.progress else self
+
+    def part(self, start: float, end: float) -> Self:
+        """A `stage` that also gets only its share of the time limit."""
         limit_s = None if self.time_limit_s is None else self.time_limit_s * (end - start)
-        return replace(self, time_limit_s=limit_s, progress=report)
+        return replace(self.stage(start, end), time_limit_s=limit_s)
 
     def until(self, deadline: float) -> Self:
         """With the time limit, if there is one, moved to end at this deadline."""

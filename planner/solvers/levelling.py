@@ -17,7 +17,7 @@ from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import attainable, most_influence
 from planner.solvers.greedy import STOPPED
-from planner.solvers.lowest_first import Heaps, Terms, level
+from planner.solvers.lowest_first import Heaps, Stops, level
 
 _MOST_LISTED = 4_000_000
 _WORK_BETWEEN_LOOKS = 20_000_000
@@ -61,7 +61,7 @@ class Leveller:
         influences = instance.given + _GRID[:, None] * (self.most - instance.given)
         shares = np.array([self.scale.share_of(row) for row in influences])
         self._table = np.ascontiguousarray(influences.T), np.ascontiguousarray(np.minimum(shares.T, 1e100))
-        self._market = np.full(instance.goals, np.nan)
+        self._going_rate = np.full(instance.goals, np.nan)
         whole = self.scale.influence_at(np.ones(instance.goals))
         self.insisted = np.where(self.wanted & attainable(self.most, whole), whole, 0.0)
 
@@ -109,8 +109,10 @@ class Leveller:
         width = min(instance.slots, max(_MOST_LISTED // goals, 16))
         lists = np.empty((goals, width), np.int32), np.empty((goals, width)), np.zeros(goals, np.int32)
         heaps = Heaps(*lists, np.full(goals, np.inf), self.wanted.copy(), np.zeros(goals, np.bool_))
-        terms = Terms(instance.buyer, instance.product_of, self.insisted, self._market, _fees(instance), *self._table)
-        while not (finished := level(instance, coverage, terms, heaps, _WORK_BETWEEN_LOOKS)):
+        stops = Stops(
+            instance.buyer, instance.product_of, self.insisted, self._going_rate, _fees(instance), *self._table
+        )
+        while not (finished := level(instance, coverage, stops, heaps, _WORK_BETWEEN_LOOKS)):
             if time.monotonic() > deadline:
                 break
             options.report(float(1 - heaps.going.sum() / self.wanted.sum()), "Choosing slots")

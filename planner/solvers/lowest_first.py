@@ -39,23 +39,23 @@ class Heaps(NamedTuple):
     limited: Bools
 
 
-class Terms(NamedTuple):
+class Stops(NamedTuple):
     """For each goal: its owner and product, the influence under which it pays any price, the market's price for a
     person, the money that a place under its cap is worth, and its table of shares by influence."""
 
     buyer: Ints
     product: Ints
     insisted: Floats
-    market: Floats
+    going_rate: Floats
     fee: Floats
     influences: Floats
     shares: Floats
 
 
 @kernel
-def level(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, work: int) -> bool:
+def level(instance: Instance, coverage: Coverage, stops: Stops, heaps: Heaps, work: int) -> bool:
     """Carry on for about `work` multiplications. Returns whether every goal has ended."""
-    goals, going, influence = len(terms.buyer), heaps.going, coverage.influence
+    goals, going, influence = len(stops.buyer), heaps.going, coverage.influence
     shares, read_at = np.empty(goals), np.full(goals, -1.0)
     while work > 0:
         goal = -1
@@ -63,19 +63,19 @@ def level(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, wo
             if going[each]:
                 if read_at[each] != influence[each]:
                     read_at[each] = influence[each]
-                    shares[each] = _share(terms.influences[each], terms.shares[each], influence[each])
+                    shares[each] = _share(stops.influences[each], stops.shares[each], influence[each])
                 if goal < 0 or shares[each] < shares[goal]:
                     goal = each
         if goal < 0:
             return True
-        slot, done = _best_slot(instance, coverage, terms, heaps, goal)
+        slot, done = _best_slot(instance, coverage, stops, heaps, goal)
         work -= done + goals
         if slot != UNSOLD:
-            buy(instance, coverage, slot, terms.buyer[goal])
+            buy(instance, coverage, slot, stops.buyer[goal])
             continue
         # Its lowest goal can rise no more, and so neither can the product.
         for each in range(goals):
-            if terms.product[each] == terms.product[goal]:
+            if stops.product[each] == stops.product[goal]:
                 going[each] = False
     return False
 
@@ -90,13 +90,13 @@ def _share(influences: Floats, shares: Floats, influence: float) -> float:
 
 
 @inner
-def _best_slot(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, goal: int) -> tuple[int, int]:
+def _best_slot(instance: Instance, coverage: Coverage, stops: Stops, heaps: Heaps, goal: int) -> tuple[int, int]:
     """The goal's best slot that is allowed and worth its price, or `UNSOLD`; and the work that it took."""
-    owner, heap, keys, count = terms.buyer[goal], heaps.slot[goal], heaps.key[goal], heaps.length
+    owner, heap, keys, count = stops.buyer[goal], heaps.slot[goal], heaps.key[goal], heaps.length
     limit, work = room(instance, coverage, owner), 0
     while count[goal] or heaps.rest[goal] > 0:
         if not count[goal] or keys[0] < heaps.rest[goal]:
-            _relist(instance, coverage, terms, heaps, goal)
+            _relist(instance, coverage, stops, heaps, goal)
             work += len(instance.person) + 20 * len(instance.cost)
             continue
         slot, fresh = heap[0], 0.0
@@ -104,10 +104,10 @@ def _best_slot(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heap
         if coverage.owner[slot] == UNSOLD:
             fresh = gain(instance, coverage, slot, goal)
         cost, taken = instance.cost[slot], False
-        if fresh > 0 and cost <= fresh * _dearest(instance, coverage, terms, goal):
+        if fresh > 0 and cost <= fresh * _dearest(instance, coverage, stops, goal):
             if cost <= limit and may_buy(instance, coverage, slot, owner):
                 size = instance.size[slot] if len(instance.size) else 1.0
-                keys[0] = fresh / max(cost + terms.fee[goal] * size, _TINY)
+                keys[0] = fresh / max(cost + stops.fee[goal] * size, _TINY)
                 if sink(heap, keys, count[goal], 0) != 0 or keys[0] < heaps.rest[goal]:
                     continue
                 taken = True
@@ -122,19 +122,19 @@ def _best_slot(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heap
 
 
 @inner
-def _dearest(instance: Instance, coverage: Coverage, terms: Terms, goal: int) -> float:
+def _dearest(instance: Instance, coverage: Coverage, stops: Stops, goal: int) -> float:
     """The most that this goal pays for one more person."""
     gained = coverage.influence[goal] - instance.given[goal]
-    if gained <= 0 or coverage.influence[goal] < terms.insisted[goal]:
+    if gained <= 0 or coverage.influence[goal] < stops.insisted[goal]:
         return np.inf
-    multiple = DEAREST_BEYOND if terms.insisted[goal] > 0 else DEAREST_IN_VAIN
-    return float(multiple * max(coverage.spent[terms.buyer[goal]] / gained, terms.market[goal] / DEAREST_IN_VAIN))
+    multiple = DEAREST_BEYOND if stops.insisted[goal] > 0 else DEAREST_IN_VAIN
+    return float(multiple * max(coverage.spent[stops.buyer[goal]] / gained, stops.going_rate[goal] / DEAREST_IN_VAIN))
 
 
 @inner
-def _relist(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, goal: int) -> None:
+def _relist(instance: Instance, coverage: Coverage, stops: Stops, heaps: Heaps, goal: int) -> None:
     """Make a goal's heap from every slot that is left. The first time, also find the market's price."""
-    owner, cost, offsets, person = terms.buyer[goal], instance.cost, instance.offsets, instance.person
+    owner, cost, offsets, person = stops.buyer[goal], instance.cost, instance.offsets, instance.person
     strength = instance.views if len(instance.additive) and instance.additive[goal] else instance.probability
     left, value = coverage.left[:, goal].copy(), instance.value[:, goal].copy()
     gains, prices, priced = np.zeros(len(cost)), np.empty(len(cost)), 0
@@ -149,10 +149,10 @@ def _relist(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, 
         if whole > 0 and cost[slot] > 0:
             prices[priced] = cost[slot] / whole
             priced += 1
-    if np.isnan(terms.market[goal]):
-        terms.market[goal] = _median(prices[:priced])
+    if np.isnan(stops.going_rate[goal]):
+        stops.going_rate[goal] = _median(prices[:priced])
 
-    dearest, limit = _dearest(instance, coverage, terms, goal), room(instance, coverage, owner)
+    dearest, limit = _dearest(instance, coverage, stops, goal), room(instance, coverage, owner)
     heap, keys, count = np.empty(len(cost), np.int32), np.empty(len(cost)), 0
     for slot in range(len(cost)):
         if gains[slot] > 0 and cost[slot] <= gains[slot] * dearest:
@@ -160,7 +160,7 @@ def _relist(instance: Instance, coverage: Coverage, terms: Terms, heaps: Heaps, 
             if cost[slot] > limit or coverage.bought[owner] + size > instance.max_slots[owner]:
                 heaps.limited[goal] = True
             else:
-                heap[count], keys[count] = slot, gains[slot] / max(cost[slot] + terms.fee[goal] * size, _TINY)
+                heap[count], keys[count] = slot, gains[slot] / max(cost[slot] + stops.fee[goal] * size, _TINY)
                 count += 1
     kept = min(count, heaps.slot.shape[1])
     for at in range(count // 2 - 1, -1, -1):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.solvers.best.replan import WORTH_MOVING, repaired
+from planner.solvers.best.replan import oversupplied, repaired
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import per_demand
@@ -20,8 +20,7 @@ def mend(instance: Instance, options: Options) -> Outcome:
 
 def _mend(instance: Instance, options: Options) -> Outcome:
     last = repaired(instance)
-    needed = coverage_of(instance, last).influence <= instance.demand * (1 + WORTH_MOVING)
-    kept = np.isin(last, instance.buyer[needed])
+    kept = np.isin(last, np.flatnonzero(~oversupplied(instance, coverage_of(instance, last).influence)))
     coverage = coverage_of(instance, np.where(kept, last, UNSOLD).astype(np.int32))
     price = np.where(last != UNSOLD, _HELD_PRICE, 1) * instance.cost
     extend(instance, coverage, per_demand(instance), price=price, deadline=options.deadline(), options=options)

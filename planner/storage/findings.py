@@ -60,12 +60,12 @@ class Findings:
         note = "The files now read differently, or have changed. This plan's own cost and reach are as they were saved."
         if _AS_READ in self.bound_refers_to:
             return self
-        refers_to = f"{self.bound_refers_to or 'the demands'}, {_AS_READ},"
+        refers_to = f"{self.bound_refers_to or 'the demands'} ({_AS_READ})"
         return replace(self, bound_refers_to=refers_to, notes=(*self.notes, note))
 
     def described(self, currency: str) -> str:
         reach = (f"{amount(each.expected_influence or each.influence)} for {each.product}" for each in self.products)
         floor = ""
         if isinstance(self.lower_bound, float):
-            floor = f", against a proven floor of {money(self.lower_bound, currency, up=False)}"
+            floor = f", and no plan could cost under {money(self.lower_bound, currency, up=False)}"
         return f"As saved, this plan cost {money(self.cost, currency)}{floor}. Its reach was {listed(reach, 20)}."

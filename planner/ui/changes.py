@@ -6,7 +6,7 @@ from planner.outputs.results import Column
 from planner.ui.widgets import table
 
 _COLUMNS = {
-    "billboard_id": Column("Panel", "text", ""),
+    "billboard_id": Column("Face", "text", ""),
     "change": Column("Change", "text", ""),
     "slots_before": Column("Slots before", "count", ""),
     "slots_after": Column("Slots after", "count", ""),

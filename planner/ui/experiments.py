@@ -74,7 +74,7 @@ def sweep_settings(work: CityWork) -> None:
         setup = work.setup
         options = replace(setup.options, epsilon=epsilon, samples=samples)
         sweep = Sweep(vary, tuple(values), tuple(solvers), alpha=alpha / 100, options=options, **chosen)
-        work.run("sweep", partial(run_sweep, setup.market(work.market.city), setup.exposure.for_flight(None), sweep))
+        work.run("sweep", partial(run_sweep, setup.applied_to(work.city), setup.exposure.for_flight(None), sweep))
 
     st.button("Run the sweep", type="primary", icon=":material/play_arrow:", on_click=action(start))
 
@@ -98,7 +98,7 @@ def sweep_results(work: CityWork) -> None:
             )
         )
         download("CSV", partial(table_csv, rows), "experiment", ".csv", "text/csv")
-    currency = "" if points[0].costs == "paper" else work.market.city.currency
+    currency = "" if points[0].costs == "paper" else work.city.currency
     for place, figure in zip([*st.columns(2), *st.columns(2), *st.columns(2)], FIGURES, strict=False):
         with place:
             chart(sweep_chart(rows, figure, currency), f"sweep-{figure}")

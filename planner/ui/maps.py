@@ -81,7 +81,7 @@ def panel_layer(city: City, panels: Longs, name: str, **style: Any) -> Any:
     columns = panels.tolist(), city.panels.lon[panels].tolist(), city.panels.lat[panels].tolist()
     # The fixed first word keeps an id such as @@x from being run by the map as an expression.
     rows = [
-        {"panel": panel, "at": [lon, lat], "tip": f"Panel {title}"}
+        {"panel": panel, "at": [lon, lat], "tip": f"Face {title}"}
         for panel, lon, lat, title in zip(*columns, panel_titles(city, panels), strict=True)
     ]
     return _dots(rows, name, **style)

@@ -15,7 +15,7 @@ from planner.storage.city_folder import bundled_cities, load_city
 from planner.storage.project_store import Caps, ProjectStore, StoreError
 from planner.ui.project.browser_memory import NO_COOKIES, browser_forgets, owner_of, visitor_key, wanted_project
 from planner.ui.server_internals import connection_check
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.open_tabs import GRACE_S, OpenTabs
 from planner.ui.state.project import Project
 from planner.ui.state.visit import Server, Visit
@@ -44,7 +44,7 @@ def begin_visit() -> Visit:
 
 def current_server() -> Server:
     """As it is now, since a data folder that was out of order may have been mended."""
-    return Server(_first_city(), _open_market, *_store())
+    return Server(_first_city(), _open_city, *_store())
 
 
 def current_visit() -> Visit:
@@ -70,20 +70,20 @@ def _first_city() -> str:
     return "new-york" if "new-york" in cities else next(iter(cities), "new-york")
 
 
-def _open_market(city: str) -> Market:
+def _open_city(city: str) -> CachedCity:
     """The one way from a name to a city's folder. Imported projects give names too."""
     if city not in server_cities():
         raise InputError(
             f"This server does not offer the city '{city.removeprefix(_FOLDER)[:80]}'. "
             "Start the app on that city's folder, or plan on another city."
         )
-    return _shared_market(os.environ[home.CITY_VARIABLE] if city.startswith(_FOLDER) else city)
+    return _shared_city(os.environ[home.CITY_VARIABLE] if city.startswith(_FOLDER) else city)
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
-def _shared_market(city: str) -> Market:
+def _shared_city(city: str) -> CachedCity:
     """All visitors share this cache, so it holds the server's cities only, and never an upload."""
-    return Market(load_city(city))
+    return CachedCity(load_city(city))
 
 
 def _store() -> tuple[ProjectStore | None, str]:

@@ -37,7 +37,7 @@ def test_influence_is_monotone_and_submodular(city, seed):
 def test_slots_that_nobody_passes_are_still_paid_for():
     problem = random_problem(0)
     plan = evaluate_lines(problem, [Lock("Beer", "b3")])
-    assert len(plan.rows_of(0)) < plan.slots == 24
+    assert len(plan.rows_by_owner[0]) < plan.slots == 24
     assert plan.cost == pytest.approx(problem.city.panels.rate[3])
 
 

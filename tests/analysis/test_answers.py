@@ -33,9 +33,9 @@ def plan():
     ("bound", "sentence"),
     [
         (None, ""),
-        (1000.9, "No plan can do this for less than $1,000; this one is within 4%."),
-        (1040.0, "No plan can do this for less: this one is proven to be the cheapest."),
-        (math.inf, "It is proven impossible to meet every demand with these panels and limits."),
+        (1000.9, "Within 4% of the cheapest possible plan (at least $1,000)."),
+        (1040.0, "This is the cheapest possible plan."),
+        (math.inf, "It is proven impossible to meet every demand with these faces and limits."),
     ],
 )
 def test_the_proof_rounds_so_that_it_stays_true(plan, bound, sentence):
@@ -129,7 +129,7 @@ def test_outlooks_give_size_and_attainable_reach_before_solving():
     wanted = [Product("Tea", "25%", "a"), Product("Tea", 1, "b")]
     first, second = attainable_reach(exposure, wanted, Exclusions(panels=("b0",)))
     assert (first.audience_size, first.demand, first.attainable, first.doubt) == (2, 0.5, 0.5, "Only 2 sampled people")
-    assert second.doubt == "Demand is above what all panels reach"
+    assert second.doubt == "Demand is above what all faces reach"
 
 
 def test_a_column_that_tells_people_apart_is_not_offered():

@@ -29,7 +29,7 @@ def test_a_complete_plan_needs_no_excuse():
 def test_a_demand_above_all_panels_says_what_they_reach():
     (short,) = explained(Product("Tea", 5))
     assert (short.cause, short.impossible) == ("unattainable", True)
-    assert "above the 4 (80.0% of its audience) that all panels together" in short.message
+    assert "above the 4 (80.0% of its audience) that all faces together" in short.message
 
 
 def test_exclusions_are_named_when_they_lower_what_can_be_reached():

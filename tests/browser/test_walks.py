@@ -20,14 +20,14 @@ def load_town(visitor, town):
     """The billboards' columns q and r cannot be guessed, so they are corrected by hand."""
     visitor.arrive("city")
     visitor.upload("trajectories", town / "pings.csv")
-    visitor.sees("Panels are candidate sites")
+    visitor.sees("Faces are candidate sites")
     visitor.upload("billboards", town / "panels.csv")
     visitor.sees("What was loaded before stays loaded")
-    assert visitor.figure("Records") == "3,000"
+    assert visitor.figure("Positions recorded") == "3,000"
     visitor.pick("Latitude", "q")
     visitor.pick("Longitude", "r")
     visitor.press("Read again")
-    assert visitor.figure("Panels") == "9"
+    assert visitor.figure("Faces") == "9"
 
 
 def money(text):
@@ -38,7 +38,7 @@ def test_a_cold_deep_link_has_its_frame_and_with_no_basemap_nothing_leaves_the_m
     with serve(tmp_path / "log", PLANNER_BASEMAP="off") as address:
         visitor = visit(address).arrive("plan")
         assert visitor.figure("Demands met") == "5 of 5"
-        for text in ("Plan: New York", "People and movements are simulated", "No plan can meet the demands"):
+        for text in ("Plan: New York", "People and movements are simulated", "of the cheapest possible plan"):
             visitor.sees(text)
         expect(visitor.page.get_by_test_id("stPlotlyChart")).to_have_count(3)
         expect(visitor.page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()
@@ -73,16 +73,16 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.page.get_by_test_id("stDeckGlJsonChart").click()
     visitor.sees("A passer-by takes it in")
     visitor.page.evaluate("window.drawMaps = false")
-    expect(visitor.page.get_by_role("combobox", name="Panel", exact=True)).to_have_value("@@P4")
+    expect(visitor.page.get_by_role("combobox", name="Face", exact=True)).to_have_value("@@P4")
     visitor.press("Lock its slots")
-    visitor.pick("Panel", "@@P0")
+    visitor.pick("Face", "@@P0")
     visitor.page.get_by_test_id("stFormSubmitButton").get_by_role("button", name="Lock").click()
     visitor.sees("This plan is out of date")
     assert money(visitor.figure("Cost")) == first_cost
     visitor.press("Solve again")
     cost = money(visitor.figure("Cost"))
-    assert cost > 2400, "the whole of a 2,400 panel is locked"
-    visitor.sees("Panels since the last plan")
+    assert cost > 2400, "the whole of a 2,400 face is locked"
+    visitor.sees("Faces since the last plan")
 
     visitor.press("Download")
     rows = list(csv.DictReader(io.StringIO(visitor.download("CSV").decode("utf-8-sig"))))
@@ -96,7 +96,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     assert not [frame for frame in received if b"secret-" in frame], "a person's id reached the browser"
 
     other = visit(server).arrive("city")
-    assert other.figure("Panels") == "2"
+    assert other.figure("Faces") == "2"
     assert not [word for word in ("Your files", "pings.csv", "Thé", str(HOME)) if word in other.text]
     load_town(other, town)
     other.go("Compare")
@@ -138,7 +138,7 @@ def test_from_a_rate_card_to_the_vendors_workbook(server, visit, town):
     visitor.type("Demand", "90%")
     visitor.go("Plan")
     assert visitor.figure("Demands met") == "2 of 2"
-    visitor.pick("Panel", "U4")
+    visitor.pick("Face", "U4")
     visitor.sees("It comes only in the package 'Centre': U3, U4.")
 
     visitor.press("Download")

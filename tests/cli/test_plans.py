@@ -47,7 +47,7 @@ def test_the_default_solver_brings_its_proof_and_others_on_request(run):
     best, topk = run(f"solve {BRIEF} --json"), run(f"solve {BRIEF} --solver topk --bound --json")
     assert best["solver"] == "best"
     assert 0 < topk["lower_bound"] <= best["cost"] <= topk["cost"]
-    assert "No plan can do this for less" in run(f"solve {BRIEF}")
+    assert "cheapest possible plan" in run(f"solve {BRIEF}")
 
 
 @pytest.mark.parametrize("flag", ["--validate", "--robust"])
@@ -112,12 +112,12 @@ def test_a_scenario_is_written_reopened_and_converted(run):
         ("products", "product,demand\nTea,5\nTea,6\n", "", "repeated: Tea"),
         ("products", "product,demand\nTea,-5\n", "", "negative demand"),
         ("billboards", "billboard_id,lat,lon\nB1,40.758,-73.9856\nB1,40.75,-73.98\n", "", "B1 is repeated"),
-        ("billboards", "billboard_id,lat,lon\nB1,48.85,2.35\n", "", "panel"),
+        ("billboards", "billboard_id,lat,lon\nB1,48.85,2.35\n", "", "faces are nowhere near"),
         ("", "", "--slot-minutes 50", "does not divide"),
         ("", "", "--solver bca --sharing disjoint", "These do: best, pdg"),
         ("", "", "--start 2027-03-01", "as in --weeks 4"),
         ("", "", "--out orders.zip", "Only a campaign can be ordered"),
-        ("", "", "--weeks 4 --exclude-vendor Acme", "No panel has the excluded vendor 'Acme'"),
+        ("", "", "--weeks 4 --exclude-vendor Acme", "No face has the excluded vendor 'Acme'"),
         ("", "", "--by shoe", "no attribute 'shoe'"),
         ("", "", "--out plan.pdf", "names no format"),
         ("", "", "--exclude-hours noon", "not a stretch of the day"),

@@ -52,7 +52,7 @@ def true_share(plan):
     """Each product's reach in the whole market, as a share of its audience."""
     whole = replace(plan, problem=replace(plan.problem, exposure=market().exposure))
     problem, weights = whole.problem, market().city.people.weights
-    reach = [problem.exposure.reach(whole.rows_of(problem.owner_of(n))) for n in range(len(plan.products))]
+    reach = [problem.exposure.reach(whole.rows_by_owner[problem.owner_of(n)]) for n in range(len(plan.products))]
     return (reach * problem.audiences) @ weights / problem.audience_sizes
 
 

@@ -150,7 +150,7 @@ class TestWarnings:
 
     def test_one_product_is_named_with_its_figures(self):
         (warning,) = reach_warnings(self.expecting(sample(0), [1, 0.5, 1]))
-        assert "'Gin' reaches 40% of its sampled audience, but expect 20% of other people" in warning
+        assert "'Gin' reaches 40% of its sampled audience, but expect 20% of the market's" in warning
 
     def test_a_hundred_products_give_a_few_sentences(self):
         products = [Product(f"P{{{n}}}", 1, f"number=0..{n}") for n in range(100)]

@@ -118,7 +118,7 @@ def test_a_prepared_city_or_a_distant_one_says_why_it_cannot_take_panels(tmp_pat
     file = own_panels(tmp_path, new_york)
     status, _, err = run(capsys, "solve", "--city", SAMPLES / "prepared-v2", "--billboards", file)
     assert status == 2
-    assert "keeps only the records near its own panels" in err
+    assert "keeps only the records near its own faces" in err
     with pytest.raises(InputError, match="nowhere near"):
         planner.read_city(billboards=own_panels(tmp_path, new_york, lat=34.05, lon=-118.2), on=new_york)
 

@@ -69,7 +69,7 @@ def test_every_spelling_reads_back(pings, panels, spell, data):
         [["user_id", "device id", "uid"], *axes, ["start", "timestamp", "date time"]],
         [(*row[:3], spell(row[3])) for row in pings],
     )
-    sites = saved([["billboard_id", "panel no", "site id"], *axes, ["rate", "price", "monthly rate"]], panels)
+    sites = saved([["billboard_id", "face no", "site id"], *axes, ["rate", "price", "monthly rate"]], panels)
     city = read_city(data.draw(moves), data.draw(sites)).city
     assert rows_of(city) == [(*row[:3], row[3].isoformat()) for row in pings]
     assert list(zip(city.panels.ids, city.panels.lat, city.panels.lon, city.panels.rate, strict=True)) == panels

@@ -29,7 +29,7 @@ from tests.support import random_city, random_problem, texts, tiny_city
         (lambda: random_problem(0, budget=-1), "total budget is -1"),
         (lambda: random_problem(0, sharing="both"), "disjoint, common"),
         (lambda: random_problem(0, locks=[Lock("Bear", "b1")]), "no product 'Bear'. Did you mean Beer"),
-        (lambda: random_problem(0, locks=[Lock("Beer", "x")]), "no panel 'x'"),
+        (lambda: random_problem(0, locks=[Lock("Beer", "x")]), "no face 'x'"),
         (lambda: random_problem(0, locks=[Lock("Beer", "b1", "", "08:00", "08:30")]), "whole slots"),
         (lambda: random_problem(0, locks=[Lock("Beer", "b1", "Mon")]), "week cycle, not this day cycle"),
         (lambda: random_problem(0, locks=[Lock("Beer", "b1"), Lock("News", "b1")]), "both 'Beer' and 'News'"),

@@ -95,19 +95,19 @@ def test_dates_count_only_with_a_start_and_a_package_goes_with_its_least_free_fa
     city = street(package=["P", "P", ""], available_from=[FIRST_DAY + 1, -np.inf, FIRST_DAY])
     assert problem_on(city).attainable[0] == pytest.approx(3)
     assert problem_on(city, start=MONDAY).attainable[0] == pytest.approx(1)
-    with pytest.raises(InputError, match="locked panel is not on sale: b0 is not free"):
+    with pytest.raises(InputError, match="locked face is not on sale: b0 is not free"):
         problem_on(city, start=MONDAY, locks=[Lock("A", "b1")])
 
 
 def test_a_flight_for_which_nothing_is_free_names_the_dates():
-    with pytest.raises(InputError, match=r"No panel or package is free.*2027-03-28.*b0, is free from 2027-03-02"):
+    with pytest.raises(InputError, match=r"No face or package is free.*2027-03-28.*b0, is free from 2027-03-02"):
         problem_on(street(1, available_from=[FIRST_DAY + 1]), start=MONDAY)
 
 
 def test_an_excluded_vendor_bars_its_packages_and_excluded_hours_no_whole_face():
     city = street(vendor=["X", "Y", "Y"], package=["P", "P", ""])
     assert problem_on(city, exclusions=Exclusions(vendors=("X",), hours=(8,))).attainable[0] == pytest.approx(1)
-    with pytest.raises(InputError, match="No panel has the excluded vendor 'Z'"):
+    with pytest.raises(InputError, match="No face has the excluded vendor 'Z'"):
         problem_on(city, exclusions=Exclusions(vendors=("Z",)))
 
 

@@ -10,10 +10,11 @@ from planner import InputError, Lock, Place, Product
 from planner.allocation.reduction import reduce
 from planner.forecast.smoothing import Smoothing
 from planner.planning import robust as robust_module
+from planner.solvers.best import effort
 from planner.solvers.contract import Options
 from planner.solvers.registry import solvers_for
 from tests.campaigns import BRIEF, MONDAY, PLACES, broken_terms, metres, rate_card_city, recount, street
-from tests.support import place
+from tests.support import place, tune
 
 METHODS = [(solver, sharing) for sharing in ("disjoint", "common") for solver in solvers_for(sharing)]
 
@@ -91,7 +92,7 @@ def share_as_foretold_by(plan, rival):
 @pytest.mark.parametrize("robust", [False, True])
 @pytest.mark.parametrize("days", [7, 4])
 def test_a_budget_is_shared_out_under_its_ceiling(robust, days, monkeypatch):
-    monkeypatch.setattr("planner.solvers.best.effort._DEFAULT_S", 0.5)
+    tune(monkeypatch, effort, "EFFORT", default_s=0.5)
     city = rate_card_city(2, days)
     problem = planner.build_problem(city, weeks=1, budget=6000, aim="balanced")
     plan = planner.solve(problem, robust=robust)
@@ -139,8 +140,8 @@ def test_a_demand_just_out_of_reach_is_told_apart_from_the_most():
         (Product("A", 1, near="stors:100"), {}, "'A'.*no set of places called 'stors'.*stores"),
         (Product("A", 1, "visits=rivals:100"), {}, "no set of places called 'rivals'"),
         (Product("A", 1, avoid="schools"), {}, "needs a distance"),
-        (Product("A", 1, avoid="schools:9000"), {}, "no panel left.*avoid schools:9000"),
-        (Product("A", 1, formats="blimp"), {}, "No panel has the format 'blimp'"),
+        (Product("A", 1, avoid="schools:9000"), {}, "no face left.*avoid schools:9000"),
+        (Product("A", 1, formats="blimp"), {}, "No face has the format 'blimp'"),
         (Product("A", 1, formats="shelter"), {"locks": [Lock("A", "b1")]}, "lock breaks a rule.*b1.*formats shelter"),
         (Product("A", 1), {"aim": "balanced"}, "Give a total budget, or one for each product"),
     ],

@@ -54,7 +54,7 @@ def test_the_samples_figures_come_from_the_evaluator_and_the_bound_says_what_it_
     ]
     assert all(each.influence >= each.expected_influence >= each.demand for each in plan.products)
     assert 0 < plan.lower_bound <= plan.cost
-    assert proof_sentence(plan).startswith("No plan can meet the demands on this estimate of expected reach for less")
+    assert proof_sentence(plan).endswith("Proven for the demands on this estimate of expected reach.")
     assert reach_warnings(plan)[0].endswith("This plan allows for that, so quote the expected reach.")
 
 

@@ -5,11 +5,11 @@ Those named `row-numbers` were read with `--column billboard_id=`, from made-up 
 
 import pandas as pd
 import pytest
+from planner.ui.state.cached_city import CachedCity
 
 import planner
 from planner.inputs.tables.source import Upload
 from planner.storage.city_folder import load_city
-from planner.ui.state.market import Market
 from planner.ui.state.visit import Server, Visit
 from tests.release.pins import FITTED, assert_holds, pinned, samples_of
 
@@ -66,7 +66,7 @@ def test_a_plan_file_buys_the_same_faces_for_the_same_cost(run, file, tmp_path):
 
 
 def test_a_project_opens_whole():
-    visit = Visit(Server("new-york", lambda city: Market(load_city(city))), "ann")
+    visit = Visit(Server("new-york", lambda city: CachedCity(load_city(city))), "ann")
     visit.import_file(Upload("sample.planner", (SAMPLES / "project.planner").read_bytes()))
     workspace = visit.project.workspace
     workspace.work.solve()

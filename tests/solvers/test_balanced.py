@@ -10,14 +10,14 @@ from planner.solvers.levelling import budget_curve, quick_plan
 from planner.solvers.registry import SOLVERS
 from tests.solvers.instances import middling, small
 from tests.solvers.integer_program import highest_share
-from tests.support import influence_of, instance_of, with_brief, within_limits
+from tests.support import influence_of, instance_of, tune, with_brief, within_limits
 
 QUICK = Options(samples=10, epsilon=0.25)
 
 
 @pytest.fixture(autouse=True)
 def _little_effort(monkeypatch):
-    monkeypatch.setattr(effort, "_DEFAULT_S", 0.15)
+    tune(monkeypatch, effort, "EFFORT", default_s=0.15)
 
 
 def shares(instance, owner):

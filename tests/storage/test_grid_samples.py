@@ -38,7 +38,7 @@ def check_plan(name, plan):
 def test_a_scenario_opens_whole(name):
     scenario = read_scenario((GRID / f"{name}.scenario.json").read_bytes(), name)
     city = planner.read_city(billboards=GRID / "grid.csv", on=planner.load_city(CITY) if name == "scaled" else None)
-    exposure = build_exposure(scenario.setup.market(city), scenario.setup.exposure)
+    exposure = build_exposure(scenario.setup.applied_to(city), scenario.setup.exposure)
     check_plan(name, reopen(scenario, exposure).plan)
 
 

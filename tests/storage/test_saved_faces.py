@@ -24,7 +24,7 @@ def saved(tmp_path):
 def reopened(content, grid, folder):
     grid.to_csv(folder / "now.csv", index=False)
     scenario = read_scenario(content, "saved.json")
-    city = scenario.setup.market(planner.read_city(billboards=folder / "now.csv"))
+    city = scenario.setup.applied_to(planner.read_city(billboards=folder / "now.csv"))
     return reopen(scenario, build_exposure(city, scenario.setup.exposure)).plan
 
 

@@ -40,7 +40,7 @@ def analysis():
 
 def opened(content, city):
     scenario = read_scenario(content, "spring.json")
-    exposure = build_exposure(scenario.setup.market(city), scenario.setup.exposure)
+    exposure = build_exposure(scenario.setup.applied_to(city), scenario.setup.exposure)
     return scenario, reopen(scenario, exposure).plan, other_data(scenario, exposure)
 
 
@@ -116,12 +116,14 @@ def campaign():
 
 def test_a_campaign_reopens_with_its_brief_and_findings(campaign):
     scenario = read_scenario(scenario_json(PlanAnalysis(campaign)), "s.json")
-    exposure = build_exposure(scenario.setup.market(rate_card_city(2)), scenario.setup.exposure)
+    exposure = build_exposure(scenario.setup.applied_to(rate_card_city(2)), scenario.setup.exposure)
     again = reopen(scenario, exposure).plan
     assert again.products == campaign.products
     assert (again.share_ceiling, again.problem.places) == (campaign.share_ceiling, tuple(PLACES))
     dearer = with_terms(rate_card_city(2), production=np.full(14, 5.0))
-    assert "other data" in other_data(scenario, build_exposure(scenario.setup.market(dearer), scenario.setup.exposure))
+    assert "other data" in other_data(
+        scenario, build_exposure(scenario.setup.applied_to(dearer), scenario.setup.exposure)
+    )
 
 
 def paths(value, path=()):
@@ -141,7 +143,7 @@ def test_any_edit_opens_or_is_refused_with_a_message(campaign):
                 same = (
                     scenario.setup.exposure == campaign.problem.exposure.settings and scenario.setup.population == 5000
                 )
-                city = scenario.setup.market(campaign.problem.city)
+                city = scenario.setup.applied_to(campaign.problem.city)
                 reopen(scenario, campaign.problem.exposure if same else build_exposure(city, scenario.setup.exposure))
                 outcomes["opened"] += 1
             except planner.InputError:

@@ -18,7 +18,7 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 @pytest.fixture(scope="module")
 def opened():
     scenario = read_scenario((SAMPLES / "scenario-v1.json").read_bytes(), "scenario-v1.json")
-    city = scenario.setup.market(planner.load_city(SAMPLES / "city-v1"))
+    city = scenario.setup.applied_to(planner.load_city(SAMPLES / "city-v1"))
     return scenario, build_exposure(city, scenario.setup.exposure)
 
 
@@ -51,7 +51,9 @@ def test_plan_files_of_the_first_release(opened, extension):
 @pytest.fixture(scope="module")
 def campaign():
     scenario = read_scenario((SAMPLES / "scenario-v2.json").read_bytes(), "scenario-v2.json")
-    exposure = build_exposure(scenario.setup.market(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure)
+    exposure = build_exposure(
+        scenario.setup.applied_to(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure
+    )
     assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
     return reopen(scenario, exposure).plan
 
@@ -75,7 +77,9 @@ def test_plan_files_of_a_campaign(campaign, extension):
 
 def test_scenario_version_3():
     scenario = read_scenario((SAMPLES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
-    exposure = build_exposure(scenario.setup.market(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure)
+    exposure = build_exposure(
+        scenario.setup.applied_to(planner.load_city(SAMPLES / "city-v2")), scenario.setup.exposure
+    )
     assert other_data(scenario, exposure) == "", "the digest of unchanged data must not change"
     plan = reopen(scenario, exposure).plan
     assert {face.billboard_id for face in scenario.faces} == set(planner.plan_table(plan)["billboard_id"]) != set()

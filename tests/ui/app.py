@@ -4,14 +4,14 @@ from streamlit.testing.v1 import AppTest
 
 from planner.home import HOME
 from planner.inputs.city import Loaded
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 
 
 class App:
     def __init__(self, city, campaign=False):
-        self.workspace = Workspace("new-york", lambda _: Market(Loaded(city, ())))
+        self.workspace = Workspace("new-york", lambda _: CachedCity(Loaded(city, ())))
         self.work = self.workspace.work
         self.work.set_campaign(campaign)
         self.work.change(solver="celf")

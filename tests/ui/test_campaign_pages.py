@@ -99,7 +99,7 @@ def test_experiments_use_the_papers_model():
     app.open("experiments").multiselect(key="swept-solvers").set_value(["pdg"])
     assert "Its demand" not in [each.label for each in app.run().text_input]
     app.press("Run the sweep")
-    assert max(point.slots for point in app.work.jobs["sweep"][1].results) > 3 * len(app.work.market.city.panels)
+    assert max(point.slots for point in app.work.jobs["sweep"][1].results) > 3 * len(app.work.city.panels)
 
 
 def test_panels_with_no_prices_show_the_assumed_ones():

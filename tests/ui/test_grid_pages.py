@@ -9,7 +9,7 @@ from planner.inputs.tables.source import Upload
 from planner.storage.city_folder import load_city
 from planner.storage.project_store import Caps, ProjectStore
 from planner.ui.plan.views import VIEWS
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.visit import Server, Visit
 from planner.ui.state.workspace import OWN_FILES
 from tests.exposure.test_head_count import feed
@@ -71,13 +71,13 @@ def test_the_city_page_holds_the_vendors_impressions_against_the_movements(tmp_p
     app.test.toggle(key="scale_to_vendor").set_value(True)
     app.run()
     work = app.workspace.work
-    assert work.market.exposure(work.setup).impressions[:3] == pytest.approx([36_000, 80_000, 56_000])
+    assert work.cached.exposure(work.setup).impressions[:3] == pytest.approx([36_000, 80_000, 56_000])
 
 
 @pytest.mark.parametrize("columns", [GRID, {}], ids=["a grid alone", "on the city's people"])
 def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, columns):
-    market = Market(Loaded(replace(random_city(0), simulated=True), ()))
-    server = Server("town", lambda _: market, ProjectStore(tmp_path / "store", Caps()))
+    cached = CachedCity(Loaded(replace(random_city(0), simulated=True), ()))
+    server = Server("town", lambda _: cached, ProjectStore(tmp_path / "store", Caps()))
     project = Visit(server, "ann").project
     give_billboards(project.workspace, tmp_path, **columns)
     project.workspace.read_uploads()
@@ -102,17 +102,17 @@ def test_a_higher_assumed_frequency_lowers_the_reach_and_is_shown_beside_the_pla
     work = app.work = app.workspace.work
     work.change(solver="celf")
     assert "weekly frequency of 3 (usual in the trade)" in texts(app.open("plan"))
-    usual = work.market.exposure(work.setup).own_influence
+    usual = work.cached.exposure(work.setup).own_influence
     app.open("city").number_input(key="frequency-").set_value(6)
     app.run()
     assert "weekly frequency of 6 (as you gave it)" in texts(app.open("plan"))
-    assert all(work.market.exposure(work.setup).own_influence < 0.6 * usual)
+    assert all(work.cached.exposure(work.setup).own_influence < 0.6 * usual)
 
 
 def test_the_city_page_asks_whether_a_feed_of_newcomers_has_everyone():
     app = App(feed(7, 4, 0), campaign=True)
     assert "New ids keep appearing" in texts(app.open("city"))
-    assert app.work.market.exposure(app.work.setup).growth.turnover > 2
+    assert app.work.cached.exposure(app.work.setup).growth.turnover > 2
     next(each for each in app.test.toggle if each.label == "The data has everyone in its sample").set_value(True)
     app.run()
-    assert app.work.market.exposure(app.work.setup).growth.turnover == 1
+    assert app.work.cached.exposure(app.work.setup).growth.turnover == 1

@@ -65,8 +65,8 @@ def test_excluding_a_panel_drops_it_and_shows_the_change(app):
 
 def test_a_floor_can_be_proved_under_any_solvers_plan(app):
     app.open("plan")
-    app.press("Could this be cheaper? Prove a floor")
-    assert app.says("markdown", "No plan can do this for less than")
+    app.press("Check how much cheaper a plan could be")
+    assert app.says("markdown", "of the cheapest possible plan (at least")
 
 
 def test_an_audience_is_picked_from_lists(app):

@@ -19,7 +19,7 @@ from planner.storage.city_folder import load_city
 from planner.storage.packing import pack
 from planner.storage.project_store import Caps, ProjectStore
 from planner.ui.state import city_work
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.open_tabs import OpenTabs
 from planner.ui.state.project import exported
 from planner.ui.state.snapshot import Snapshot
@@ -36,7 +36,7 @@ READING = ReadOptions(timezone="Europe/Lisbon", date_order="dmy", columns=(("use
 
 
 def server_on(folder):
-    return Server("town", lambda _: Market(load_city(CITY)), ProjectStore(folder, Caps()))
+    return Server("town", lambda _: CachedCity(load_city(CITY)), ProjectStore(folder, Caps()))
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def check_whole(workspace):
     work = workspace.work
     work.solve()
     assert work.job is None, "nothing is solved again"
-    assert (workspace.city, work.market.city.name) == (OWN_FILES, "Lisboa")
+    assert (workspace.city, work.city.name) == (OWN_FILES, "Lisboa")
     assert workspace.loaded_uploads.options["trajectories"] == READING
     assert work.setup.locks == (Lock("Café", "P1", "daily", "08:00", "09:00"),)
     plan = work.shown.analysis.plan

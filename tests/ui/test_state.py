@@ -16,7 +16,7 @@ from planner.model.product import Product
 from planner.model.rules import Lock
 from planner.planning.ready_products import ready_products
 from planner.storage.scenario import scenario_json
-from planner.ui.state import city_work, market
+from planner.ui.state import cached_city, city_work
 from planner.ui.state.job import Job
 from planner.ui.state.snapshot import MOST_SAVED
 from planner.ui.state.workspace import OWN_FILES, Workspace
@@ -25,7 +25,7 @@ from tests.support import random_city
 
 @pytest.fixture
 def workspace():
-    made = Workspace("1", lambda seed: market.Market(Loaded(random_city(int(seed)), ())))
+    made = Workspace("1", lambda seed: cached_city.CachedCity(Loaded(random_city(int(seed)), ())))
     made.work.set_campaign(False)
     made.work.change(solver="celf")
     return made
@@ -76,7 +76,7 @@ def test_an_edit_has_provisional_figures_which_no_later_edit_starts_from(workspa
 def test_a_changed_demand_builds_no_exposure_and_an_old_one_needs_no_solve(workspace, monkeypatch):
     work = workspace.work
     first = solved(work)
-    monkeypatch.setattr(market, "build_exposure", None)
+    monkeypatch.setattr(cached_city, "build_exposure", None)
     work.edit(0, demand="40%")
     second = solved(work)
     assert second.analysis.plan.cost > first.analysis.plan.cost
@@ -133,7 +133,7 @@ def test_a_failed_upload_loses_nothing_and_can_be_corrected(workspace):
     workspace.give(workspace.uploads.with_options("billboards", ReadOptions(columns=(("lat", "q"), ("lon", "r")))))
     workspace.read_uploads()
     assert (workspace.city, workspace.upload_error) == (OWN_FILES, None)
-    assert workspace.work.market.city.panels.ids.tolist() == ["B1", "B2"]
+    assert workspace.work.city.panels.ids.tolist() == ["B1", "B2"]
     assert workspace.work.setup.products == (Product("Mine", 1),)
 
 

@@ -36,7 +36,7 @@ def read_plan_files(
     order = None
     for sheet in sheets:
         ids = sheet.texts("billboard_id")
-        sheet.refuse(ids == "", "there is no panel id", "Give one, or remove the row.")
+        sheet.refuse(ids == "", "there is no face id", "Give one, or remove the row.")
         lone = sheet.blank("start") != sheet.blank("end")
         sheet.refuse(lone, "there is only one of start and end", "Give both, or neither for the whole day.")
         windows, order = read_windows(sheet)

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from planner.inputs.fields import WANTED
-from planner.inputs.matching.columns import named_columns, require, squashed, strictly_fits
+from planner.inputs.matching.columns import named_columns, require, strictly_fits
+from planner.inputs.matching.header_words import squashed
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, rows_named
@@ -41,9 +42,9 @@ def _complete(sheet: Sheet) -> Sheet:
         sheet.tally.warn(f"These columns were not used: {listed(unused)}. {fix}")
     for header in sheet.unmatched:
         if "formats" not in sheet and re.fullmatch("(media)?formats?", squashed(header)):
-            sheet.tally.warn(f"'{header}' was not used. To keep products to those formats of panel, head it formats.")
+            sheet.tally.warn(f"'{header}' was not used. To keep products to those formats, rename it 'formats'.")
         if header in _counts(sheet) and header not in _more_goals(sheet):
-            sheet.tally.warn(f"'{header}' was not taken as a goal. To make it one, head it Target {_unit(header)}.")
+            sheet.tally.warn(f"'{header}' was not taken as a goal. To make it one, rename it Target {_unit(header)}.")
     return sheet
 
 

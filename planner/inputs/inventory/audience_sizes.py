@@ -19,7 +19,7 @@ _MOST_SPREAD = 1.25
 
 
 def read(sheets: Sequence[Sheet]) -> dict[str, float]:
-    """From a column such as `A18-34 Population`, or else from the audience's reach in per cent and its frequency."""
+    """Each audience's size: from a column such as `A18-34 Population`, or from its reach in % and its frequency."""
     stated, implied = defaultdict[str, list[float]](list), defaultdict[str, list[float]](list)
     for sheet in sheets:
         for field in (field for field in sheet.columns if field.startswith(figures.AUDIENCE)):

@@ -48,7 +48,7 @@ def date_order(sheet: Sheet) -> DateOrder | None:
 
 
 def read(sheet: Sheet) -> dict[str, Any]:
-    """The three fields of Terms. Where several columns speak, a panel is free only when all of them agree."""
+    """Whether each panel is available, from when and until when. It is free only if every column says so."""
     free = np.ones(len(sheet), dtype=bool)
     first, last = np.full(len(sheet), -np.inf), np.full(len(sheet), np.inf)
     order = date_order(sheet)
@@ -117,7 +117,7 @@ def _report_unread(sheet: Sheet, field: str, unread: Bools) -> None:
     if field == "status" or matching(sheet.cells(field), NOT_YET_KNOWN)[unread].all():
         words = listed(dict.fromkeys(sheet.texts(field)[unread]), 3)
         where = sheet.where(unread)
-        sheet.tally.warn(f"Panels whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
+        sheet.tally.warn(f"Faces whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
         return
     forms = "yes, no, sold, or one stretch, such as 2027-03-01 to 2027-03-28" if field in _FLAGS else "it as 2027-03-01"
     sheet.refuse_cells(field, unread, "cannot be read", f"Write {forms}.")

@@ -38,9 +38,9 @@ class Billboards:
 def read_billboards(
     sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False, any_period: bool = False
 ) -> Billboards:
-    """A grid that stands `alone` has no use for the probability of seeing a panel, so none is worked out.
+    """With `alone` the files are a grid with no movements, so no probability of seeing a panel is worked out.
 
-    `any_period` lets a period that is not known pass as unstated, which will not do for a campaign.
+    With `any_period`, a price's period that cannot be understood counts as unstated. A campaign cannot allow that.
     """
     listed_sheets = read_sheets(sources, "billboards", options, columns.complete)
     sheets = [prices.priced_rows(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
@@ -91,7 +91,7 @@ def _places(sheet: Sheet) -> Places:
 
 
 def _placed(sheet: Sheet) -> Sheet:
-    """The rows that have a position, among the others of their file."""
+    """The sheet without the rows that have no position, or one far from all the others of their file."""
     places = _places(sheet)
     check_degrees(places, sheet.table.file.name, "billboards")
     strays = {} if sheet.options.keep_strays else stray_panels(places)
@@ -114,14 +114,14 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
     ids = sheet.texts("billboard_id")
     if "billboard_id" not in sheet:
         ids = np.array([f"{sheet.table.file.stem}-{row}" for row in sheet.rows], dtype=object)
-    sheet.refuse(ids == "", "there is no panel id", "Give each panel an id of its own.")
+    sheet.refuse(ids == "", "there is no face id", "Give each face an id of its own.")
     place = {"id": ids, "sheet": sheet.number, "row": sheet.rows, **_places(sheet)._asdict()}
     built = specifications.read(sheet)
     return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
 
 
 def _details(sheets: Sequence[Sheet], rows: Longs) -> dict[str, Texts]:
-    """`rows` count through all the sheets."""
+    """The text that is kept about each panel. `rows` are numbered through all the sheets as if they were one."""
     tables = []
     for sheet in sheets:
         headers = columns.detail_headers(sheet)
@@ -140,7 +140,7 @@ def _term_columns(sheets: Sequence[Sheet]) -> list[str]:
 
 
 def _avails(sheets: Sequence[Sheet], panel: Longs, rows: pd.DataFrame) -> tuple[Avails, str | None]:
-    """A slot that is marked as sold is left out. A panel with no other keeps its slots, and is unavailable."""
+    """The slots on sale, without those marked as sold. A panel that is wholly sold keeps its slots, unavailable."""
     cycles, minutes, order = set(), [], None
     for sheet in sheets:
         windows, order = read_windows(sheet)

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from planner.inputs.matching.coordinates import METRES_PER_DEGREE, Places
+from planner.inputs.matching.coordinates import Places
 from planner.model.arrays import Floats, Longs
 from planner.model.panels import DEFAULT_PROBABILITY, Panels
+from planner.model.places import METRES_PER_DEGREE
 from planner.model.records import Records
 
 MOST_SITES = 200

@@ -15,11 +15,10 @@ from planner.inputs.matching.columns import (
     numbers_the_rows,
     require,
     spelling_rank,
-    squashed,
     strictly_fits,
 )
 from planner.inputs.matching.coordinates import require_position
-from planner.inputs.matching.header_words import english
+from planner.inputs.matching.header_words import english, squashed
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.values.periods import period_days, period_in
 from planner.inputs.values.price_texts import parted
@@ -48,13 +47,13 @@ def complete(sheet: Sheet) -> Sheet:
 
 
 def with_audience(sheet: Sheet) -> Sheet:
-    """This reads amounts, so it waits until the rows that are not panels have gone."""
+    """With the columns of impressions and reach. Choosing them reads amounts, so rows of totals must be gone by now."""
     sheet = figures.with_figures(sheet)
     return sheet.ignoring("cpm") if _cpm_only_reports(sheet) else sheet
 
 
 def warn_of_unused(sheet: Sheet) -> None:
-    """Other prices are named where the price is chosen."""
+    """Warn of the columns that look important and are not used. Other prices get their warning in `price_columns`."""
     declined = [field for field, header in named_columns("billboards", sheet.options).items() if not header]
     headers = [header for header in sheet.unmatched if not (is_price(header) and prices.price_field(sheet))]
     headers = [header for header in headers if not any(strictly_fits("billboards", f, header) for f in declined)]
@@ -88,14 +87,18 @@ def _with_id(sheet: Sheet) -> Sheet:
         return replace(sheet, columns={**sheet.columns, "billboard_id": _lasting_id(sheet)})
     if header := _other_id(sheet):
         sheet = replace(sheet, columns={**sheet.columns, "billboard_id": header})
-        sheet.tally.warn(f"Panels are named by '{header}'. --column billboard_id=HEADER picks another column.")
-    otherwise = ", or give --column billboard_id= to number the panels by row"
+        sheet.tally.warn(f"Faces are named by '{header}'. --column billboard_id=HEADER picks another column.")
+    otherwise = ", or give --column billboard_id= to number the faces by row"
     require("billboards", sheet.table, sheet.columns, "billboard_id", otherwise=otherwise)
     return sheet
 
 
 def _lasting_id(sheet: Sheet) -> str:
-    """Stored plans name their panels. So of two columns of ids, the one that the first release took is kept."""
+    """The column that names the panels.
+
+    Stored plans and users' locks refer to panels by id, so a file's ids must not change between releases. Where two
+    columns could be the id, a spelling that was added later gives way to the column that was taken before it.
+    """
     matched = sheet.columns["billboard_id"]
     if (spelling_rank("billboards", "billboard_id", matched) or 0) <= FIRST_ID_SPELLINGS:
         return matched
@@ -106,7 +109,7 @@ def _lasting_id(sheet: Sheet) -> str:
 
 
 def _other_id(sheet: Sheet) -> str | None:
-    """A column that is named like an id or a name, and has no value twice. One that numbers the rows comes last."""
+    """A column to use as the id: headed like an id or a name, with no value twice. Row numbers are the last resort."""
     headers = [header for header in sheet.unmatched if re.search("(id|code|no|nr|number|ref)$", squashed(header))]
     headers += [sheet.columns["name"]] if "name" in sheet else []
     unique = [header for header in headers if len(pc.unique(sheet.under(header))) == len(sheet)]
@@ -138,7 +141,7 @@ def _with_prices(sheet: Sheet) -> Sheet:
 
 
 def _period_is_the_contracts(sheet: Sheet) -> bool:
-    """Beside a monthly rate, a Term of 12 months is not what the rate buys."""
+    """Whether the period column is the contract's length. A Term of 12 months is not what a monthly rate buys."""
     if "period" in named_columns("billboards", sheet.options):
         return False
     if not {"term", "duration"} & set(english(sheet.columns.get("period", ""))):
@@ -148,7 +151,7 @@ def _period_is_the_contracts(sheet: Sheet) -> bool:
 
 
 def _cpm_only_reports(sheet: Sheet) -> bool:
-    """A proposal shows what its rates come to for 1,000 impressions. That is no offer to sell by the hour."""
+    """Whether the CPM column only reports what each rate comes to, as in a proposal, and is no price to buy at."""
     if "cpm" not in sheet or "rate" not in sheet:
         return False
     cpm, rate, header = prices.cpm(sheet), prices.amounts(sheet), sheet.columns["cpm"]
@@ -168,7 +171,7 @@ def _cpm_only_reports(sheet: Sheet) -> bool:
             )
             return True
     sheet.tally.warn(
-        f"Panels have both a rate and a CPM ({sheet.where(both)}), and a campaign pays the CPM. "
+        f"Faces have both a rate and a CPM ({sheet.where(both)}), and a campaign pays the CPM. "
         f"If '{header}' only reports what the rate comes to, give --column cpm= to leave it unread."
     )
     return False

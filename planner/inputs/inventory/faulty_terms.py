@@ -11,19 +11,22 @@ from planner.inputs.tables.limits import OverLimit
 from planner.inputs.tables.source import Source
 from planner.model.errors import InputError
 
-# The paper's model heeds availability, and needs the period to tell whether rates can be compared. These go last.
+# These terms are dropped last, since the paper's model uses them too: availability, and the period of a rate.
 _CAMPAIGN_ONLY = tuple(field for field in TERM_FIELDS if field not in ("period", *availability.FIELDS))
 _LEFT_UNREAD = ((), _CAMPAIGN_ONLY, (*_CAMPAIGN_ONLY, *availability.FIELDS), (*_CAMPAIGN_ONLY, "period"))
 
 
 def read_for_either_model(sources: Source | Sequence[Source], options: ReadOptions) -> Billboards:
-    """If the files read only without some terms, they are read so, and the panels keep the fault for a campaign."""
+    """Read the files, without the columns of any terms that cannot be read.
+
+    The panels then carry that error, which is raised if a campaign is planned on them.
+    """
     try:
         return read_billboards(sources, options)
     except OverLimit:
         raise
     except InputError as error:
-        fault = error.with_traceback(None)  # its frames hold all that was read
+        fault = error.with_traceback(None)  # a traceback would keep the whole files in memory
     bare = _without(TERM_FIELDS, sources, options)
     if bare is None:
         raise fault

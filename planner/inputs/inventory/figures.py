@@ -30,7 +30,7 @@ _AVERAGE_MONTH_DAYS = 365.25 / 12
 
 
 @dataclass(frozen=True)
-class Heading:
+class FigureHeader:
     header: str
     figure: str
     audience: str
@@ -44,7 +44,7 @@ def with_figures(sheet: Sheet) -> Sheet:
     headings = [each for header in free if (each := heading_of(header)) and _holds_figures(sheet, header)]
     headings.sort(key=lambda each: (period_in(each.header) != 7, not period_in(each.header) > 0))
     by_audience = {each.audience: each.header for each in reversed(headings) if each.figure == "impressions"}
-    widest = (heading_of(columns.get("impressions", "")) or Heading("", "", "")).audience
+    widest = (heading_of(columns.get("impressions", "")) or FigureHeader("", "", "")).audience
     if by_audience and "impressions" not in named:
         widest = "" if "" in by_audience else max(by_audience, key=lambda name: _sum(sheet, by_audience[name]))
         columns["impressions"] = by_audience[widest]
@@ -78,7 +78,7 @@ def weekly_impressions(sheet: Sheet, field: str = "impressions") -> Floats:
     return values / np.nan_to_num(days / 7, nan=1)
 
 
-def heading_of(header: str) -> Heading | None:
+def heading_of(header: str) -> FigureHeader | None:
     ages = AGES.search(header)
     rest = without_periods(" ".join(english(header.replace(ages[0], " ") if ages else header))).split()
     figures = [figure for figure, word in _FIGURES.items() if any(map(word.fullmatch, rest))]
@@ -91,7 +91,7 @@ def heading_of(header: str) -> Heading | None:
     if ages:
         upper = f"-{ages[3][-2:]}" if ages[3][-1].isdigit() else "+"
         name.append(f"{(ages[1] or '')[:1].upper()}{ages[2]}{upper}")
-    return Heading(header, figures[0], " ".join(name))
+    return FigureHeader(header, figures[0], " ".join(name))
 
 
 def _holds_figures(sheet: Sheet, header: str) -> bool:
@@ -133,7 +133,10 @@ def _days(sheet: Sheet, field: str) -> Floats:
 
 
 def _reach(sheet: Sheet, impressions: Floats) -> dict[str, Floats]:
-    """People are not reached in proportion to time, so another period is converted by its repeat views, which are."""
+    """Each row's reach in one week.
+
+    Reach does not grow in proportion to time, but repeat views do. So another period's is converted through those.
+    """
     people, share = people_or_share(sheet)
     frequency = _values(sheet, "frequency")
     frequency = np.where(frequency > 0, frequency, np.nan)
@@ -157,7 +160,10 @@ def _reach(sheet: Sheet, impressions: Floats) -> dict[str, Floats]:
 
 
 def people_or_share(sheet: Sheet) -> tuple[Floats, Floats]:
-    """A workbook stores 2.5% as 0.025, under any header. In text under a header with %, 0.5 is half of one percent."""
+    """Reach as a number of people, and as a share, whichever each cell holds.
+
+    A workbook stores 2.5% as 0.025, whatever the header. But in a text file under a header with %, 0.5 means 0.5%.
+    """
     reach, header = _values(sheet, "reach"), sheet.columns.get("reach", "")
     marked, in_header = matching(sheet.cells("reach"), "%$"), bool(re.search("(?i)%|pct|percent", header))
     bare = reach[~marked]
@@ -170,7 +176,7 @@ def people_or_share(sheet: Sheet) -> tuple[Floats, Floats]:
 
 
 def _weeks(sheet: Sheet, field: str, partner: str) -> Floats:
-    """A reach or a frequency that names no period has its partner's, or else that of the impressions."""
+    """The weeks that a reach or a frequency covers. If its header names none, the other's or the impressions' do."""
     days = np.full(len(sheet), np.nan)
     for each in () if sheet.columns.get(field) == "reach" else (field, partner, "impressions"):
         days = np.where(np.isnan(days), _days(sheet, each), days)

@@ -14,7 +14,10 @@ _SAME_PLACE_DEGREES = 1e-4
 
 
 def with_own_ids(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> pd.DataFrame:
-    """Among several files, one with no vendor column is its own vendor. An id that sellers share names the seller."""
+    """With an id that several vendors use prefixed by each one's name, so that it names one panel.
+
+    Among several files, one with no vendor column counts as a vendor.
+    """
     files = _file_names(sheets)[rows["sheet"]]
     stated = rows["vendor"].to_numpy(object)
     nameless = np.array([len(sheets) > 1 and not sheet.names("vendor").any() for sheet in sheets])[rows["sheet"]]
@@ -33,7 +36,7 @@ def with_own_ids(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> pd.DataFrame:
     in_several_files = pd.Series(files).groupby([rows["id"], sellers]).transform("nunique") > 1
     ids = rows["id"].where(~shared, rows["id"] + " (" + sellers.where(~in_several_files, files) + ")")
     names = listed(ids[shared].sort_values().unique(), 4)
-    sheets[0].tally.warn(f"Different vendors or files use the same panel id, so each is named after its own: {names}.")
+    sheets[0].tally.warn(f"Different vendors or files use the same face id, so each is named after its own: {names}.")
     return rows.assign(id=ids)
 
 
@@ -44,15 +47,15 @@ def first_rows(rows: pd.DataFrame) -> Longs:
 
 
 def check_repeats(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> None:
-    """Avails repeat an id, but must not move it."""
+    """Refuse a repeated id. A list of avails may repeat one, as long as its position stays the same."""
     first = first_rows(rows)
     clash = _moved(rows, first) if "cost" in rows else first != np.arange(len(rows))
     if clash.any():
         again, before = rows.iloc[np.argmax(clash)], rows.iloc[first[np.argmax(clash)]]
         other = "" if again["sheet"] == before["sheet"] else f" of {sheets[before['sheet']].table.file.name}"
         moved = " at another position" if "cost" in rows else ""
-        fault = f"the panel id {again['id']} is repeated from row {before['row']}{other}{moved}"
-        sheets[again["sheet"]].fail([again["row"]], f"{fault}. Give each panel an id of its own.")
+        fault = f"the face id {again['id']} is repeated from row {before['row']}{other}{moved}"
+        sheets[again["sheet"]].fail([again["row"]], f"{fault}. Give each face an id of its own.")
 
 
 def _moved(rows: pd.DataFrame, first: Longs) -> Bools:

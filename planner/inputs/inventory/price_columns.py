@@ -8,8 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.inputs.matching.columns import named_columns, squashed, strictly_fits
-from planner.inputs.matching.header_words import english, is_idle, without_note
+from planner.inputs.matching.columns import named_columns, strictly_fits
+from planner.inputs.matching.header_words import english, is_idle, squashed, without_note
 from planner.inputs.matching.matched_rows import Sheet
 from planner.inputs.report import Ambiguous
 from planner.inputs.values.numbers import currencies
@@ -32,7 +32,7 @@ _MOST_CYCLES = 1000
 
 
 class _Standing(NamedTuple):
-    """The least is the price to take."""
+    """Why a column may not be the price to pay, the gravest reason first. The column that sorts lowest is taken."""
 
     adds_nothing: bool
     is_before_discount: bool
@@ -44,7 +44,7 @@ class _Standing(NamedTuple):
 
 
 def with_best_price(sheet: Sheet) -> Sheet:
-    """With `rate` set to the column that a buyer would pay, and a word on those that were passed over."""
+    """With `rate` set to the column that a buyer would pay, and a warning that names those passed over."""
     if "rate" in named_columns("billboards", sheet.options):
         return sheet
     taken = {header for field, header in sheet.columns.items() if field != "rate"}
@@ -76,7 +76,7 @@ def with_best_price(sheet: Sheet) -> Sheet:
 
 
 def is_price(header: str) -> bool:
-    """Whether every word of a header is one that the price of the space goes by."""
+    """Whether a header names the price of the space itself, and not a cost such as printing."""
     words = without_periods(" ".join(english(without_note(header)))).split()
     words = [word for word in words if not currencies([word.upper()])]
     notes = " ".join(english(header))
@@ -112,7 +112,7 @@ def _standing(header: str, adds_nothing: bool) -> _Standing:
 
 
 def _adds_nothing(sheet: Sheet, header: str, headers: list[str]) -> bool:
-    """Whether a column is a total, by its name or by its sums, that shows no discount on the price of a period."""
+    """Whether a column is only the price of a period multiplied out: a total that shows no discount."""
     others = [_amounts(sheet, other) for other in headers if other != header and not is_total(other)]
     if not others:
         return False
@@ -131,13 +131,13 @@ def cycles(sheet: Sheet) -> Floats:
 
 
 def _disagree(sheet: Sheet, header: str, other: str) -> bool:
-    """Whether some row has two prices. A grid may have a column for weekly prices and one for monthly."""
+    """Whether some row has two prices. Columns need not clash: some rows may be priced weekly and the rest monthly."""
     first, second = _amounts(sheet, header), _amounts(sheet, other)
     return bool((np.abs(first - second) > 0).any())
 
 
 def _amounts(sheet: Sheet, header: str) -> Floats:
-    """Only to compare columns by, so a doubt about the decimal mark is not yet raised."""
+    """A column's amounts, only to compare it with others. A doubtful decimal mark is raised later, when it is read."""
     options = replace(sheet.options, decimal=sheet.decimal or ".")  # type: ignore[arg-type]
     return replace(sheet, columns={"rate": header}, options=options).amounts("rate", amount_in)
 

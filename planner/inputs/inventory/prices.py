@@ -45,7 +45,7 @@ def cpm(sheet: Sheet) -> Floats:
 
 
 def priced_rows(sheet: Sheet) -> Sheet:
-    """Where a file gives prices, the rows that have one: their own, a CPM, or their package's."""
+    """Where a file gives prices, the sheet with only the rows that have one: a rate, a CPM, or their package's."""
     if len(sheet) and not matching(sheet.cells("rate"), ".").any():
         sheet = sheet.ignoring("rate")
     if len(sheet) and np.isnan(cpm(sheet)).all():
@@ -85,7 +85,7 @@ def cycle_days(sheet: Sheet) -> Floats:
 
 
 def check_periods(sheet: Sheet, any_period: bool) -> None:
-    """With `any_period` a period need not be known, as long as the prices themselves do not name several."""
+    """Refuse a period that cannot be understood. `any_period` allows it, unless the prices name several periods."""
     if "cost" in sheet:
         return
     stated, in_cell = _days_in_column(sheet), _days_in_price(sheet)
@@ -103,7 +103,7 @@ def check_periods(sheet: Sheet, any_period: bool) -> None:
 
 
 def period_is_in_doubt(sheet: Sheet) -> bool:
-    """Whether a period may be that of the booking or of its bills, with each price still the whole to be paid."""
+    """Whether the period column may give the length of the booking or of its bills, and not what a price buys."""
     words = english(sheet.columns.get("period", ""))
     of_the_booking = bool(_OF_THE_BOOKING.intersection(words)) and not {"rate", "price"}.intersection(words)
     return of_the_booking or (is_total(sheet.columns.get("rate", "")) and "cycles" in sheet)
@@ -144,7 +144,7 @@ def _check_ranges(sheet: Sheet, field: str, unread: Bools) -> None:
     if not ranges.any():
         return
     fault = f"the prices under '{sheet.columns[field]}' are ranges, such as {sheet.texts(field)[ranges][0][:40]}"
-    fix = "Give one price for each panel."
+    fix = "Give one price for each face."
     if ranges.sum() > np.count_nonzero(~unread):
         sheet.refuse(ranges, fault, fix)
     sheet.tally.warn(f"Some of {fault} ({sheet.where(ranges)}). {fix}")

@@ -19,7 +19,7 @@ _FEWEST_PIXELS = 144
 
 
 def read(sheet: Sheet) -> dict[str, Floats]:
-    """NaN where a row does not say. `area` is in squares of `unit_m`."""
+    """Each row's size, facing and probability, or NaN where it does not say. `area` is in squares of `unit_m`."""
     area, unit_m = _measures(sheet, "size", sizes.area).T
     in_pixels = _in_pixels(sheet, list(sheet.texts("size")), area, unit_m)
     area = np.where(in_pixels, np.nan, area)
@@ -44,7 +44,7 @@ def read(sheet: Sheet) -> dict[str, Floats]:
     facing_deg = each_distinct(sheet.cells("facing"), sizes.facing)
     if (unread := np.isnan(facing_deg) & ~sheet.blank("facing")).any():
         where = sheet.where(unread)
-        sheet.tally.warn(f"A facing is not one direction ({where}), so the panel is taken to be seen from all sides.")
+        sheet.tally.warn(f"A facing is not one direction ({where}), so the face is taken to be seen from all sides.")
 
     radius, radius_unit_m = _measures(sheet, "radius", sizes.length).T
     radius_m = radius * np.nan_to_num(radius_unit_m, nan=1.0)
@@ -60,23 +60,26 @@ def probabilities(sites: pd.DataFrame, tally: Tally) -> Floats:
     if not np.isnan(given).any():
         return np.asarray(given)
     if np.isnan(area).all():
-        tally.warn(f"Panels with no size or probability are given a probability of {DEFAULT_PROBABILITY}.")
+        tally.warn(f"Faces with no size or probability are given a probability of {DEFAULT_PROBABILITY}.")
         return np.where(np.isnan(given), DEFAULT_PROBABILITY, given)
     units = np.unique(unit_m[~np.isnan(unit_m) & ~np.isnan(area)])
     if len(units) and (bare := np.isnan(unit_m) & ~np.isnan(area)).any():
         where = rows_named(sites["row"].to_numpy()[bare])
         if len(units) > 1:
-            raise InputError(f"The panels' sizes are in several units, and some have none ({where}). Add the unit.")
+            raise InputError(f"The faces' sizes are in several units, and some have none ({where}). Add the unit.")
         tally.warn(f"A size with no unit is taken to be in that of the others ({where}).")
     if len(units) > 1:
         area = area * unit_m**2
     if (np.isnan(area) & np.isnan(given)).any():
-        tally.warn("Panels with no size or probability are given the median size of the others.")
+        tally.warn("Faces with no size or probability are given the median size of the others.")
     return np.where(np.isnan(given), np.nan_to_num(area, nan=np.nanmedian(area)) / np.nanmax(area), given)
 
 
 def paper_probabilities(sites: pd.DataFrame) -> Floats | None:
-    """The paper's model has only the panels with a rate, so it sets sizes against theirs. None if that is the same."""
+    """The probabilities in the paper's model, or None if they are the usual ones.
+
+    That model has only the panels with a rate, so a panel's size is set against the largest of those.
+    """
     if "rate" not in sites:
         return None
     rated = sites["rate"].notna().to_numpy()
@@ -89,7 +92,7 @@ def paper_probabilities(sites: pd.DataFrame) -> Floats | None:
 
 
 def _in_pixels(sheet: Sheet, texts: list[str], area: Floats, unit_m: Floats) -> Bools:
-    """Sizes with no unit that are a screen's, that repeat the file's pixels, or that dwarf its other sizes."""
+    """Which sizes with no unit are in pixels: a usual screen's, the file's own pixel columns, or far above the rest."""
     found = {text: (sizes.is_resolution(text), *sizes.bare_sides(text)) for text in set(texts)}
     known, short, long = np.array([found[text] for text in texts], dtype=np.int64).reshape(-1, 3).T
     large = short >= _FEWEST_PIXELS

@@ -40,7 +40,10 @@ def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
 
 
 def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet]) -> Terms | None:
-    """From one row a panel. `columns` are the details that hold terms. None if nothing is stated."""
+    """The Terms of all the panels, from a table with a row for each. None if it states no term.
+
+    `columns` names the panels' details that hold terms.
+    """
     unsaid = {name: value for name, value in vars(Terms.of(len(sites))).items() if isinstance(value, np.ndarray)}
     stated = {name: sites[name].to_numpy(value.dtype) for name, value in unsaid.items()}
     if not columns and all(pd.Series(stated[name]).equals(pd.Series(unsaid[name])) for name in unsaid):
@@ -55,7 +58,7 @@ def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet
 
 
 def warn_of_broken_packages(whole: Sheet, kept: Sheet) -> None:
-    """`kept` has those rows of `whole` that can be used."""
+    """Warn of each package that has lost a panel. `kept` has the rows of `whole` that can be used."""
     names = prices.package_names(whole)
     lost = ~np.isin(whole.rows, kept.rows) & pd.Series(names).isin(set(prices.package_names(kept)) - {""}).to_numpy()
     if lost.any():
@@ -122,7 +125,7 @@ def _count(sheet: Sheet, field: str) -> Floats:
 
 
 def _packages(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> Texts:
-    """A name that several vendors use is a package of each."""
+    """Each row's package. Where several vendors use one name, each vendor's is a package of its own."""
     package, vendor = sites["package"].to_numpy(object), sites["vendor"].to_numpy(object)
     named = sites[(package != "") & (vendor != "")]
     sellers = named.groupby("package")["vendor"].nunique()
@@ -147,7 +150,7 @@ def _warn_of_unavailable(terms: Terms, sites: pd.DataFrame, sheets: Sequence[She
 
     sold, tally = ~terms.available, sheets[0].tally
     if sold.any():
-        tally.warn(f"Marked as unavailable, and never bought: {counted(int(sold.sum()), 'panel')} ({where(sold)}).")
+        tally.warn(f"Marked as unavailable, and never bought: {counted(int(sold.sum()), 'face')} ({where(sold)}).")
     if partly := (set(terms.package[sold]) & set(terms.package[~sold])) - {""}:
         rows = where(sold & pd.Series(terms.package).isin(partly).to_numpy())
         tally.warn(

@@ -1,7 +1,6 @@
 """The one column matcher: by the user's word, then by header, and for a file with no headers by content."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 
@@ -10,7 +9,7 @@ import pyarrow as pa
 
 from planner.inputs.fields import SPELLINGS, TERM_FIELDS
 from planner.inputs.matching import looks
-from planner.inputs.matching.header_words import readings
+from planner.inputs.matching.header_words import readings, squashed
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, Ambiguous
 from planner.inputs.tables.heading import Recognise
@@ -34,13 +33,6 @@ _CHOSEN_LATER = ("rate", "impressions", "reach", "frequency")  # by the reader o
 _NOT_WORTH_ASKING = ("size", "width", "height", "probability", "radius", "loop_share", "interests", "weight")
 _LOOSE = 100  # the least rank of a header that fits only by its words
 _EXACT_PAIR = r"\d\.\d{3,}\W{1,4}\d+\.\d{3,}"
-
-
-@lru_cache(maxsize=4096)
-def squashed(header: str) -> str:
-    """`Latitude (°N)` as `latitude`."""
-    plain = unicodedata.normalize("NFKD", header[:120].casefold()).replace("#", "no" if header[:1] != "#" else "")
-    return re.sub(r"[\W_]", "", re.sub(r"(?<=.)[(\[].*[)\]]", "", plain))
 
 
 @cache

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.inputs.matching.columns import require, squashed
+from planner.inputs.matching.columns import require
+from planner.inputs.matching.header_words import squashed
 from planner.inputs.read_options import Kind
 from planner.inputs.report import Ambiguous
 from planner.inputs.tables.table import Table
@@ -16,7 +17,6 @@ from planner.model.arrays import Bools, Floats, Longs
 from planner.model.errors import InputError
 from planner.model.places import on_globe
 
-METRES_PER_DEGREE = 6_371_008.8 * np.pi / 180
 _NEAR_DEGREES = 0.2
 _SWAP = "Latitude and longitude look swapped in {name}: {cause}. Give --swap-axes, or correct the headers."
 
@@ -123,12 +123,12 @@ def check_together(movement: Places, panels: Places) -> None:
     near = share_near(some, panels)
     if near < 0.1 and share_near(some.swapped(), panels) > 10 * near:
         kind = likelier_swapped(some, panels)
-        cause = "the trajectories and the panels lie together only when they are exchanged"
+        cause = "the trajectories and the faces lie together only when they are exchanged"
         raise Ambiguous(_SWAP.format(name=f"the {kind}", cause=cause), "swap_axes", kind)
     if not near and not share_near(movement, panels):
         (lat, lon), (panel_lat, panel_lon) = some.middle(), panels.middle()
         raise InputError(
-            f"The panels are nowhere near the trajectories: the panels lie around {panel_lat:.1f}, {panel_lon:.1f} and "
+            f"The faces are nowhere near the trajectories: the faces lie around {panel_lat:.1f}, {panel_lon:.1f} and "
             f"the trajectories around {lat:.1f}, {lon:.1f}. Check that both files are of the same city, and that no "
             "minus sign is missing."
         )

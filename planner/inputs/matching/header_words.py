@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from planner.inputs.values.text import plain_words
 
@@ -100,6 +101,13 @@ _ELSEWHERE = re.compile(
 )
 _TELLING = re.compile("lat|latitude|lon|lng|long|longitude|timestamp|datetime")
 _MOST_WORDS = 8
+
+
+@lru_cache(maxsize=4096)
+def squashed(header: str) -> str:
+    """`Latitude (°N)` as `latitude`, and `Unit #` as `unitno`."""
+    numbered = header if header.startswith("#") else header.replace("#", "no")
+    return plain_words(without_note(numbered[:120])).replace(" ", "")
 
 
 def english(header: str) -> list[str]:

@@ -49,7 +49,7 @@ def of_panels(unused: Mapping[str, Column], columns: Mapping[str, str]) -> Itera
 def _of_a_panel_column(header: str, cells: Column, columns: Mapping[str, str]) -> str:
     words = " ".join(english(header))
     if re.fullmatch(_QUANTITY, words) and (degrees(cells) > 1).any():
-        return f"'{header}' was not used: each row is one panel, at its one price. Give each face a row of its own."
+        return f"'{header}' was not used: each row is one face, at its one price. Give each face a row of its own."
     for named, instead in _NO_FIELD_FOR.items():
         if re.search(named, words) and mostly(cells, _MONEY):
             return f"'{header}' was not used. {instead}"
@@ -62,7 +62,7 @@ def _of_a_panel_column(header: str, cells: Column, columns: Mapping[str, str]) -
     if "rate" in columns and "period" not in columns and (counts_time or mostly_so(cells, _is_period)):
         return _offer(header, "period", "what each price buys")
     if "status" not in columns and any(is_free(text) is False for text in distinct(cells)[1][:_MOST_TEXTS]):
-        return _offer(header, "status", "what marks a panel as sold")
+        return _offer(header, "status", "what marks a face as sold")
     return ""
 
 

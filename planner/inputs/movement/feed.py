@@ -150,7 +150,7 @@ def _one_city(found: Sequence[tuple[Layout, Places]], sites: Places | None, tall
     names = [PurePosixPath(layout.table.file.path).name for layout, _ in found]
     if sites and (near := [number for number in every if share_near(found[number][1], sites)]):
         if far := [names[number] for number in every if number not in near]:
-            tally.warn(f"Left out, as far from every panel: {listed(far)}.")
+            tally.warn(f"Left out, as far from every face: {listed(far)}.")
         return near
     message = f"The archive holds files of different cities: {listed(names)}. Choose one, as in --sheet {names[0]}."
     raise Ambiguous(message, "sheet", "trajectories")

@@ -17,9 +17,9 @@ from planner.inputs.matching.columns import (
     named_columns,
     numbers_the_rows,
     require,
-    squashed,
 )
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places, require_position
+from planner.inputs.matching.header_words import squashed
 from planner.inputs.matching.matched_rows import warn_of_rounded_ids
 from planner.inputs.movement.people import attribute_name, identifies, said
 from planner.inputs.read_options import ReadOptions

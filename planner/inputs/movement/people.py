@@ -11,7 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from planner.inputs.fields import IDENTIFYING
-from planner.inputs.matching.columns import describing, require, squashed
+from planner.inputs.matching.columns import describing, require
+from planner.inputs.matching.header_words import squashed
 from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, Tally
@@ -160,7 +161,7 @@ def _compare(moving: int, listed: int, everyone: int, tally: Tally) -> None:
         tally.warn(f"{who} not in the people file, so it gives them no interests or attributes.")
     if everyone > moving:
         who = counted(everyone - moving, "person has", "people have")
-        tally.warn(f"{who} no records. They count in audiences, but no panel can reach them.")
+        tally.warn(f"{who} no records. They count in audiences, but no face can reach them.")
 
 
 def _interests(person: Ints, values: Column, people: int) -> Texts:

@@ -13,22 +13,19 @@ import numpy as np
 
 from planner.model.arrays import Bools, Floats
 from planner.solvers.best.effort import Effort, pass_work
-from planner.solvers.best.replan import WORTH_MOVING, repaired
+from planner.solvers.best.replan import repaired
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import solution_of, within_limits
+from planner.solvers.best.tuning import BALANCE, REPLAN
 from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.goals import as_reach
 from planner.solvers.levelling import Levelled, Leveller
 from planner.solvers.lowest_first import DEAREST_IN_VAIN
 
-_GROWTH = 1.6
-_FIRST_STEP, _LEAST_STEP = 0.03, 0.002
+# A share of 0 cannot rise by a part of itself, so it is asked for this much.
 _LEAST_SHARE = 1e-6
-# While the lowest rise, the others may fall to this part of their share.
-_YIELDED = 0.97
 # Shares that differ by less than this part are the same.
 _SAME = 1e-4
-_IDLE_ROUNDS = 6
 
 
 def balance(leveller: Leveller, plan: Levelled, options: Options) -> Levelled:
@@ -43,12 +40,12 @@ def balance(leveller: Leveller, plan: Levelled, options: Options) -> Levelled:
 
     if len(instance.start):
         resumed = leveller.fill(repaired(instance), effort.options(), effort.deadline)
-        if resumed.finished and resumed.shares.min() >= plan.shares.min() * (1 - WORTH_MOVING):
+        if resumed.finished and resumed.shares.min() >= plan.shares.min() * (1 - REPLAN.worth_moving):
             plan = resumed
     work = brief_work(instance, solution_of(instance, plan.owner))
-    settled, step, idle = ~everyone, _FIRST_STEP, 0
-    while idle < _IDLE_ROUNDS and effort.lasts(pass_work(instance)):
-        work = effort.left if work * (1 + _GROWTH) > effort.left else work
+    settled, step, idle = ~everyone, BALANCE.first_step, 0
+    while idle < BALANCE.idle_rounds and effort.lasts(pass_work(instance)):
+        work = effort.left if work * (1 + BALANCE.growth) > effort.left else work
         stopped, limited = leveller.stopped_products(plan), leveller.at_own_limit(plan.owner)
         # Products that only the total holds back need no more than the lowest of them has.
         free = ~stopped & ~limited
@@ -56,7 +53,7 @@ def balance(leveller: Leveller, plan: Levelled, options: Options) -> Levelled:
         rising = ~settled & np.isfinite(plan.shares) & ~(stopped & (instance.owners == 1))
         floor = plan.shares[rising].min(initial=math.inf)
         # After a round with no gain, the others give up all that they have above the step.
-        yielded = kept * _YIELDED if idle % 2 == 0 else 0
+        yielded = kept * BALANCE.yielded if idle % 2 == 0 else 0
         raised = np.where(rising, np.maximum(max(floor * (1 + step), _LEAST_SHARE), yielded), kept)
         jobs = [
             partial(attempt, plan, kept, instance._replace(total_budget=math.inf), work, next(seeds)),
@@ -68,17 +65,17 @@ def balance(leveller: Leveller, plan: Levelled, options: Options) -> Levelled:
                 plan = found
         idle = idle + 1 if plan is before else 0
         if plan.shares[rising].min(initial=math.inf) < floor * (1 + step / 2):
-            step = max(step / 3, _LEAST_STEP)
+            step = max(step / 3, BALANCE.least_step)
             stuck = rising & ~free & (plan.shares <= floor * (1 + step))
-            if step < _FIRST_STEP / 4 and stuck.any():
-                settled, step = settled | stuck, _FIRST_STEP
+            if step < BALANCE.first_step / 4 and stuck.any():
+                settled, step = settled | stuck, BALANCE.first_step
         # A step that succeeds is soon taken again; it is failure that calls for a longer search.
-        work *= _GROWTH if step < _FIRST_STEP else 1
+        work *= BALANCE.growth if step < BALANCE.first_step else 1
     return plan
 
 
 def _thrifty(instance: Instance, plan: Levelled, stopped: Bools, step: float) -> Instance:
-    """A product that has stopped may still gain from a rival's slots, but pays only what the step is worth."""
+    """With a budget for each product that has stopped buying, so that it pays no more for a step than it is worth."""
     if instance.owners == 1:
         return instance
     sold = plan.owner != UNSOLD
@@ -87,7 +84,7 @@ def _thrifty(instance: Instance, plan: Levelled, stopped: Bools, step: float) ->
 
 
 def _better(instance: Instance, one: Levelled, other: Levelled) -> bool:
-    """By the lowest share, then the next lowest, and last by cost."""
+    """Whether the first plan is better: by its lowest share, then by its next lowest, and last by cost."""
     ones, others = np.sort(one.shares), np.sort(other.shares)
     differ = np.flatnonzero(~np.isclose(ones, others, rtol=_SAME, atol=0))
     if len(differ):

@@ -8,21 +8,20 @@ import time
 
 import numpy as np
 
+from planner.solvers.best.tuning import ROUNDS
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import only, per_demand
 from planner.solvers.greedy import STOPPED, extend
 
-BATCH = 128
-
 
 def solve(instance: Instance, options: Options) -> Outcome:
-    """For disjoint sharing."""
+    """Only for disjoint sharing, where each product is an owner."""
     deadline, owner = options.deadline(), np.full(instance.slots, UNSOLD, np.int32)
     line = np.argsort(np.bincount(instance.product_of, instance.demand - instance.given), kind="stable")
-    for first in range(0, len(line), BATCH):
+    for first in range(0, len(line), ROUNDS.batch):
         options.report(first / len(line), "Choosing slots")
-        batch, sold = np.sort(line[first : first + BATCH]), owner != UNSOLD
+        batch, sold = np.sort(line[first : first + ROUNDS.batch]), owner != UNSOLD
         part = only(instance, np.isin(np.arange(len(line)), batch))
         coverage = coverage_of(part)
         coverage.owner[sold], coverage.spent[-1] = 0, instance.cost[sold].sum()

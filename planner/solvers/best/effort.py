@@ -1,6 +1,6 @@
 """How long the searches of `best` may run, and how two run side by side.
 
-Searches count their effort in *work*, so that their results depend on the seed and not on the machine. The clock
+Searches count their effort in *work*, so that their results do not depend on how busy the machine is. The clock
 only ever cuts them short.
 """
 
@@ -10,16 +10,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TypeVar
 
+from planner.solvers.best.tuning import EFFORT, WORK_PER_S
 from planner.solvers.contract import Instance, Options
 
-# About what one core of a recent server does in a second.
-WORK_PER_S = 5e8
-
-_DEFAULT_S = 2.4
-# A large problem gets so many passes, but beyond `_LONG_S` only the fewest that give a bound.
-_USUAL_PASSES, _LONG_S, _FEWEST_PASSES = 25, 10.0, 6
-_SHARE_FROM_A_START = 1 / 8
-_SHARE_OF_LIMIT = 0.9
 _REPORT_EVERY_S = 0.2
 
 Result = TypeVar("Result")
@@ -31,6 +24,7 @@ def pass_work(instance: Instance) -> float:
 
 
 def greedy_work(instance: Instance) -> float:
+    """The work of making a whole plan by greedy."""
     return 3.0 * (len(instance.person) + 10 * instance.slots) * (instance.goals + 8)
 
 
@@ -41,18 +35,20 @@ class _AbandonedError(Exception):
 class Effort:
     """The work `left` to each of two threads, and the `deadline`, on the clock of `time.monotonic`.
 
-    With no time limit there is no deadline, and the work is a few seconds' worth, or more in a large city. A plan to
-    start from cuts it to an eighth.
+    With no time limit there is no deadline, and the work is a few seconds' worth, or more in a large city. It is less
+    when there is a plan to start from.
     """
 
     def __init__(self, instance: Instance, options: Options) -> None:
         self.deadline, self._limit_s = options.deadline(), options.time_limit_s
         if options.time_limit_s is None:
             one_pass = pass_work(instance)
-            usual = max(_DEFAULT_S * WORK_PER_S, min(_USUAL_PASSES * one_pass, _LONG_S * WORK_PER_S))
-            self.left = max(usual * (_SHARE_FROM_A_START if len(instance.start) else 1), _FEWEST_PASSES * one_pass)
+            usual = max(EFFORT.default_s * WORK_PER_S, min(EFFORT.usual_passes * one_pass, EFFORT.long_s * WORK_PER_S))
+            self.left = max(
+                usual * (EFFORT.share_from_a_start if len(instance.start) else 1), EFFORT.fewest_passes * one_pass
+            )
         else:
-            self.left = min(options.time_limit_s * _SHARE_OF_LIMIT * WORK_PER_S, 1e18)
+            self.left = min(options.time_limit_s * EFFORT.share_of_limit * WORK_PER_S, 1e18)
         self._total, self._options, self._abandoned, self._done = self.left, options, False, 0.0
 
     @property
@@ -60,7 +56,7 @@ class Effort:
         return self.deadline < math.inf
 
     def left_s(self) -> float:
-        """Jobs ask this between steps, so it is also where an abandoned job ends."""
+        """The seconds until the deadline. Jobs ask between steps, so this raises to end a job that nobody awaits."""
         if self._abandoned:
             raise _AbandonedError
         return self.deadline - time.monotonic()
@@ -69,7 +65,7 @@ class Effort:
         return self.left_s() <= 0
 
     def lasts(self, least: float) -> bool:
-        """Whether more work than this is left. A machine that beats its time limit is given more, up to the clock."""
+        """Whether more work than this is left. If the work runs out well before a time limit, more is granted."""
         if self.left <= least and self._limit_s and self.affords(4 * least):
             self.left = self._total / 2
         return self.left > least and not self.expired()
@@ -79,7 +75,7 @@ class Effort:
         return self.left_s() * WORK_PER_S > work
 
     def options(self) -> Options:
-        """For a greedy solver run as a job: it keeps the deadline and can be abandoned."""
+        """Options for a greedy solver that runs as a job, so that it keeps the deadline and can be abandoned."""
 
         def look(done: float, step: str) -> None:
             self.left_s()

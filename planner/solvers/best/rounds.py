@@ -20,7 +20,7 @@ from planner.model.arrays import Bools, Longs
 from planner.solvers.best import batches
 from planner.solvers.best.bound.prover import Prover, prove
 from planner.solvers.best.bound.tangents import Tangents
-from planner.solvers.best.effort import WORK_PER_S, Effort, greedy_work, pass_work
+from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.replan import replan, worth_moving
 from planner.solvers.best.search import mean_field
@@ -28,23 +28,13 @@ from planner.solvers.best.search.anneal import anneal, brief_work, has_long_slot
 from planner.solvers.best.search.restarts import restart
 from planner.solvers.best.solution import Solution, best_of, solution_of, within_limits
 from planner.solvers.best.triage import ambitions, triage
+from planner.solvers.best.tuning import ROUNDS, WORK_PER_S
 from planner.solvers.contract import UNSOLD, Instance, Options, Outcome
 from planner.solvers.goals import as_reach
 from planner.solvers.paper import celf, pdg
 from planner.solvers.sensible import solve_sensibly
 
-_GROWTH = 3
-# A round that gains less than this share is idle, and so many idle rounds in a row are a stall.
-_LEAST_GAIN = 1e-4
-_IDLE_ROUNDS = 2
-# A run's end is partly luck, the more so with few slots. Past so many short runs' work for each slot that an owner
-# holds, within these ends, the best of several runs beats a longer one.
-_RUNS_A_SLOT, _LONGEST_RUN = 2.5, (10, 60)
-# The work of a restart, in short runs.
-_RESTART_RUNS = 10
-# Short slots stay in the cache, so in the time that the bound takes for its work, annealing does this much more.
-_QUICKER = 1.6
-_PROVING = "Improving the plan and proving a floor"
+_PROVING = "Improving the plan, and proving how cheap a plan could be"
 
 
 def solve(instance: Instance, options: Options) -> Outcome:
@@ -57,7 +47,7 @@ def by_rank(instance: Instance, options: Options) -> Outcome:
 
 
 def search(instance: Instance, options: Options) -> Outcome:
-    """`by_rank` without its short cut for tiny problems."""
+    """As `by_rank`, but a tiny problem is searched like any other instead of being settled by trying every plan."""
     instance = as_reach(instance)
     effort = Effort(instance, options)
 
@@ -65,8 +55,8 @@ def search(instance: Instance, options: Options) -> Outcome:
         outcome = method(instance, effort.options())
         return solution_of(instance, outcome.owner), outcome.notes
 
-    # Lazy greedy weighs each slot many times over where many products want it.
-    crowded = instance.owners > 4 * batches.BATCH and not effort.affords(10 * greedy_work(instance))
+    # Lazy greedy scores a slot again for each product that wants it, which is too slow with very many products.
+    crowded = instance.owners > 4 * ROUNDS.batch and not effort.affords(10 * greedy_work(instance))
     methods = [pdg.solve, batches.solve if crowded else celf.solve]
     if crowded and not effort.affords(greedy_work(instance)):
         methods.remove(pdg.solve)
@@ -75,7 +65,7 @@ def search(instance: Instance, options: Options) -> Outcome:
     best, notes = max(starts, key=lambda start: start[0].rank)
     stay = replan(instance, options.seed, effort) if len(instance.start) else None
     best = best_of(stay, best) if stay else best
-    effort.deadline -= pass_work(instance) / WORK_PER_S / 2  # to count up the last plan
+    effort.deadline -= pass_work(instance) / WORK_PER_S / 2  # keeps time to evaluate the last plan
     rounds = _Rounds(instance, best, options.seed, effort)
     if not (best.complete and best.cost == 0):
         rounds.run()
@@ -100,7 +90,7 @@ class _Rounds:
         work, idle = brief_work(instance, self.best), 0
         if mean_field.suits(instance, self.best):
             self._cool()
-        elif self.best.complete and work * 2 * _GROWTH > effort.left:
+        elif self.best.complete and work * 2 * ROUNDS.growth > effort.left:
             # The bound would rather start from an annealed plan, but here it cannot wait for one.
             self.prover = Prover(instance, self.best.owner)
         elif not self.best.complete and not effort.expired():
@@ -108,20 +98,20 @@ class _Rounds:
             self._round(proving, self._prove_afresh, min(work, proving))
         while effort.lasts(pass_work(instance)) and not self._closed():
             rising = self.prover is not None and not self.prover.stalled
-            if work * _GROWTH > effort.left:
-                work = effort.left / (1 + _GROWTH) if self._awaits_hints() else effort.left
-            if idle >= _IDLE_ROUNDS and not rising:
+            if work * ROUNDS.growth > effort.left:
+                work = effort.left / (1 + ROUNDS.growth) if self._awaits_hints() else effort.left
+            if idle >= ROUNDS.idle_rounds and not rising:
                 self._restart()
                 break
             before = self.best.rank
             self._round(work, self._raise_bound if rising else None, work)
             idle = 0 if _gained(before, self.best.rank) else idle + 1
-            work *= _GROWTH
+            work *= ROUNDS.growth
 
     def _restart(self) -> None:
         effort = self.effort
         while effort.timed and effort.lasts(pass_work(self.instance)) and not self._closed():
-            work = min(_RESTART_RUNS * brief_work(self.instance, self.best), effort.left)
+            work = min(ROUNDS.restart_runs * brief_work(self.instance, self.best), effort.left)
             jobs = [partial(self._restarted, work, next(self.seeds)) for _ in range(2)]
             self.best = best_of(self.best, *effort.run(jobs, work, "Looking for a cheaper plan from other starts"))
 
@@ -130,9 +120,9 @@ class _Rounds:
         return restart(self.instance, self.best, work, seed, self.effort, hints)
 
     def _awaits_hints(self) -> bool:
-        """Whether a short round should come before the last, which does far better with the bound's favoured slots."""
+        """Whether to run a short round before the last, so that the last has the slots that the proof favours."""
         unhinted = self.prover is not None and not self.prover.stalled and not self.prover.favoured()
-        return unhinted and self.effort.left > (1 + _GROWTH) * brief_work(self.instance, self.best)
+        return unhinted and self.effort.left > (1 + ROUNDS.growth) * brief_work(self.instance, self.best)
 
     def _cool(self) -> None:
         instance, effort = self.instance, self.effort
@@ -149,13 +139,13 @@ class _Rounds:
         self.best = best_of(self.best, *effort.run([cooling, proving], work, _PROVING))
 
     def _round(self, work: float, proof: Callable[[float], float] | None, annealing: float) -> None:
-        """`proof` returns the work that it leaves over, which goes to annealing too."""
+        """Anneal on one thread. Run `proof` on the other, and anneal with the work that it returns as left over."""
         instance, best = self.instance, self.best
         hints = self.prover.favoured() if self.prover else []
         quick = proof and not len(instance.start) and not has_long_slots(instance, best)
-        pace, brief = _QUICKER if quick else 1.0, brief_work(instance, best)
+        pace, brief = ROUNDS.quicker if quick else 1.0, brief_work(instance, best)
         held = np.count_nonzero(best.owner != UNSOLD) / instance.owners
-        longest = brief * float(np.clip(_RUNS_A_SLOT * held, *_LONGEST_RUN))
+        longest = brief * float(np.clip(ROUNDS.runs_a_slot * held, *ROUNDS.longest_run))
 
         def improve(aim: Bools, work: float, seed: int) -> Solution:
             found, runs = best, max(round(work / longest), 1)
@@ -194,10 +184,12 @@ class _Rounds:
 
 
 def _gained(before: tuple[int, float, float], after: tuple[int, float, float]) -> bool:
-    """Whether the first figure of the ordering that differs does so by enough to matter."""
+    """Whether a rank has improved enough to matter: in the demand covered or, where that is the same, in cost."""
     if after[1] != before[1]:
-        return after[0] > before[0] or not math.isclose(after[1] - after[0], before[1] - before[0], rel_tol=_LEAST_GAIN)
-    return not math.isclose(after[2], before[2], rel_tol=_LEAST_GAIN)
+        return after[0] > before[0] or not math.isclose(
+            after[1] - after[0], before[1] - before[0], rel_tol=ROUNDS.least_gain
+        )
+    return not math.isclose(after[2], before[2], rel_tol=ROUNDS.least_gain)
 
 
 def warm_up() -> None:

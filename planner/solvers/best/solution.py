@@ -42,7 +42,7 @@ def best_of(*solutions: Solution) -> Solution:
 
 
 def filled(instance: Instance, owner: Ints | None, wanted: Bools, effort: Effort) -> Solution:
-    """These slots, then greedy for the wanted products that are short, then for the others."""
+    """The plan `owner`, topped up by greedy: first for the wanted products that are short, then for the others."""
     coverage = coverage_of(instance, owner)
     scale, first = per_demand(instance), wanted[instance.product_of]
     for turn in (first, ~first):
@@ -52,7 +52,7 @@ def filled(instance: Instance, owner: Ints | None, wanted: Bools, effort: Effort
 
 
 def within_limits(instance: Instance, owner: Ints) -> Ints:
-    """The last guard, needed when a search is cut short: the dearest slots go until every limit is kept."""
+    """The plan without its dearest slots, as far as it breaks a limit. A search that is cut short can leave it so."""
     owner = owner.copy()
     limits = [*zip(instance.budget, instance.max_slots, strict=True), (instance.total_budget, math.inf)]
     for each, (budget, cap) in enumerate(limits):
@@ -62,3 +62,12 @@ def within_limits(instance: Instance, owner: Ints) -> Ints:
             over = (np.cumsum(instance.cost[slots]) > budget + ROUNDING) | (np.cumsum(instance.sizes[slots]) > cap)
             owner[slots[over]] = UNSOLD
     return owner
+
+
+def limits_used(instance: Instance, owner: Ints) -> Floats:
+    """What a plan takes of each owner's budget, then of each owner's cap on slots, and last of the total budget."""
+    sold = owner != UNSOLD
+    spent = np.bincount(owner[sold], instance.cost[sold], instance.owners)
+    return np.concatenate(
+        [spent, np.bincount(owner[sold], instance.sizes[sold], instance.owners), [float(spent.sum())]]
+    )

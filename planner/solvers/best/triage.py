@@ -13,14 +13,13 @@ from planner.model.arrays import Bools, Longs
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, filled
+from planner.solvers.best.tuning import ROUNDS
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
 from planner.solvers.goals import alone, most_influence, per_demand, without_limits
 from planner.solvers.greedy import extend
 
 _STEP = "Choosing which demands to meet"
-# Annealing seldom saves more than this share of what greedy takes, so a product further over its limits is hopeless.
-_HOPE = 1.25
 
 
 def triage(instance: Instance, best: Solution, seeds: Iterator[int], effort: Effort) -> tuple[Solution, Longs]:
@@ -48,7 +47,7 @@ def triage(instance: Instance, best: Solution, seeds: Iterator[int], effort: Eff
 
 
 def ambitions(instance: Instance, best: Solution, line: Longs, turn: int) -> Bools:
-    """The products that a plan satisfies and one more of the line: in addition, or on odd turns as an exchange."""
+    """What to aim at next: the products that `best` satisfies, and one more. On odd turns it replaces the hardest."""
     wanted = instance.satisfied(best.influence)
     waiting, placed = line[~wanted[line]], line[wanted[line]]
     if len(waiting):
@@ -65,11 +64,13 @@ def _line_up(instance: Instance, effort: Effort) -> tuple[Longs, int]:
         if effort.expired():
             break
         cost[product], strain[product] = _alone(instance, product, effort)
-    line = np.flatnonzero(strain <= _HOPE)
+    line = np.flatnonzero(strain <= ROUNDS.hopeless)
     purse = min(instance.total_budget, instance.budget.sum())
     by_cost = instance.common or cost[line].sum() > purse
     line = line[np.lexsort((cost[line], np.maximum(strain[line], 1 if by_cost else 0)))]
-    return line, len(line) if instance.common else int((np.cumsum(np.sort(cost[line])) <= _HOPE * purse).sum())
+    return line, len(line) if instance.common else int(
+        (np.cumsum(np.sort(cost[line])) <= ROUNDS.hopeless * purse).sum()
+    )
 
 
 def _alone(instance: Instance, product: int, effort: Effort) -> tuple[float, float]:

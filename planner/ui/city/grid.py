@@ -25,7 +25,7 @@ _VENDORS = {
     "faces": Column("Faces", "count", ""),
     "impressions": Column("Impressions a week", "people", "With one spot of each digital face."),
 }
-_UNCOUNTED = {"billboard_id": Column("Panel", "text", ""), "row": Column("Where", "text", "")}
+_UNCOUNTED = {"billboard_id": Column("Face", "text", ""), "row": Column("Where", "text", "")}
 
 
 def grid_overview(work: CityWork, city: GridCity) -> None:
@@ -66,7 +66,7 @@ def _sizes(work: CityWork, city: GridCity) -> None:
     with st.container():
         if work.setup.population or city.population:
             with shown_errors():
-                work.market.exposure(work.setup)
+                work.cached.exposure(work.setup)
         else:
             st.info("Give the market population, and this grid can be planned.", icon=":material/groups:")
 

@@ -16,7 +16,7 @@ _NO_FORMAT = "Any other"
 
 
 def population(work: CityWork) -> None:
-    city = work.market.city
+    city = work.city
     st.number_input(
         "Market population",
         1.0,
@@ -39,11 +39,11 @@ def population(work: CityWork) -> None:
 
 
 def assumed_prices(work: CityWork) -> None:
-    city, settings = work.setup.market(work.market.city), work.setup.exposure
+    city, settings = work.setup.applied_to(work.city), work.setup.exposure
     if not work.kind.bookable or city.panels.priced_for_campaign:
         return
     st.subheader("Assumed prices", anchor=False)
-    st.caption("These panels have no prices, so a campaign uses these. The defaults are modelled: type your own.")
+    st.caption("These faces have no prices, so a campaign uses these. The defaults are modelled: type your own.")
     formats = sorted(set(city.panels.detail("format")))
     known = [(name, price) for name, price in settings.prices if name in ("", *formats)]
     with shown_errors():

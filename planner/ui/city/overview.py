@@ -19,23 +19,23 @@ _HEIGHT = 520
 
 
 def overview(work: CityWork) -> None:
-    city, population = work.market.city, work.setup.population
+    city, population = work.city, work.setup.population
     left, right = panes("city", [3, 2])
     with left:
         with st.spinner("Mapping where people go…"):
-            cells = work.market.density("", population)
+            cells = work.cached.density("", population)
         panel_map(city, cells)
         st.caption(
-            f"Orange dots are {'candidate sites' if city.panels.candidates else 'panels'}. Violet squares show where "
+            f"Orange dots are {'candidate sites' if city.panels.candidates else 'faces'}. Violet squares show where "
             f"people go, wherever {FEWEST_PEOPLE} or more of the sample do; no one person's trace is ever drawn."
         )
     with right:
         stands_for = population or (None if city.people.weight is None else city.people.weights.sum())
         figures = {
             "People sampled": f"{len(city.people):,}",
-            "They stand for": f"{stands_for:,.0f}" if stands_for else "–",
-            "Records": f"{city.record_count:,}",
-            "Candidate sites" if city.panels.candidates else "Panels": f"{len(city.panels):,}",
+            "People in the market": f"{stands_for:,.0f}" if stands_for else "–",
+            "Positions recorded": f"{city.record_count:,}",
+            "Candidate sites" if city.panels.candidates else "Faces": f"{len(city.panels):,}",
         }
         for column, (label, figure) in zip([*st.columns(2), *st.columns(2)], figures.items(), strict=True):
             column.metric(label, figure)
@@ -51,11 +51,11 @@ def panel_map(city: City, cells: pd.DataFrame | None = None, dot_px: float = 1.8
     looks = {"get_radius": dot_px, "get_fill_color": [*rgb(COLOURS[1]), 230]}
     layers = [] if cells is None else [density_layer(city, cells)]
     layers.append(panel_layer(city, np.arange(len(city.panels)), "panels", **looks))
-    alt = "Map of the panels" if cells is None else "Map of the panels and of where people go"
+    alt = "Map of the faces" if cells is None else "Map of the faces and of where people go"
     with st.container(key=f"city-map-{city.panels.digest[:12]}"):
         st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt=alt)
 
 
 def credit_lines(work: CityWork) -> None:
-    if work.market.city.credits:
-        st.caption("  \n".join(map(plain, work.market.city.credits)))
+    if work.city.credits:
+        st.caption("  \n".join(map(plain, work.city.credits)))

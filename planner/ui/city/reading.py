@@ -29,7 +29,7 @@ def readings(workspace: Workspace) -> None:
                 _form(workspace, kind, None)
         return
     st.subheader("How the files were read", anchor=False)
-    for full in workspace.work.market.reports:
+    for full in workspace.work.cached.reports:
         report = replace(full, files=tuple(PurePath(name).name for name in full.files))  # no folder of the server's
         dropped = sum(report.dropped_counts.values())
         doubts = f", {dropped:,} dropped" if dropped else ""

@@ -21,7 +21,10 @@ _EXAMPLE = "example-grid"
 _GRID_ALONE = ""
 _ASKS: dict[Kind, tuple[str, str]] = {
     "billboards": ("Billboards", "Vendors' rate cards or grids. A grid with impressions is enough by itself."),
-    "trajectories": ("Trajectories", "Who was where, and when. With no billboards, you plan on candidate sites."),
+    "trajectories": (
+        "Trajectories",
+        "Who was where, and when. With no billboards file, you plan on suggested sites at the busiest places.",
+    ),
     "people": ("People (optional)", "Who they are: interests, age, gender and weights, for audiences."),
 }
 
@@ -71,11 +74,11 @@ def _whose_people(workspace: Workspace) -> None:
         workspace.give(replace(workspace.uploads, people_of=city))
 
     st.radio(
-        "With no trajectories, count on",
+        "With no trajectories, take reach from",
         list(choices),
         format_func=lambda key: plain(choices[key]),
         horizontal=True,
-        help="From a grid, impressions are the vendors' own and reach is estimated. Or put your panels on the people "
+        help="From a grid, impressions are the vendors' own and reach is estimated. Or put your faces on the people "
         "of one of this server's cities.",
         **controlled("people-of", chosen if chosen in choices else None, choose),
     )

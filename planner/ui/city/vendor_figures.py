@@ -18,14 +18,14 @@ from planner.ui.widgets import chart, panes, shown_errors, table
 _HEIGHT = 320
 _MOST_DOTS = 2000
 _COLUMNS = {
-    "billboard_id": Column("Panel", "text", "The widest gap is first."),
+    "billboard_id": Column("Face", "text", "The widest gap is first."),
     "by_vendor": Column("By the vendor", "people", "Impressions a week, for one spot."),
     "by_movements": Column("By the movements", "people", "The same, before any scaling."),
 }
 
 
 def vendor_figures(work: CityWork) -> None:
-    settings, city = work.setup.exposure, work.setup.market(work.market.city)
+    settings, city = work.setup.exposure, work.setup.applied_to(work.city)
     if not work.kind.bookable or np.isnan(city.panels.terms.impressions).all():
         return
     st.subheader("The vendors' impressions", anchor=False)
@@ -39,8 +39,8 @@ def vendor_figures(work: CityWork) -> None:
     if bare:
         st.caption("Give the market population, to hold the movements against the vendors' figures.")
         return
-    with shown_errors(), st.spinner("Working out who passes which panel…"):
-        rows = side_by_side(work.market.exposure(work.setup))
+    with shown_errors(), st.spinner("Working out who passes which face…"):
+        rows = side_by_side(work.cached.exposure(work.setup))
         st.markdown(plain(comparison(rows, "with both figures")))
         left, right = panes("vendor-figures", [1, 1])
         with left:

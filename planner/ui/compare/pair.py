@@ -39,7 +39,7 @@ def side_by_side(first: PlanAnalysis, second: PlanAnalysis, key: str) -> None:
         changes = panel_changes(first.plan, second.plan)
         added, dropped, changed = ((changes["change"] == kind).sum() for kind in ("added", "dropped", "changed"))
         st.markdown(
-            plain(f"“{second.title}” adds {counted(added, 'panel')}, drops {dropped:,} and changes {changed:,}.")
+            plain(f"“{second.title}” adds {counted(added, 'face')}, drops {dropped:,} and changes {changed:,}.")
         )
         changes_table(changes, currency)
 

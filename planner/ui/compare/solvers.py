@@ -50,7 +50,7 @@ def solvers(workspace: Workspace) -> None:
             "Compare", type="primary", icon=":material/play_arrow:", on_click=action(partial(_start, work, chosen))
         )
     elsewhere = " and ".join(name for name in SOLVERS if name not in offered)
-    st.caption(f"For **{elsewhere}**, change what an ad shows, under Slots and exposure in the sidebar.")
+    st.caption(f"For **{elsewhere}**, change what each slot advertises, under Slots and exposure in the sidebar.")
     if "compare" not in work.jobs:
         st.info("Press Compare to run these solvers on your current products and settings.")
         return

@@ -76,7 +76,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
             for name, (panels, colour, radius) in ruled.items()
         ),
     ]
-    cells = work.market.density(audiences[dense], city.population, problem.places) if dense else None
+    cells = work.cached.density(audiences[dense], city.population, problem.places) if dense else None
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
@@ -92,13 +92,13 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         height=_HEIGHT,
         key=key,
         on_select=clicked,
-        alt="Map of the panels bought",
+        alt="Map of the faces bought",
     )
     st.html(legend_html(problem.owners, colours.owners))
     said = {
-        "A larger disc has more spend, and a ring for each product; neighbours step aside to be seen.": True,
-        "Grey dots are other panels.": True,
-        "Click any panel. Hold Ctrl and scroll to zoom.": True,
+        "A larger disc means more spend, with a ring for each product. Discs that would overlap are moved apart.": True,
+        "Grey dots are other faces.": True,
+        "Click any face. Hold Ctrl and scroll to zoom.": True,
         "Small dark dots are places; products keep inside green zones and out of red ones.": bool(places),
         "A grey circle marks a lock.": bool(problem.locks),
         "A red circle marks an exclusion.": bool(work.setup.exclusions.panels),

@@ -25,7 +25,7 @@ _COLUMNS = {
     "product": Column("Bought for", "text", ""),
     "cost": Column("Price", "money", ""),
     "influence": Column("Reach", "people", "People of any audience that this slot reaches by itself."),
-    "contribution": Column("Adds", "people", "The reach that its product would lose without this slot."),
+    "contribution": Column("Reach added", "people", "The reach that its product would lose without this slot."),
 }
 
 
@@ -34,7 +34,7 @@ def panel_picker(work: CityWork, plan: Plan) -> int | None:
     panels = plan.problem.city.panels
     titles = dict(zip(panels.ids, panel_titles(plan.problem.city, np.arange(len(panels))), strict=True))
     chosen = st.selectbox(
-        "Panel",
+        "Face",
         list(titles),
         None,
         titles.__getitem__,
@@ -97,7 +97,7 @@ def _buttons(work: CityWork, billboard_id: str, mine: pd.DataFrame, together: se
         else:
             barred = replace(setup.exclusions, panels=(*other_panels, billboard_id))
             exclude = partial(work.change, exclusions=barred, locks=other_locks)
-            st.button("Exclude", icon=":material/block:", help="No later plan buys this panel.", on_click=exclude)
+            st.button("Exclude", icon=":material/block:", help="No later plan buys this face.", on_click=exclude)
         st.button("Close", icon=":material/close:", type="tertiary", on_click=partial(setattr, work, "panel", None))
 
 
@@ -106,7 +106,7 @@ def _lock_some(work: CityWork, billboard_id: str, slots: pd.DataFrame) -> None:
         slots = slots.drop_duplicates("when")
         if len(slots) > 1:
             st.multiselect(
-                "Or lock chosen slots", slots["when"], placeholder="The whole panel", key=f"slots-{billboard_id}"
+                "Or lock chosen slots", slots["when"], placeholder="The whole face", key=f"slots-{billboard_id}"
             )
         with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
             st.selectbox("Lock it for", [product.name for product in work.setup.products], key=f"for-{billboard_id}")

@@ -29,7 +29,7 @@ def refresh(workspace: Workspace) -> str:
     """Solve if that is due, and take in what is ready. Returns the fault that keeps the choices from a plan."""
     work = workspace.work
     try:
-        with st.spinner("Working out who passes which panel. The very first run also compiles…", show_time=True):
+        with st.spinner("Working out who passes which face. The very first run also compiles…", show_time=True):
             work.problem()
         if workspace.solve_on_change or work.shown is None:
             work.solve()
@@ -66,7 +66,7 @@ def _staleness(work: CityWork, shown: Result, error: str) -> str:
     if error or shown.setup != work.setup:
         return "This plan is out of date: it was not made for the inputs as they stand."
     if shown.analysis.plan.solver not in SOLVERS:
-        return "These slots are scored on your inputs, not solved for them."
+        return "This plan came from elsewhere. Its figures are for your products, but it was not optimised for them."
     return ""
 
 
@@ -107,7 +107,7 @@ def findings(work: CityWork, shown: Result) -> None:
             st.markdown(f":material/verified: {plain(analysis.proof)}")
         elif final and shown.setup == work.setup and not plan.robust:
             prove = partial(work.adopt, analysis, shown.setup, bound=True)
-            st.button("Could this be cheaper? Prove a floor", icon=":material/verified:", on_click=prove)
+            st.button("Check how much cheaper a plan could be", icon=":material/verified:", on_click=prove)
         _alerts(st.error, list(map(plain, plan.violations)), "breach", "breaches")
         if final:
             _shortfalls(work, analysis)
@@ -154,5 +154,5 @@ def _what_changed(before: PlanAnalysis, after: PlanAnalysis) -> None:
     changes = panel_changes(before.plan, after.plan)
     counts = changes["change"].value_counts()
     summary = ", ".join(f"{counts.get(kind, 0):,} {kind}" for kind in ("added", "dropped", "changed"))
-    with st.expander(f"Panels since the last plan: {summary}"):
+    with st.expander(f"Faces since the last plan: {summary}"):
         changes_table(changes, after.plan.problem.city.currency)

@@ -79,7 +79,7 @@ def schedule(analysis: PlanAnalysis, colours: Colours) -> None:
         st.html(legend_html(plan.problem.owners, colours.owners))
         firsts = range(0, max(len(panels), 1), _PANELS_A_PAGE)
         pages = {at: f"{at + 1} to {min(at + _PANELS_A_PAGE, len(panels))} of {len(panels):,}" for at in firsts}
-        first = st.selectbox("Panels, by spend", firsts, 0, pages.__getitem__, width=190) if len(pages) > 1 else 0
+        first = st.selectbox("Faces, by spend", firsts, 0, pages.__getitem__, width=190) if len(pages) > 1 else 0
     chart(schedule_chart(plan, colours.owners, panels[first:][:_PANELS_A_PAGE]), "schedule")
 
 

@@ -58,7 +58,7 @@ def builder(work: CityWork) -> None:
 
 
 def _named_audience(work: CityWork, row: int) -> None:
-    typed, names = work.product_rows[row].audience, work.market.city.panels.terms.audience_impressions
+    typed, names = work.product_rows[row].audience, work.city.panels.terms.audience_impressions
     st.selectbox(
         "Audience",
         list(dict.fromkeys(("", *names, typed))),
@@ -70,8 +70,8 @@ def _named_audience(work: CityWork, row: int) -> None:
 
 
 def _audience(work: CityWork, row: int) -> None:
-    choices = {name.casefold(): clause for name, clause in work.market.audience_choices.items()}
-    if sets := set_names(places_in(work.market.city, work.setup.places)):
+    choices = {name.casefold(): clause for name, clause in work.cached.audience_choices.items()}
+    if sets := set_names(places_in(work.city, work.setup.places)):
         choices.setdefault(VISITS, Clause(VISITS, (f"{sets[0]}:{_VISIT_M}",)))
     try:
         clauses = parse_audience(work.product_rows[row].audience)

@@ -22,7 +22,11 @@ _TYPED = {
 }
 _WORKED_OUT = {
     "audience_size": Column("People", "people", "The number of people that fit the audience."),
-    "attainable": Column("Attainable", "percent", "The share of the audience that all its panels together reach."),
+    "attainable": Column(
+        "Most reach possible",
+        "percent",
+        "The share of the audience that all the faces it may use would reach together.",
+    ),
 }
 _LIMITS = {
     "budget": Column("Budget", "money", "The most that this product may cost. Empty means no limit."),
@@ -34,12 +38,12 @@ _AUDIENCE_PX = 190
 
 def product_table(work: CityWork) -> None:
     product_rows, counts = work.product_rows, Counter(typed.name for typed in work.product_rows)
-    faults = [typed.fault(work.market.city, work.setup.places) for typed in product_rows]
+    faults = [typed.fault(work.city, work.setup.places) for typed in product_rows]
     sound = [row for row, fault in enumerate(faults) if not fault]
     reaches: dict[int, Attainable] = {}
-    with st.container(), shown_errors(), st.spinner("Working out who passes which panel…"):
+    with st.container(), shown_errors(), st.spinner("Working out who passes which face…"):
         found = attainable_reach(
-            work.market.exposure(work.setup),
+            work.cached.exposure(work.setup),
             [product_rows[row].product() for row in sound],
             work.setup.exclusions,
             work.setup.places,

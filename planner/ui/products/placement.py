@@ -24,7 +24,7 @@ def placement(work: CityWork, row: int) -> None:
         zone_picker(work, f"avoid-{row}", "Never near", typed.avoid, _AVOID_M, lambda rule: work.edit(row, avoid=rule))
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-formats"):
         chosen = list(dict.fromkeys(filter(None, map(str.strip, typed.formats.split("|")))))
-        formats = sorted({*work.market.city.panels.detail("format"), *chosen} - {""})
+        formats = sorted({*work.city.panels.detail("format"), *chosen} - {""})
         link = controlled(f"formats-{row}", chosen, lambda names: work.edit(row, formats="|".join(names)))
         st.multiselect("Only on the formats", formats, placeholder="Any", select_all=False, **link)
         link = controlled(f"cap-{row}", typed.max_slots, lambda cap: work.edit(row, max_slots=cap))
@@ -51,7 +51,7 @@ def zone_picker(work: CityWork, key: str, label: str, rule: str, usual_m: int, p
     def write(names: list[str], within_m: int) -> None:
         put("|".join(f"{name}:{within_m}" for name in names))
 
-    sets = list(dict.fromkeys((*set_names(places_in(work.market.city, work.setup.places)), *chosen)))
+    sets = list(dict.fromkeys((*set_names(places_in(work.city, work.setup.places)), *chosen)))
     hint = "No rule" if sets else "Add places below"
     st.multiselect(
         label, sets, placeholder=hint, select_all=False, **controlled(key, chosen, lambda names: write(names, metres))

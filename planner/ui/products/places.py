@@ -23,7 +23,7 @@ _HEIGHT = 380
 
 
 def places(work: CityWork) -> None:
-    city = work.market.city
+    city = work.city
     st.subheader("Places", anchor=False)
     st.caption(
         "Stores, schools or districts. A product can keep near a set, avoid it, or be for the people who visit it."
@@ -46,12 +46,12 @@ def places(work: CityWork) -> None:
             city, np.arange(len(city.panels)), "panels", get_radius=1.5, get_fill_color=[128, 136, 148, 120]
         )
         layers = [panels, place_layer(places_in(city, work.setup.places))]
-        st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt="Map of the places and the panels")
-        st.caption("The larger dots are places, and the grey ones panels.")
+        st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt="Map of the places and the faces")
+        st.caption("The larger dots are places, and the grey ones faces.")
 
 
 def _sets(work: CityWork) -> None:
-    city, own = work.market.city, work.setup.places
+    city, own = work.city, work.setup.places
     for name, count in Counter(place.set for place in places_in(city, own)).items():
         mine = sum(place.set == name for place in own)
         origin = ", simulated" if city.simulated and not mine else ""

@@ -31,7 +31,7 @@ def project_heading(visit: Visit, projects_page: Path, drawn: tuple[Standing, in
     """`drawn` is the standing, and the number of projects, that the rest of the page was drawn for."""
     workspace = visit.project.workspace
     work = workspace.city_works.get(workspace.city)
-    city = f"{plain(work.market.city.name)} · " if work else ""
+    city = f"{plain(work.city.name)} · " if work else ""
     first = [drawn]
 
     @st.fragment(run_every=_POLL_S)

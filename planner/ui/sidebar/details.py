@@ -13,7 +13,7 @@ _CHANCES = {"slot": "One for each slot", "pass": "One at each pass"}
 
 
 def exposure_settings(work: CityWork) -> None:
-    city = work.market.city
+    city = work.city
     if not work.kind.has_hours:
         st.caption("A grid has no hours and no movements, so each face or spot is bought for all hours.")
         return
@@ -24,7 +24,7 @@ def exposure_settings(work: CityWork) -> None:
         MAX_RADIUS_M,
         step=25.0,
         format="%.0f",
-        help="How near a person must come to a panel to see it.",
+        help="How near a person must come to a face to see it.",
         **choice("radius_m"),
     )
     if avails:
@@ -34,8 +34,8 @@ def exposure_settings(work: CityWork) -> None:
         1,
         step=15,
         disabled=avails,
-        help="For panels that are sold by the hour. It must divide the day or week: 15, 60 or 240, say. "
-        "Short slots look cheap on the sample, and reach far fewer other people.",
+        help="For faces that are sold by the hour. It must divide the day or week: 15, 60 or 240, say. "
+        "Short slots look cheap on the sample, and reach far fewer people in the market.",
         **choice("slot_minutes"),
     )
     st.selectbox("Schedule", work.kind.cycles, format_func=_CYCLES.__getitem__, disabled=avails, **choice("cycle"))
@@ -47,8 +47,9 @@ def exposure_settings(work: CityWork) -> None:
         **choice("chances"),
     )
     st.toggle(
-        "Follow paths",
-        help="Count people who pass a panel between two records, and heed the way it faces.",
+        "Count passes between records",
+        help="Takes people to move in a straight line from one record to the next. "
+        "A face then counts only for those who approach its front.",
         **choice("paths"),
     )
 

@@ -70,7 +70,7 @@ def _flight(work: CityWork) -> None:
         width="stretch",
         disabled=not work.kind.has_hours,
         help="A campaign keeps to the vendors' terms, and counts reach over its own weeks. The paper's model sells any "
-        "hour of any panel and counts reach over all the data, so its plans cannot be booked.",
+        "hour of any face and counts reach over all the data, so its plans cannot be booked.",
         **controlled("campaign", flight is not None, work.set_campaign, "sidebar"),
     )
     if flight is None:
@@ -122,16 +122,16 @@ def _solver(work: CityWork) -> None:
     if not work.kind.has_people:
         return
     st.toggle(
-        "Plan for other people",
-        help="A robust plan. Any plan is fitted to the sample, so it reaches fewer people outside it. With this "
-        "on, the plan buys enough for the *expected* figures to meet each demand.",
+        "Allow for sampling error",
+        help="A plan is picked to suit the people sampled, so it reaches a smaller share of the whole market. With "
+        "this on, it buys enough for the *expected* figures to meet each demand. That is called a robust plan.",
         **choice_of(work, "robust"),
     )
 
 
 def _sharing(work: CityWork) -> None:
     st.selectbox(
-        "An ad shows",
+        "Each slot advertises",
         list(_SHARINGS),
         format_func=_SHARINGS.__getitem__,
         help="Whether each slot goes to one product, or one set of slots serves all of them, as for a single brand.",

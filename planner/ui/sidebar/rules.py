@@ -28,19 +28,19 @@ def rules(work: CityWork) -> None:
     def exclude(field: str, values: list[Any]) -> None:
         work.change(exclusions=replace(work.setup.exclusions, **{field: tuple(values)}))
 
-    formats = sorted((set(work.market.city.panels.detail("format")) - {""}) | set(barred.formats))
-    vendors = sorted((set(work.market.city.panels.terms.vendor) - {""}) | set(barred.vendors))
+    formats = sorted((set(work.city.panels.detail("format")) - {""}) | set(barred.formats))
+    vendors = sorted((set(work.city.panels.terms.vendor) - {""}) | set(barred.vendors))
     for field, label, options, shown in (
         ("vendors", "Excluded vendors", vendors, str),
         ("formats", "Excluded formats", formats, str),
         ("hours", "Excluded hours", range(24), "{:02d}:00".format),
-        ("panels", "Excluded panels", barred.panels, str),
+        ("panels", "Excluded faces", barred.panels, str),
     ):
         if options:
             link = controlled(f"excluded-{field}", list(getattr(barred, field)), partial(exclude, field))
             st.multiselect(label, options, format_func=shown, placeholder="None", select_all=False, **link)
 
-    st.caption("Click a panel on the map to lock or exclude it.")
+    st.caption("Click a face on the map to lock or exclude it.")
     for number, lock in enumerate(locks[:_MOST_LISTED]):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(plain(_described(lock)))

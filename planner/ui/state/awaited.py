@@ -1,4 +1,4 @@
-"""Files that a project names but does not hold, and how those that are given take their place."""
+"""Files that a project awaits: it names them but does not hold them, as after an export without personal data."""
 
 from dataclasses import replace
 
@@ -13,13 +13,16 @@ def has_absent(uploads: Uploads) -> bool:
 
 
 def present(uploads: Uploads) -> Uploads:
-    """Without the absent files, but still with the options that they were read by."""
+    """The uploads without the absent files. The options by which those were read are kept."""
     files = {kind: tuple(f for f in each if not isinstance(f, Absent)) for kind, each in uploads.files.items()}
     return replace(uploads, files=files)
 
 
 def missing(awaited: Uploads, uploads: Uploads, kind: Kind) -> list[Upload]:
-    """As many files of other names and content are taken to stand for them."""
+    """The awaited files of this kind that have yet to be given.
+
+    Once as many files are given as are awaited, none is missing, even if they are other files.
+    """
     wanted, given = awaited.files[kind], uploads.files[kind]
     if len(given) >= len(wanted):
         return []
@@ -28,7 +31,10 @@ def missing(awaited: Uploads, uploads: Uploads, kind: Kind) -> list[Upload]:
 
 
 def supplied(awaited: Uploads, uploads: Uploads, kind: Kind, files: tuple[Upload, ...]) -> Uploads:
-    """`files` join the awaited ones given earlier, in the order of old, since a city's digest depends on it."""
+    """The uploads with these awaited `files` added.
+
+    They get their former order, names and options, since a city that is read in another way has another digest.
+    """
     wanted = awaited.files[kind]
     taken = {_position(file, wanted) for file in files} | {len(wanted)}
     kept = [file for file in uploads.files[kind] if _position(file, wanted) not in taken]
@@ -38,7 +44,7 @@ def supplied(awaited: Uploads, uploads: Uploads, kind: Kind, files: tuple[Upload
 
 
 def recognised(awaited: Uploads, earlier: Uploads, uploads: Uploads) -> Uploads:
-    """Awaited files that come by the ordinary way, the City page, are read as they were before too."""
+    """The uploads after a change on the City page. Awaited files among them are read as they were before."""
     for kind, files in list(uploads.files.items()):
         same = set(map(digest_of, files)) == set(map(digest_of, awaited.files[kind]))
         if files and same and files != earlier.files[kind]:
@@ -47,13 +53,13 @@ def recognised(awaited: Uploads, earlier: Uploads, uploads: Uploads) -> Uploads:
 
 
 def _position(file: Upload, wanted: tuple[Upload, ...]) -> int:
-    """Of the wanted file with its content, or else its name. Past the end for a stranger."""
+    """Where this file stands among the wanted ones, by its content or else its name. Past the end if it is neither."""
     same_content = (at for at, each in enumerate(wanted) if digest_of(each) == digest_of(file))
     same_name = (at for at, each in enumerate(wanted) if each.name == file.name)
     return next(same_content, next(same_name, len(wanted)))
 
 
 def _old_name(file: Upload, wanted: tuple[Upload, ...]) -> Upload:
-    """A file's name can be part of its data, as the id of the person whose track it is."""
+    """The file under the name that it had, which matters where the name is the id of the person whose track it is."""
     name = next((each.name for each in wanted if digest_of(each) == digest_of(file)), file.name)
     return replace(file, name=name)

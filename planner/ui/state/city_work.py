@@ -21,9 +21,9 @@ from planner.planning.ready_products import ready_products
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, solvers_for
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
 from planner.ui.state.job import Job
-from planner.ui.state.market import Market
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.snapshot import KeptPlan, KeptWork
 from planner.ui.state.stages import Result, check_stages, plan_stages
@@ -32,15 +32,15 @@ _KEPT_PLANS = 8
 
 
 class CityWork:
-    """`shown` is the plan on the Plan page, and `previous` the last finished one for other choices."""
+    """`shown` is the plan on the Plan page. `previous` is the last finished plan from before the latest change."""
 
-    def __init__(self, market: Market, earlier: "CityWork | None" = None, kept: KeptWork | None = None) -> None:
-        """New data keeps the `earlier` work's choices, and its products too if the user made them.
+    def __init__(self, cached: CachedCity, earlier: "CityWork | None" = None, kept: KeptWork | None = None) -> None:
+        """With new data, the `earlier` work's choices carry over, and so do its products if the user made them.
 
-        `kept` work goes on with the very choices that it had. `reopen_plan` brings back its plan.
+        Work that a project has `kept` goes on with exactly the choices that it had. `reopen_plan` brings back its plan.
         """
-        self.market = market
-        self.setup: Setup = first_setup(market.city, earlier.setup if earlier else None)
+        self.cached, self.city = cached, cached.city
+        self.setup: Setup = first_setup(cached.city, earlier.setup if earlier else None)
         self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
@@ -64,7 +64,7 @@ class CityWork:
 
     def reopen_plan(self, plan: KeptPlan, setup: Setup) -> None:
         """Show a stored plan as the answer to `setup`, with no solving."""
-        analysis = plan.reopen(self.market)
+        analysis = plan.reopen(self.cached)
         rules = analysis.plan.problem  # its faces may have other ids now
         followed = replace(setup, locks=rules.locks, exclusions=rules.exclusions)
         if self.setup == setup:
@@ -74,7 +74,7 @@ class CityWork:
         self._job_setup, self._kept_plan = followed, (result, plan)
 
     def kept(self, city: str) -> KeptWork:
-        """What a project keeps, with a plan that was finished while no page was looking."""
+        """This work as a project stores it, including a plan that finished while no page was open."""
         work = KeptWork(self.setup, tuple(self.product_rows), self.has_ready_products, self._left_settings)
         job = self.job
         results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
@@ -89,17 +89,17 @@ class CityWork:
     @property
     def kind(self) -> Kind:
         """The kind of plan that the choices make as they stand."""
-        return kind_for(self.market.city, self.setup.exposure)
+        return kind_for(self.city, self.setup.exposure)
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """Of the city, at the chosen population."""
-        return self.setup.market(self.market.city).caveats
+        """The city's caveats, at the population that the user chose."""
+        return self.setup.applied_to(self.city).caveats
 
     @property
     def currency(self) -> str:
-        """Empty where costs follow the paper's formula, which is not money."""
-        city = self.market.city
+        """The currency of the costs. It is empty where they follow the paper's formula, which is not money."""
+        city = self.city
         return city.currency if self.kind.costs_are_money(city) else ""
 
     @property
@@ -108,7 +108,7 @@ class CityWork:
         return self.product_rows == [ProductRow.of(each) for each in self._ready]
 
     def locks_in(self, plan: Upload) -> tuple[Lock, ...]:
-        """The rows of a plan file, as the model in use reads them."""
+        """The rows of a plan file as locks, for the kind of plan that is being made."""
         return read_plan(plan, campaign=self.kind.bookable)
 
     def set_campaign(self, on: bool) -> None:
@@ -129,14 +129,14 @@ class CityWork:
             self._take_ready_products()
 
     def set_population(self, population: float | None) -> None:
-        """Products that were never edited follow, since what a grid can reach depends on it."""
+        """Products that the user never edited are made again, since what a grid can reach depends on the population."""
         ready = self.has_ready_products
         self.change(population=population)
         if ready:
             self._take_ready_products()
 
     def set_budget(self, budget: float | None) -> None:
-        """A new budget is shared out in balance, until the planner chooses otherwise."""
+        """Setting a first budget also switches the aim to `balanced`. The user can switch it back."""
         if budget is None:
             self.change(budget=None, aim="cheapest")
         else:
@@ -144,15 +144,15 @@ class CityWork:
 
     def _take_ready_products(self) -> None:
         try:
-            self._ready = ready_products(self.market.exposure(self.setup))
+            self._ready = ready_products(self.cached.exposure(self.setup))
         except InputError:  # the Plan page names the fault
-            self._ready = self.market.city.products
+            self._ready = self.city.products
         self.set_products(self._ready)
 
     def problem(self) -> Problem:
-        """The problem as the choices stand. A product table with a fault makes none."""
+        """The problem that the current choices make. Raises InputError if the product table has a fault."""
         check_products([typed.product() for typed in self.product_rows])
-        return self.setup.problem(self.market.exposure(self.setup))
+        return self.setup.problem(self.cached.exposure(self.setup))
 
     def change(self, **choices: Any) -> None:
         self.setup = replace(self.setup, **choices)
@@ -160,7 +160,7 @@ class CityWork:
     def change_rules(self, **choices: Any) -> None:
         """Like `change`, but refuses locks and exclusions that cannot hold together."""
         setup = replace(self.setup, **choices)
-        setup.problem(self.market.exposure(setup))
+        setup.problem(self.cached.exposure(setup))
         self.setup = setup
 
     def share(self, sharing: Sharing) -> None:
@@ -172,7 +172,7 @@ class CityWork:
 
     @contextmanager
     def replacing(self) -> Iterator[None]:
-        """Around a change that overwrites the user's products or settings wholesale, so that it can be undone."""
+        """Wrap a change that overwrites all of the user's products or settings in this, so that it can be undone."""
         setup, product_rows = self.setup, self.product_rows
         yield
         if self.setup != setup:
@@ -180,7 +180,7 @@ class CityWork:
 
     @property
     def can_undo(self) -> bool:
-        """Only until the next change, which undoing would lose."""
+        """Whether the last such change can be undone. It cannot after a later change, which undoing would lose."""
         return self._replaced is not None and self._replaced[2] == self.setup
 
     def undo(self) -> None:
@@ -211,7 +211,10 @@ class CityWork:
         return self.job is not None and self.job.running
 
     def solve(self, again: bool = False) -> None:
-        """See that a plan for the current choices is shown or on its way. `again` replaces a failed or given one."""
+        """Start a plan for the current choices, unless one is shown or on its way.
+
+        With `again`, a plan that failed or that came from a file is replaced too.
+        """
         if self.setup == self._job_setup and not again:
             if self._interrupted:
                 self._start(self._task)
@@ -233,14 +236,14 @@ class CityWork:
         self._start(partial(check_stages, analysis.plan, setup, name=analysis.name, bound=bound))
 
     def collect(self, wait_s: float = 0) -> None:
-        """Show the newest that the job has made, waiting a moment for its first."""
+        """Show the newest plan that the solve has made. If it has made none yet, wait a moment for one."""
         if self.job:
             self.job.wait(wait_s, results=1)
             if self.job.results:
                 self._show(self.job.results[-1])
 
     def run(self, name: str, task: Callable[[Progress], Iterator[Any]]) -> None:
-        """Start other long work, in the place of the last of that name."""
+        """Start long work other than a solve, such as a sweep. It replaces the last job of that name."""
         if name in self.jobs:
             self.jobs[name][1].stop()
         self.jobs[name] = self.setup, Job(task)
@@ -268,7 +271,7 @@ class CityWork:
         ):
             self.previous = old
         self.shown = result
-        # A plan from outside is no answer to its setup, so it must not come back in the place of solving.
+        # A plan from a file was not solved for its setup, so it is not remembered as that setup's answer.
         if result.stage == "final" and result.analysis.plan.solver == result.setup.solver:
             self._plans[result.setup] = result
             self._plans.move_to_end(result.setup)

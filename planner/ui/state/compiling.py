@@ -22,9 +22,10 @@ from planner.solvers.lowest_first import level
 Need = Literal["quick", "best"]
 
 STEP = "Getting the solver ready. The very first run compiles it, which takes up to a minute"
-# In the order of need, with a line of output as each is met. Collecting garbage would take an eighth of the time.
-# The server compiles the sweep for contacts itself, which gives the two about equal work before the first figures.
-# With two cores the rest pauses while the server and the browser draw those, which brings them a second sooner.
+# The script compiles kernels in the order that they are needed, and prints a line as each need is met.
+# It turns off garbage collection, which would take an eighth of its time.
+# It leaves the kernel that finds contacts to the server, so that the two have about equal work before the first plan.
+# On two cores it pauses while that plan is drawn, which shows it a second sooner.
 _SCRIPT = """
 import gc, os, sys, time
 gc.disable()
@@ -47,7 +48,10 @@ _POLL_S = 0.1
 
 @cache
 def start_compiling() -> dict[str, threading.Event]:
-    """An event for each need. There are none if nothing is left to compile, or there is no way to share the result."""
+    """Start the second process, and return an event for each need that is set once its kernels are ready.
+
+    There are no events if nothing is left to compile, or if there is no disk cache to share the result through.
+    """
     if awaits_compiling(sweep) or awaits_compiling(level):
         with suppress(OSError):
             command = [sys.executable, "-c", _SCRIPT, str(Path(planner.__file__).parents[1])]
@@ -61,7 +65,7 @@ def start_compiling() -> dict[str, threading.Event]:
 
 
 def await_compiling(need: Need, progress: Progress) -> None:
-    """Waiting is quicker than doing the same work again."""
+    """Wait for the second process to meet this need, which is quicker than compiling the same kernels here."""
     met = start_compiling().get(need)
     while met and not met.is_set():
         progress(0, STEP)
@@ -69,7 +73,7 @@ def await_compiling(need: Need, progress: Progress) -> None:
 
 
 def _follow(process: "subprocess.Popen[bytes]", met: dict[str, threading.Event]) -> None:
-    """The end of the process ends all waiting, so a failure only costs the time."""
+    """Set each event as the process reports it. All are set when it ends, so if it fails, the server compiles."""
     with process:
         for line in process.stdout or ():
             if event := met.get(line.decode(errors="replace").strip()):

@@ -13,17 +13,17 @@ _LEAD_DAYS = 28
 
 
 def first_setup(city: City, earlier: Setup | None = None) -> Setup:
-    """A robust campaign, or else the `earlier` choices, less those that this city cannot take. No products yet."""
+    """A setup with no products: a robust campaign, or the `earlier` choices without those that this city rules out."""
     setup = earlier or Setup((), ExposureSettings().for_flight(FIRST_WEEKS, first_start()), robust=True)
-    # That the data has everyone in its sample was said of the earlier data.
+    # What the user said about who is in the sample was about the earlier data.
     settings, avails = replace(setup.exposure, same_people=False), city.panels.avails
     if city.thinning:
         settings = replace(settings, radius_m=min(settings.radius_m, city.thinning.radius_m))
     formats = () if city.panels.priced_for_campaign else {"", *city.panels.detail("format")}
     settings = replace(settings, prices=tuple(pair for pair in settings.prices if pair[0] in formats))
     kind = kind_for(city, settings)
-    settings = kind.usable_settings(setup.market(city), settings)
-    if not (kind.has_hours or settings.weeks):  # the paper's model is not to be had
+    settings = kind.usable_settings(setup.applied_to(city), settings)
+    if not (kind.has_hours or settings.weeks):  # without hours there can only be a campaign
         settings = settings.for_flight(FIRST_WEEKS, first_start())
     if avails and avails.cycle == "calendar" and settings.weeks:
         return replace(setup, exposure=settings.for_flight(None), robust=False)

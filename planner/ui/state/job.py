@@ -29,7 +29,7 @@ class Job(Generic[T]):
         self.stopped = self.stopped or self.running
 
     def wait(self, timeout_s: float, results: int | None = None) -> None:
-        """Until the job ends or has that many results."""
+        """Wait until the job ends or has made this many results."""
         with self._changed:
             self._changed.wait_for(lambda: not self.running or len(self.results) >= (results or 1 << 62), timeout_s)
 

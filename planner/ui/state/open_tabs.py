@@ -16,7 +16,7 @@ from planner.ui.state.visit import Visit
 GRACE_S = 20.0
 _ROUND_S = 1.0
 _RETRY_S = 15.0  # each try of a failed save may write a large file
-_COLLECT_S = 30.0  # after a page is drawn; a city that was let go is freed only by a full collection
+_COLLECT_S = 30.0  # only a full garbage collection frees a closed city, so one runs this long after a page
 
 
 @dataclass
@@ -42,7 +42,7 @@ class OpenTabs:
             self._collect_at = min(self._collect_at, time.monotonic() + _COLLECT_S)
 
     def take_over(self, owner: str, wanted: str) -> Project | None:
-        """The project of this owner's tab that has just gone, so that a reload keeps a solve that is under way."""
+        """The project of this owner's tab that has just closed, so that a reload keeps a solve that is under way."""
         with self._lock:
             gone = [
                 visit
@@ -79,7 +79,7 @@ class OpenTabs:
             gc.collect()
 
     def _drop(self, visit: Visit, tab: _Tab) -> bool:
-        """False if it came back, or was taken over, in the meantime."""
+        """Forget a closed tab. Returns False if it has come back, or another tab has taken it over, in the meantime."""
         with self._lock:
             if self._tabs.get(visit) is not tab:
                 return False

@@ -36,7 +36,7 @@ class ProductRow:
         return cls(product.name, demand, product.audience, product.budget, product.max_slots, *rules, product.name)
 
     def product(self) -> Product:
-        """The app writes 12,500 and so reads it."""
+        """The product that this row makes. The app writes thousands with commas, so a comma here is never a decimal."""
         demand = _GROUPED.sub(lambda number: number[0].replace(",", ""), self.demand)
         return Product(
             self.name, demand, self.audience, self.budget, self.max_slots, self.near, self.avoid, self.formats

@@ -1,4 +1,4 @@
-"""An open project: a workspace that saves itself, and never over another tab's work."""
+"""An open project: a workspace that saves itself, and never overwrites what another tab has saved."""
 
 import logging
 import threading
@@ -21,7 +21,7 @@ OUR_FAULT = "That is a fault of ours, not of your data. The server's log has the
 
 
 class Project:
-    """`revision` is 0 until it is first stored, which a visitor who only looks never brings about.
+    """`revision` is 0 until the project is first stored. A visitor who only looks around stores nothing.
 
     `failure` says why the last save failed. `notice` is something that the user must be told, until they dismiss it.
     `lost` has the digests of its files that were gone from the disk, or damaged, when it was opened.
@@ -45,7 +45,7 @@ class Project:
             self._store, self.failure = store, ""
 
     def lost_files(self) -> list[str]:
-        """In a planner's words, those of the lost files that the project still wants."""
+        """The names, as a planner knows them, of the lost files that the project still needs."""
         return self.workspace.snapshot().absent_files(self.lost) if self.lost else []
 
     def keep(self) -> None:
@@ -69,7 +69,7 @@ class Project:
                 self.failure = OUR_FAULT
 
     def look(self) -> tuple[Standing, list[Entry]]:
-        """The standing and the owner's projects, as they are between two saves."""
+        """Whether this project is saved, and the list of its owner's projects. No save runs while they are read."""
         with self._saving:
             try:
                 entries = self._store.entries(self.owner) if self._store else []
@@ -89,7 +89,7 @@ class Project:
         return forgotten
 
     def _standing(self, entries: list[Entry]) -> Standing:
-        """Against the owner's stored projects. It also takes up a name that was given in another tab."""
+        """How this project compares with the stored one. If another tab has renamed it, it takes the new name."""
         if self._store is None:
             return "not kept"
         if self.failure:
@@ -124,7 +124,7 @@ class Project:
         self._saved, self._wanted = snapshot, False
 
     def _branch(self, store: ProjectStore, summary: str, packed: Packed) -> None:
-        """Both tabs' work is kept: this one's goes on as a copy. What was deleted stays off the disk."""
+        """Another tab has saved this project since. Save this tab's work as a copy, unless the project was deleted."""
         entries = store.entries(self.owner)
         if all(entry.id != self.id for entry in entries):
             return
@@ -142,7 +142,7 @@ def summary_of(workspace: Workspace) -> str:
     work = workspace.city_works.get(workspace.city)
     if work is None:
         return "Needs its files" if workspace.city == OWN_FILES else "Needs its city"
-    facts = [work.market.city.name, counted(len(work.product_rows), "product")]
+    facts = [work.city.name, counted(len(work.product_rows), "product")]
     if workspace.saved:
         facts.append(counted(len(workspace.saved), "saved plan"))
     return " · ".join(facts)

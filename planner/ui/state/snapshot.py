@@ -17,7 +17,7 @@ from planner.model.words import counted, money
 from planner.planning.setup import Setup
 from planner.storage.packing import Absent, digest_of, files_in
 from planner.storage.scenario import other_data, read_scenario, reopen, scenario_json
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.uploads import Uploads
 
@@ -28,9 +28,9 @@ _MOST_CITIES = 100
 
 @dataclass(frozen=True)
 class KeptPlan:
-    """A plan as its scenario file, with a line of `facts` that can be shown without its city's data.
+    """A plan, stored as its scenario file.
 
-    `slots` is its `slots_digest`.
+    `facts` is a line about it that can be shown without loading its city. `slots` is its `slots_digest`.
     """
 
     city: str
@@ -54,10 +54,10 @@ class KeptPlan:
             raise InputError("This plan's file is missing from the server's disk, or is damaged.")
         return self.scenario.content
 
-    def reopen(self, market: Market) -> PlanAnalysis:
-        """The plan as it was, findings and all. Refuses what is sure to be other data than it was made on."""
+    def reopen(self, cached: CachedCity) -> PlanAnalysis:
+        """The plan as it was saved, with its findings. Raises InputError if this is surely another city's data."""
         scenario = read_scenario(self.content(), "The stored plan")
-        exposure = market.exposure(scenario.setup)
+        exposure = cached.exposure(scenario.setup)
         if scenario.read_alike and (doubt := other_data(scenario, exposure)):
             raise InputError(doubt)
         try:
@@ -109,7 +109,7 @@ class Snapshot:
             raise InputError("it holds more plans or cities than a project can")
 
     def choices(self) -> Self:
-        """What the user did, without the plans that follow from it."""
+        """The snapshot without its plans. Two that are equal in this differ by no edit of the user's."""
         return replace(self, works={city: work.choices() for city, work in self.works.items()})
 
     def absent_files(self, digests: Set[str]) -> list[str]:
@@ -120,6 +120,6 @@ class Snapshot:
         return list(dict.fromkeys(name for name, file in named if isinstance(file, Absent) and file.digest in digests))
 
     def personal_digests(self) -> set[str]:
-        """Of every upload that may describe people, which is all but the vendors' files."""
+        """The digests of every upload that may describe people, which is all but the vendors' files."""
         sets = (each for each in (self.loaded_uploads, self.uploads, self.awaited) if each)
         return {digest_of(file) for each in sets for file in files_in(each.with_files("billboards", ()))}

@@ -25,7 +25,7 @@ class Result:
 
 
 def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress: Progress) -> Iterator[Result]:
-    """An edit of the plan `before` starts from it, and so does its quick plan."""
+    """Each stage's plan in turn. After an edit, both the quick plan and the solver start from the plan `before`."""
     last = _to_edit(before, problem, setup)
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
@@ -45,13 +45,13 @@ def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress:
 def check_stages(plan: Plan, setup: Setup, progress: Progress, name: str = "", bound: bool = False) -> Iterator[Result]:
     if bound or not plan.validated:
         yield _result(setup, plan, "unchecked", name)
-    progress(0, "Proving a floor under the cost" if bound else "Checking reach on other people")
+    progress(0, "Proving how cheap a plan could be" if bound else "Estimating reach beyond the sample")
     yield _result(setup, assess(plan, replace(setup.options, progress=progress), True, bound), "final", name)
 
 
 def _quick_plan(problem: Problem, setup: Setup, last: Plan | None) -> Plan | None:
-    """None where the solver's own comes about as soon."""
-    if setup.aim == "balanced":  # which always searches afresh
+    """A rough plan to show while the solver works. None where the solver's own would come about as soon."""
+    if setup.aim == "balanced":  # mending aims at the demands, not at equal shares of them
         return quick_solve(problem, setup.options)
     if last:
         # The other solvers do not start from the last plan, so mending it would foretell nothing.
@@ -60,7 +60,7 @@ def _quick_plan(problem: Problem, setup: Setup, last: Plan | None) -> Plan | Non
 
 
 def _to_edit(before: Result | None, problem: Problem, setup: Setup) -> Plan | None:
-    """Another solver, seed or time limit asks for a fresh search, and so does solving the same choices again."""
+    """The plan to start from, if any. A new solver, seed or time limit, or no change at all, asks for a fresh one."""
     if before is None or before.setup == setup:
         return None
     plan, old = before.analysis.plan, before.setup

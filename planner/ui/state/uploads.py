@@ -25,12 +25,12 @@ class Uploads:
     people_of: str | None = None
 
     def __post_init__(self) -> None:
-        """Stored uploads may lack a kind."""
+        """Uploads that were stored before a kind of file existed lack that kind, so it is added here."""
         object.__setattr__(self, "files", dict.fromkeys(KINDS, ()) | self.files)
         object.__setattr__(self, "options", dict.fromkeys(KINDS, NO_OPTIONS) | self.options)
 
     def with_files(self, kind: Kind, files: tuple[Upload, ...]) -> Self:
-        """Corrections made for the old files would misread the new ones, so they go."""
+        """With other files of one kind. Corrections made for the old files are dropped: they would misread the new."""
         people_of = self.people_of if files or kind != "billboards" else None
         return replace(self, files=self.files | {kind: files}, people_of=people_of).with_options(kind, NO_OPTIONS)
 

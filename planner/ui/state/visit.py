@@ -9,7 +9,7 @@ from planner.model.errors import InputError
 from planner.storage.packing import unpack
 from planner.storage.project_file import read_project_file
 from planner.storage.project_store import Entry, ProjectStore, new_id
-from planner.ui.state.market import Market
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.product_rows import unused_name
 from planner.ui.state.project import LONGEST_NAME, OUR_FAULT, Project, exported, free_name
 from planner.ui.state.snapshot import Snapshot
@@ -18,10 +18,10 @@ from planner.ui.state.workspace import Workspace
 
 @dataclass(frozen=True)
 class Server:
-    """What every tab is given. `open_market` must refuse a city that is not offered, since projects name cities."""
+    """What every tab is given. `open_city` must refuse a city that is not offered, since projects name cities."""
 
     first_city: str
-    open_market: Callable[[str], Market]
+    open_city: Callable[[str], CachedCity]
     store: ProjectStore | None = None
     store_fault: str = ""  # why there is no store, unless the server was told to keep nothing
 
@@ -36,7 +36,10 @@ class Visit:
         self.project = project or self._first(wanted)
 
     def move_to(self, server: Server) -> None:
-        """Follow a store that comes or goes. When it comes, work done meanwhile is saved, or the last project opens."""
+        """Use this store from now on, or none. When a store comes back, unsaved work goes into it.
+
+        If there is no such work, the owner's last project opens.
+        """
         store, self.server = self.server.store, server
         if server.store is not store:
             self.project.use(server.store)
@@ -79,7 +82,7 @@ class Visit:
             self.leave()
 
     def leave(self) -> None:
-        """From a project that is gone, to the last one used."""
+        """Leave a project that has been deleted, and open the one that was used last."""
         self._switch(self._first(""))
 
     def export(self, project: str, movements: bool) -> bytes:
@@ -90,9 +93,9 @@ class Visit:
         return exported(entry.name, unpack(packed, Snapshot, f"'{entry.name}'"), movements)
 
     def import_file(self, file: Upload) -> None:
-        """It becomes a new project, and the open one."""
+        """Store an exported project as a new one, and open it."""
         name, packed = read_project_file(file.content, file.name)
-        workspace = Workspace.of(unpack(packed, Snapshot, file.name), self.server.open_market)
+        workspace = Workspace.of(unpack(packed, Snapshot, file.name), self.server.open_city)
         name = free_name(_tidied(name) or "Imported project", self.entries())
         self._switch(Project(workspace, self.server.store, self.owner, name))
         self.project.keep()
@@ -104,7 +107,7 @@ class Visit:
         return self.server.store
 
     def _first(self, wanted: str) -> Project:
-        """A project that does not open must not shut its owner out of the others."""
+        """The project to open on arrival. One that fails to open must not shut its owner out of the others."""
         entries: list[Entry] = []
         try:
             entries = self.entries()
@@ -120,14 +123,14 @@ class Visit:
         return project
 
     def _new(self, entries: list[Entry]) -> Project:
-        workspace = Workspace(self.server.first_city, self.server.open_market)
+        workspace = Workspace(self.server.first_city, self.server.open_city)
         name = unused_name("Project", [entry.name for entry in entries])
         return Project(workspace, self.server.store, self.owner, name)
 
     def _load(self, project: str) -> Project:
         entry, packed = self._store.load(self.owner, project)
         snapshot = unpack(packed, Snapshot, f"'{entry.name}'")
-        opened = Project(Workspace.of(snapshot, self.server.open_market), self._store, self.owner, entry.name, entry)
+        opened = Project(Workspace.of(snapshot, self.server.open_city), self._store, self.owner, entry.name, entry)
         opened.lost = packed.lost
         self._store.mark_opened(self.owner, project)
         return opened

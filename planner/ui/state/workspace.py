@@ -1,4 +1,4 @@
-"""Everything in one project, as it is worked on. Nothing is shared, apart from the markets of the server's cities."""
+"""Everything in one project, as it is worked on. Visitors share nothing but the server's own cities."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,8 +13,8 @@ from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.storage.scenario import other_data, read_scenario, reopen
 from planner.ui.state.awaited import has_absent, missing, present, recognised, supplied
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.city_work import CityWork
-from planner.ui.state.market import Market
 from planner.ui.state.product_rows import unused_name
 from planner.ui.state.snapshot import MOST_SAVED, KeptPlan, KeptWork, Snapshot, slots_digest
 from planner.ui.state.snapshot import OWN_FILES as OWN_FILES
@@ -22,14 +22,17 @@ from planner.ui.state.uploads import Uploads
 
 
 class Workspace:
-    """`uploads` are the files last given, read or not. `loaded_uploads` are those that the own city came from.
+    """The *own city* is the one made from the user's files. There are three sets of those:
 
-    A stored city's work is `unopened` until the city is chosen, or while its data is not here. `awaited` is then what
-    the own city was read from, and `loaded_uploads` is the part of that which is here.
+        uploads           the files last given, whether or not they could be read
+        loaded_uploads    the files that the own city came from, as far as they are here
+        awaited           all the files that it came from, while some are not here; else None
+
+    A stored city's work stays in `unopened` until that city is chosen and its data is here.
     """
 
-    def __init__(self, city: str, open_market: Callable[[str], Market]) -> None:
-        self.city, self._open_market = city, open_market
+    def __init__(self, city: str, open_city: Callable[[str], CachedCity]) -> None:
+        self.city, self._open_city = city, open_city
         self.city_works: dict[str, CityWork] = {}
         self.unopened: dict[str, KeptWork] = {}
         self.uploads = self.loaded_uploads = Uploads()
@@ -40,9 +43,9 @@ class Workspace:
         self._analyses: dict[str, PlanAnalysis] = {}
 
     @classmethod
-    def of(cls, snapshot: Snapshot, open_market: Callable[[str], Market]) -> Self:
-        """Reads the own files again, if they are all here."""
-        workspace, loaded = cls(snapshot.city, open_market), snapshot.loaded_uploads
+    def of(cls, snapshot: Snapshot, open_city: Callable[[str], CachedCity]) -> Self:
+        """The workspace that a project stored. The user's files are read again, if they are all here."""
+        workspace, loaded = cls(snapshot.city, open_city), snapshot.loaded_uploads
         workspace.unopened, workspace.saved = dict(snapshot.works), dict(snapshot.saved)
         workspace.solve_on_change = snapshot.solve_on_change
         workspace.uploads = workspace.loaded_uploads = present(loaded)
@@ -56,7 +59,7 @@ class Workspace:
         return workspace
 
     def snapshot(self) -> Snapshot:
-        """Another thread may take one, so the dicts are copied before they are walked."""
+        """All that a project stores. Another thread may ask for it, so the dicts are copied before they are walked."""
         works = dict(self.unopened) | {city: work.kept(city) for city, work in dict(self.city_works).items()}
         uploads = None if self.uploads is self.loaded_uploads else self.uploads
         files = self.loaded_uploads, uploads, self.awaited
@@ -79,12 +82,12 @@ class Workspace:
         if city not in self.city_works:
             if city == OWN_FILES:
                 raise InputError("The project's own files are not loaded. Give them on the Projects page.")
-            self._begin(city, self._open_market(city))
+            self._begin(city, self._open_city(city))
         return self.city_works[city]
 
-    def _begin(self, city: str, market: Market, earlier: CityWork | None = None) -> None:
+    def _begin(self, city: str, cached: CachedCity, earlier: CityWork | None = None) -> None:
         kept = self.unopened.get(city)
-        work = CityWork(market, earlier, kept)
+        work = CityWork(cached, earlier, kept)
         if kept and kept.plan and kept.plan_setup:
             try:
                 work.reopen_plan(kept.plan, kept.plan_setup)
@@ -97,7 +100,7 @@ class Workspace:
     @property
     def unread(self) -> bool:
         if self.awaited and self.awaited.files["trajectories"] and not self.uploads.files["trajectories"]:
-            return False  # its billboards are waiting for them, and are no grid
+            return False  # the faces must not be read as a grid while their movements are awaited
         return self.uploads is not self.loaded_uploads and not self.upload_error and self.uploads.readable
 
     def give(self, uploads: Uploads) -> None:
@@ -113,32 +116,32 @@ class Workspace:
                 self.loaded_uploads = self.uploads
 
     def read_uploads(self) -> None:
-        """A failure changes nothing but `upload_error`, and the files stay to be corrected."""
+        """Make the own city from the uploads. If they cannot be read, `upload_error` says why, and nothing is lost."""
         try:
-            market = Market(self._read())
+            cached = CachedCity(self._read())
         except InputError as error:
             self.upload_error = error.with_traceback(None)
             return
         if earlier := self.city_works.get(OWN_FILES):
             earlier.close()
-        self._begin(OWN_FILES, market, earlier)
+        self._begin(OWN_FILES, cached, earlier)
         self.city, self.loaded_uploads, self.awaited = OWN_FILES, self.uploads, None
 
     def _read(self) -> Loaded:
-        """Billboards that are no grid go on the people of the city in use, if they stand among them."""
+        """Faces with neither movements nor impressions are put on the people of the city in use, if they lie in it."""
         try:
-            return self.uploads.read(self._open_city)
+            return self.uploads.read(self._loaded)
         except NoImpressions:
             if self.uploads.people_of is None and self.city != OWN_FILES:
                 placed = replace(self.uploads, people_of=self.city)
                 with suppress(InputError):
-                    loaded, self.uploads = placed.read(self._open_city), placed
+                    loaded, self.uploads = placed.read(self._loaded), placed
                     return loaded
             raise
 
-    def _open_city(self, city: str) -> Loaded:
-        market = self._open_market(city)
-        return Loaded(market.city, market.reports)
+    def _loaded(self, city: str) -> Loaded:
+        cached = self._open_city(city)
+        return Loaded(cached.city, cached.reports)
 
     def save(self, name: str, analysis: PlanAnalysis) -> str:
         """Keep a plan under a name that no other has. Returns the name."""
@@ -164,8 +167,8 @@ class Workspace:
         """A stored plan is scored again only when it is wanted, since each may need an exposure of its own."""
         if name not in self._analyses:
             plan = self.saved[name]
-            market = self._work_on(plan.city).market if plan.city == OWN_FILES else self._open_market(plan.city)
-            self._analyses[name] = replace(plan.reopen(market), name=name)
+            cached = self._work_on(plan.city).cached if plan.city == OWN_FILES else self._open_city(plan.city)
+            self._analyses[name] = replace(plan.reopen(cached), name=name)
         return self._analyses[name]
 
     def restore(self, name: str) -> str:
@@ -175,7 +178,7 @@ class Workspace:
         self.choose(plan.city)
         with suppress(InputError):
             analysis = self.saved_analysis(name)
-            then, now = analysis.plan.problem.city, self.work.market.city
+            then, now = analysis.plan.problem.city, self.work.city
             if then.records is now.records and then.panels.digest == now.panels.digest:
                 self.work.adopt(analysis)
                 return ""
@@ -184,7 +187,7 @@ class Workspace:
     def open_scenario(self, content: bytes, file_name: str) -> str:
         """Make a scenario current. Returns what the user must be told about it, if anything."""
         scenario, work = read_scenario(content, file_name), self.work
-        exposure = work.market.exposure(scenario.setup)
+        exposure = work.cached.exposure(scenario.setup)
         doubt = other_data(scenario, exposure)
         try:
             analysis = replace(reopen(scenario, exposure), name=scenario.name or file_name.removesuffix(".json"))

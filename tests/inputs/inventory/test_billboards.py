@@ -146,7 +146,7 @@ def test_long_ids_survive_json():
 
 
 def test_a_repeated_id_is_refused_with_its_rows():
-    with pytest.raises(InputError, match="row 4: the panel id A is repeated from row 2"):
+    with pytest.raises(InputError, match="row 4: the face id A is repeated from row 2"):
         vendor("id,lat,lon\nA,40.7,-73.9\nB,40.7,-73.9\nA,40.8,-73.9\n")
 
 

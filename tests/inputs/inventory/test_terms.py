@@ -29,7 +29,7 @@ def test_the_clean_columns():
     assert (list(terms.loop_spots), list(terms.spots), read.panels.loop_share) == ([6, 1], [2, 1], None)
     assert (list(terms.period_days), list(terms.production)) == ([28, 28], [0, 150])
     assert (list(terms.available), list(terms.available_from)) == ([True, False], [day("2027-01-04"), -np.inf])
-    assert "Marked as unavailable, and never bought: 1 panel (row 3)." in read.report.warnings
+    assert "Marked as unavailable, and never bought: 1 face (row 3)." in read.report.warnings
     assert vendor(PANELS).panels.stated_terms is None
 
 

@@ -8,7 +8,7 @@ import pytest
 from planner.model.ranking import MET
 from planner.solvers.best.bound.branching import forest as forest_module
 from planner.solvers.best.bound.branching.best_first import BestFirst
-from planner.solvers.best.bound.branching.covers import Cover, Market
+from planner.solvers.best.bound.branching.covers import Cover, Tariff
 from planner.solvers.best.bound.branching.depth_first import DepthFirst
 from planner.solvers.best.bound.branching.descent import DEEPEST
 from planner.solvers.best.bound.certificate import Prices
@@ -24,7 +24,7 @@ from planner.solvers.goals import as_reach
 from planner.solvers.paper import pdg
 from tests.solvers.instances import middling, small
 from tests.solvers.integer_program import least_cost
-from tests.support import instance_of, random_instance
+from tests.support import instance_of, random_instance, tune
 
 SLOTS = 13
 SETS = np.array(list(itertools.product([0, 1], repeat=SLOTS)))
@@ -32,7 +32,7 @@ SETS = np.array(list(itertools.product([0, 1], repeat=SLOTS)))
 
 def cover_of(instance, rent):
     prices = Prices(np.zeros(0), np.ones(instance.goals), np.zeros((2, instance.owners)))
-    return Cover(Market(instance, prices, rent), 0)
+    return Cover(Tariff(instance, prices, rent), 0)
 
 
 def random_cover(seed):
@@ -102,11 +102,11 @@ def test_a_set_too_long_to_follow_leaves_a_valid_floor():
 @pytest.mark.filterwarnings("error")
 def test_best_first_never_passes_the_cheapest_set_even_if_that_is_off_its_shortlist(seed, memory):
     cover, cheapest = random_cover(seed)
-    instance, listed = cover.market.instance, np.random.default_rng(seed).random(SLOTS) < 0.8
+    instance, listed = cover.tariff.instance, np.random.default_rng(seed).random(SLOTS) < 0.8
     relaxation = Relaxation(instance, np.where(listed, 0, -1).astype(np.int32))
     for _ in range(30):
         relaxation.iterate()
-    cover = Cover(cover.market._replace(prices=relaxation.prices), 0)
+    cover = Cover(cover.tariff._replace(prices=relaxation.prices), 0)
     tree = BestFirst(cover, 0.0, cheapest, relaxation.part(0), hazard_of(instance.probability), memory)
     assert max(floors(tree, 25)) <= cheapest + 1e-9
 
@@ -115,14 +115,14 @@ def test_best_first_never_passes_the_cheapest_set_even_if_that_is_off_its_shortl
 @pytest.mark.parametrize("seed", range(18))
 @pytest.mark.filterwarnings("error")
 def test_the_forest_stays_under_the_optimum_with_every_rule(seed, few, monkeypatch):
-    monkeypatch.setattr(forest_module, "_FEW", few)
+    tune(monkeypatch, forest_module, "BRANCHING", few=few)
     _, forest = grown(as_reach(small(seed)), 60)
     assert forest.bound <= least_cost(small(seed)) + 1e-6
 
 
 @pytest.mark.parametrize(("few", "closed"), [(0, 0.25), (20, 0.9)])
 def test_either_tree_closes_much_of_the_relaxations_gap(few, closed, monkeypatch):
-    monkeypatch.setattr(forest_module, "_FEW", few)
+    tune(monkeypatch, forest_module, "BRANCHING", few=few)
     (relaxed, forest), cost = grown(crowded(), 400), cheapest_of_crowded()
     assert relaxed + closed * (cost - relaxed) < forest.bound <= cost
 

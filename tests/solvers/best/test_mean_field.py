@@ -12,7 +12,7 @@ from planner.solvers.contract import UNSOLD, Options
 from planner.solvers.goals import as_reach
 from planner.solvers.paper import celf, pdg
 from tests.solvers.instances import middling
-from tests.support import influence_of, instance_of, random_instance, with_brief, within_limits
+from tests.support import influence_of, instance_of, random_instance, tune, with_brief, within_limits
 
 
 def large(seed=0, **limits):
@@ -62,7 +62,7 @@ def test_it_suits_large_plans_of_long_slots_under_loose_limits_only(monkeypatch)
     instance = large()
     start = greedy(instance)
     assert not mean_field.suits(instance, start)
-    monkeypatch.setattr(mean_field, "_FEWEST_ENTRIES", 0)
+    tune(monkeypatch, mean_field, "MEAN_FIELD", fewest_entries=0)
     assert mean_field.suits(instance, start)
     assert mean_field.suits(large(budget=start.cost), start)
     assert not mean_field.suits(large(max_slots=np.bincount(start.owner + 1)[1:].max()), start)
@@ -71,7 +71,7 @@ def test_it_suits_large_plans_of_long_slots_under_loose_limits_only(monkeypatch)
 
 def test_best_takes_it_where_it_suits(monkeypatch):
     found, cool = [], mean_field.cool
-    monkeypatch.setattr(mean_field, "_FEWEST_ENTRIES", 0)
+    tune(monkeypatch, mean_field, "MEAN_FIELD", fewest_entries=0)
     monkeypatch.setattr(mean_field, "cool", lambda *given: found.append(cool(*given)) or found[-1])
     instance = large()
     outcome = rounds.search(instance, Options())

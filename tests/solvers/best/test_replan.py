@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 from planner.solvers.balanced import solve_balanced
-from planner.solvers.best import batches
+from planner.solvers.best import batches, rounds
 from planner.solvers.best.rounds import solve
 from planner.solvers.contract import UNSOLD, Options
 from planner.solvers.paper import topk
 from tests.solvers.instances import middling
-from tests.support import influence_of, with_brief, within_limits
+from tests.support import influence_of, tune, with_brief, within_limits
 
 
 @cache
@@ -58,7 +58,8 @@ def test_a_start_that_breaks_every_rule_is_repaired(seed, common):
 
 
 def test_batches_of_products_share_the_slots_and_the_total(monkeypatch):
-    monkeypatch.setattr(batches, "BATCH", 2)
+    tune(monkeypatch, batches, "ROUNDS", batch=2)
+    tune(monkeypatch, rounds, "ROUNDS", batch=2)
     instance = middling(2, products=5, share=0.2)
     owner = batches.solve(instance, Options()).owner
     assert instance.satisfied(influence_of(instance, owner)).all()

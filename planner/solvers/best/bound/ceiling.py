@@ -14,32 +14,34 @@ from planner.model.arrays import Floats, Ints
 from planner.solvers.best.bound.certificate import Frontier
 from planner.solvers.best.bound.prover import Prover
 from planner.solvers.best.effort import Effort
+from planner.solvers.best.tuning import BALANCE
 from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.goals import alone, as_reach
 from planner.solvers.levelling import Levelled, Leveller
 
-# Prices are sought this far above the plan's share, which is about where the ceiling will be.
-_ABOVE = 1.015
-_SHARE_OF_DEFAULT = 0.4
 _HALVINGS = 40
 
 
 def share_ceiling(leveller: Leveller, plan: Levelled, options: Options) -> float:
-    """Valid whatever the plan is: it only says where to look. Infinite if no product asks for anything."""
+    """No plan's lowest share is above this. `plan` only says where to look. Infinite if nothing is asked for."""
     instance = leveller.instance
     level, ceiling = float(plan.shares.min()), float(leveller.shares(leveller.most * (1 + 1e-9)).min())
     if not leveller.wanted.any() or ceiling <= 0:
         return ceiling
     # A plan that leaves a product with nothing says little of where to look.
-    asked = as_reach(leveller.asking(np.full(instance.products, level * _ABOVE or min(ceiling, 1) / 100)))
+    asked = as_reach(
+        leveller.asking(np.full(instance.products, level * BALANCE.ceiling_above or min(ceiling, 1) / 100))
+    )
     effort = Effort(asked, options)
-    work = effort.left * (_SHARE_OF_DEFAULT if options.time_limit_s is None else 1)
+    work = effort.left * (BALANCE.ceiling_effort if options.time_limit_s is None else 1)
     jobs = [partial(_frontiers, asked, plan.owner, work, effort)]
     product = int(plan.shares.argmin())
     owner = 0 if instance.common else product
     if np.isfinite(instance.max_slots[owner]) or (instance.owners > 1 and np.isfinite(instance.budget[owner])):
         jobs.append(partial(_own_frontiers, asked, plan.owner, product, work, effort))
-    frontiers = [frontier for found in effort.run(jobs, work, "Proving a ceiling") for frontier in found]
+    frontiers = [
+        frontier for found in effort.run(jobs, work, "Proving how far the budget could go") for frontier in found
+    ]
     return max(_highest(leveller, frontiers, level, ceiling), level) if frontiers else ceiling
 
 
@@ -50,7 +52,7 @@ def _frontiers(instance: Instance, owner: Ints, work: float, effort: Effort) -> 
 
 
 def _own_frontiers(instance: Instance, owner: Ints, product: int, work: float, effort: Effort) -> list[Frontier]:
-    """For one product's owner alone. If its cap is what binds, slots are counted in place of money."""
+    """The frontiers of one product's owner by itself. If its cap is what binds, slots are counted in place of money."""
     mine = instance.served(0 if instance.common else product)
     held = owner == instance.buyer[mine.start]
     single = instance if instance.common else alone(instance, product)

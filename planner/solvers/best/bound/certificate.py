@@ -31,7 +31,7 @@ from planner.solvers.best.shortlist import (
 )
 from planner.solvers.contract import Instance
 
-# Taken off in proportion to the size of the terms; far above the rounding error of any sum here.
+# A bound is lowered by this share of the terms that it sums, which is far more than rounding can add.
 MARGIN = 1e-10
 
 
@@ -108,7 +108,7 @@ def certify(
     effort: Effort,
     leeway: float = 1.0,
 ) -> Certificate | None:
-    """`hazard` is `hazard_of` the probabilities.
+    """What these prices prove, and which pairs should join the shortlist. `hazard` is `hazard_of` the probabilities.
 
     Each owner's list may grow by `growth` times its length, with slots that would pay if worth `leeway` times as much.
     None if the deadline came first: a bound must have looked at every pair.

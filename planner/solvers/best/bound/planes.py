@@ -50,7 +50,7 @@ class Planes:
         self.work = 2.5 * entries + 20 * sum(map(len, people))
 
     def at(self, goal: int, share: Singles) -> tuple[float, Floats]:
-        """The base and the slopes."""
+        """The base and the slopes of a plane above this goal's influence, which lies low at these shares."""
         slope = np.zeros(len(share))
         base = _plane(*self._rows[goal], self._values[goal], self._levels[goal], self._pivots[goal], share, slope)
         return base * _RAISED, slope * _RAISED

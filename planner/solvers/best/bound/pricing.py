@@ -10,17 +10,10 @@ from planner.solvers.best.bound.branching.forest import Forest
 from planner.solvers.best.bound.certificate import Certificate, Prices, Proof, certify
 from planner.solvers.best.bound.closure import hazard_of
 from planner.solvers.best.bound.relaxation import ENTRY_WORK, Relaxation
+from planner.solvers.best.bound.tuning import BRANCHING, PRICING
 from planner.solvers.best.effort import Effort, pass_work
 from planner.solvers.best.shortlist import audience_share
 from planner.solvers.contract import UNSOLD, Instance
-
-# Between certificates. Each is followed by growth of the shortlist, by so many times its length.
-_FEWEST_TURNS, _MOST_TURNS = 6, 20
-_FIRST_GROWTH, _GROWTH = 2.0, 0.6
-# It takes about so many turns to pass `tangents`, on a shortlist so many times as long as the plan.
-_TURNS_TO_SETTLE, _LISTED = 80, 10
-# Trees keep one shortlist while their prices wander, so it first takes in the slots within this factor of paying.
-_LEEWAY = 1.1
 
 
 class EntryPricing:
@@ -33,34 +26,34 @@ class EntryPricing:
     @staticmethod
     def work_to_settle(instance: Instance, owner: Ints) -> float:
         entries = np.diff(instance.offsets)[owner != UNSOLD].sum() * audience_share(instance)
-        return float(_TURNS_TO_SETTLE * _LISTED * ENTRY_WORK * entries + 10 * pass_work(instance))
+        return float(PRICING.turns_to_settle * PRICING.listed * ENTRY_WORK * entries + 10 * pass_work(instance))
 
     def favoured(self) -> list[Longs]:
         return self._relaxation.favoured()
 
     def step(self, work: float, effort: Effort) -> tuple[list[Proof], float]:
-        """Up to the next certificate, in about this much work or less. No proof comes back if there is no time."""
+        """Take some turns and certify their prices. Returns the proof, or none if time is short, and the work done."""
         relaxation, certifying = self._relaxation, 2 * pass_work(self._instance)
         if not effort.affords(1.5 * certifying):
             return [], 0.0
         if self._certificate is None:
-            return self._certify(relaxation.prices, _FIRST_GROWTH, effort), certifying
+            return self._certify(relaxation.prices, PRICING.first_growth, effort), certifying
         relaxation.extend(self._certificate)
-        turns = int(np.clip((work - certifying) / relaxation.work, _FEWEST_TURNS, _MOST_TURNS))
+        turns = int(np.clip((work - certifying) / relaxation.work, PRICING.fewest_turns, PRICING.most_turns))
         mean = relaxation.prices
         for turn in range(turns):
-            # The clock may be slower than the work counts assume, so it keeps what the last certificate took.
+            # The machine may be slower than the work assumes, so time is kept for as long a certificate as the last.
             if effort.left_s() < 1.5 * self._certifying_s:
                 break
             relaxation.iterate()
             # Prices circle their limit, so the mean of the later ones proves more than the last.
             part = 1 / max(turn - turns // 2 + 1, 1)
             mean = Prices(*(old + part * (new - old) for old, new in zip(mean, relaxation.prices, strict=True)))
-        return self._certify(relaxation.levelled(mean), _GROWTH, effort), turns * relaxation.work + certifying
+        return self._certify(relaxation.levelled(mean), PRICING.growth, effort), turns * relaxation.work + certifying
 
     def branch(self, owner: Ints, effort: Effort) -> tuple[Forest | None, float]:
-        """Trees that go on from the best prices so far, if there is time, and the work done. No step may follow."""
-        self._certify(self._relaxation.levelled(self._relaxation.prices), _GROWTH, effort, _LEEWAY)
+        """Trees that go on from the best prices so far, if there is time, and the work done. This ends the steps."""
+        self._certify(self._relaxation.levelled(self._relaxation.prices), PRICING.growth, effort, BRANCHING.leeway)
         proofs, work = self.step(math.inf, effort)
         if not proofs or self._best is None:
             return None, work

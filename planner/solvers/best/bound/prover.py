@@ -15,15 +15,13 @@ from planner.solvers.best.bound.branching.forest import Forest
 from planner.solvers.best.bound.certificate import Frontier, most_spent
 from planner.solvers.best.bound.pricing import EntryPricing
 from planner.solvers.best.bound.tangents import Tangents
+from planner.solvers.best.bound.tuning import PRICING, Plateau
 from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, filled, solution_of
 from planner.solvers.contract import Instance, Options
 from planner.solvers.goals import as_reach, attainable, most_influence, without_limits
-
-# Prices have settled, or stalled, once so many steps are taken and the last third of them gained under this share.
-_SETTLED, _STALLED = (8, 1.5e-3), (12, 1e-4)
 
 
 def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = None) -> float:
@@ -36,7 +34,9 @@ def lower_bound(instance: Instance, options: Options, incumbent: Ints | None = N
     instance = as_reach(instance)
     effort = Effort(instance, options)
     start = None if incumbent is None else solution_of(instance, incumbent)
-    return effort.run([partial(prove, instance, start, effort.left, effort)], effort.left, "Proving a floor")[0]
+    return effort.run(
+        [partial(prove, instance, start, effort.left, effort)], effort.left, "Proving how cheap a plan could be"
+    )[0]
 
 
 def prove(instance: Instance, start: Solution | None, work: float, effort: Effort) -> float:
@@ -45,7 +45,7 @@ def prove(instance: Instance, start: Solution | None, work: float, effort: Effor
         return math.inf
     free = without_limits(instance)
     if instance.owners == 1 and math.isfinite(cap := instance.max_slots[0]) and not (start and start.complete):
-        # That a cap is too low shows far sooner in a bound on the number of slots than in one on their cost.
+        # To prove a cap on slots too low, a bound on the number of slots is far quicker than one on their cost.
         work /= 2
         if math.isinf(prove(free._replace(cost=instance.sizes, total_budget=float(cap)), None, work, effort)):
             return math.inf
@@ -81,7 +81,7 @@ class Prover:
             return True
         if self._forest:
             return self._forest.stalled
-        return self._flat(*_STALLED) and not self._branches
+        return self._is_on(PRICING.stalled) and not self._branches
 
     @property
     def plan(self) -> Ints | None:
@@ -92,16 +92,16 @@ class Prover:
     def _branches(self) -> bool:
         return isinstance(self._search, EntryPricing) and not self._frontier_only
 
-    def _flat(self, steps: int, share: float) -> bool:
+    def _is_on(self, plateau: Plateau) -> bool:
         history = self._history
-        return len(history) >= steps and history[-1] <= history[-len(history) // 3] * (1 + share)
+        return len(history) >= plateau.steps and history[-1] <= history[-len(history) // 3] * (1 + plateau.gain)
 
     def favoured(self) -> list[Longs]:
         """For each owner, the slots that the relaxation uses; nothing while it is too early to tell."""
         return self._search.favoured() if self._search and len(self._history) > 3 else []
 
     def advance(self, work: float, effort: Effort) -> float:
-        """Returns the work that was left over. The first call chooses the search, by all that `effort` has left."""
+        """Search for this much work, and return what is left over. The first call chooses between the two searches."""
         if self._search is None:
             if not effort.affords(pass_work(self.instance)):
                 return work
@@ -111,7 +111,7 @@ class Prover:
         while (work > 0 or len(self._history) < 2) and not self.stalled:
             if self._forest:
                 done = self._grow(self._forest, effort)
-            elif isinstance(self._search, EntryPricing) and self._branches and self._flat(*_SETTLED):
+            elif isinstance(self._search, EntryPricing) and self._branches and self._is_on(PRICING.settled):
                 self._forest, done = self._search.branch(self._start, effort)
             else:
                 done = self._step(self._search, work, effort)

@@ -13,21 +13,15 @@ import numpy as np
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.solvers.best.bound.certificate import Proof, need_of, proof_of
 from planner.solvers.best.bound.planes import Planes
+from planner.solvers.best.bound.tuning import TANGENTS
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.shortlist import within_reach
 from planner.solvers.contract import UNSOLD, Instance
 
-# The softmax's temperature, as a share of a slot's price: this over the square of the steps taken, down to a floor.
-_HEAT, _LEAST_HEAT = 4.0, 0.002
-# The first shares count as so many steps, and a new step as so many of the mean one.
-_HEAD_START, _PULL = 3, 3.0
-# The odds with which a slot outside the plan starts.
-_OFF_PLAN = 0.02
-# A slot takes part if, bought alone, it is within this factor of paying for itself. If the others come to cost the
-# bound more than a share of it, more are taken in, but not on the wild prices of the first steps.
-_LEEWAY, _MOST_MISSED, _SETTLING = 1.3, 0.005, 12
-_NEWTON_STEPS, _CLOSE = 6, 0.004
-_MOST_PAIRS, _FEW_GOALS = 30_000_000, 24
+# The most slots × goals whose tables fit in memory.
+_MOST_PAIRS = 30_000_000
+# Up to this many goals, products of matrices are made without BLAS.
+_FEW_GOALS = 24
 _TINY = 1e-100
 
 
@@ -45,7 +39,7 @@ class Tangents:
         goals = zip(self._alone, instance.buyer, self.need, strict=True)
         rates = np.array([_going_rate(instance.cost, gain, owner == buyer, need) for gain, buyer, need in goals])
         self.price = rates / np.maximum(np.bincount(instance.buyer, self.need > 0), 1)[instance.buyer]
-        self._take_in((self._alone * rates[:, None]).max(axis=0) * _LEEWAY > instance.cost)
+        self._take_in((self._alone * rates[:, None]).max(axis=0) * TANGENTS.leeway > instance.cost)
         # At its best the relaxation spreads each good slot over the owners, so the search starts so too.
         sold = owner != UNSOLD
         spent = np.bincount(owner[sold], instance.cost[sold], instance.owners) + _TINY
@@ -56,7 +50,7 @@ class Tangents:
     def _take_in(self, near: Bools) -> None:
         self.slots, self._near, self._open = np.flatnonzero(near), near, self._is_open[:, near]
         self._planes = Planes(self.instance.matrix()[self.slots], self.instance.value)
-        self._prior = np.log(np.where(self._owner[near] != UNSOLD, 1, _OFF_PLAN) / self.instance.owners)
+        self._prior = np.log(np.where(self._owner[near] != UNSOLD, 1, TANGENTS.off_plan) / self.instance.owners)
         self._work = self._planes.work + 30 * self.instance.goals * len(self.slots) + 3 * self._alone.size + 5e5
 
     def _widen(self, near: Bools) -> None:
@@ -81,7 +75,7 @@ class Tangents:
         """One pass, if there is time. Returns what the newest planes and the mean ones prove, and the work done."""
         if effort.left_s() < 1.2 * self._step_s or not (self.steps or effort.affords(self._work)):
             return [], 0.0
-        started_s, part = time.monotonic(), _PULL / (self.steps + _PULL + _HEAD_START)
+        started_s, part = time.monotonic(), TANGENTS.pull / (self.steps + TANGENTS.pull + TANGENTS.head_start)
         share = (self.share + part * (self._latest - self.share)).astype(np.float32)
         slope, base = np.zeros(self.slope.shape), np.zeros(len(self.base))
         for goal, owner in enumerate(self.instance.buyer.tolist()):
@@ -90,17 +84,23 @@ class Tangents:
                 slope[goal] *= self._open[owner]
         self.slope += (part if self.steps else 1) * (slope - self.slope)
         self.base += (part if self.steps else 1) * (base - self.base)
-        self._latest = self._share_out(max(_HEAT / (self.steps + _HEAD_START) ** 2, _LEAST_HEAT))
+        self._latest = self._share_out(
+            max(TANGENTS.heat / (self.steps + TANGENTS.head_start) ** 2, TANGENTS.least_heat)
+        )
         self.share = self.share + part * (self._latest - self.share)
         self.steps += 1
 
         cost, offer, proofs = self.instance.cost, self._bids(self._alone, self.price).max(axis=0), []
-        tempting, missed = offer * _LEEWAY > cost, np.maximum(offer - cost, 0)[~self._near].sum()
+        tempting, missed = offer * TANGENTS.leeway > cost, np.maximum(offer - cost, 0)[~self._near].sum()
         for plane, fixed in ((slope, base), (self.slope, self.base)):
             offer[self.slots] = self._bids(plane, self.price).max(axis=0)
             proofs.append(proof_of(self.instance, self.price, float(self.price @ fixed), offer))
         self._step_s = time.monotonic() - started_s
-        if self.steps >= _SETTLING and missed > _MOST_MISSED * proofs[1].bound and effort.affords(20 * self._work):
+        if (
+            self.steps >= TANGENTS.settling
+            and missed > TANGENTS.most_missed * proofs[1].bound
+            and effort.affords(20 * self._work)
+        ):
             self._widen(self._near | tempting)
         return proofs, self._work
 
@@ -132,10 +132,10 @@ class Tangents:
             return odds / total, float(((np.log(total) + top) / keenness).sum() - price @ need)
 
         share, height = softmax(self.price)
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(TANGENTS.newton_steps):
             delivered = share[buyer] * slope
             short = need - delivered.sum(axis=1)
-            if (np.abs(short) * self.price).sum() <= _CLOSE * (self.need @ self.price):
+            if (np.abs(short) * self.price).sum() <= TANGENTS.close * (self.need @ self.price):
                 break
             weighted = delivered * keenness
             curvature = _products(weighted, slope) * (buyer[:, None] == buyer) - _products(weighted, delivered)

@@ -13,11 +13,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.model.arrays import Bools, Floats, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.effort import Effort, pass_work
 from planner.solvers.best.search.chains import LEAST_MISS, NOBODY, SUREST, Penalties, Record, Walk, move_work, sweep
 from planner.solvers.best.search.exchange import exchange
+from planner.solvers.best.search.tuning import ANNEAL
 from planner.solvers.best.shortlist import (
     MOST_ENTRIES,
     audience_share,
@@ -27,29 +28,10 @@ from planner.solvers.best.shortlist import (
     shortlist_of,
     within_reach,
 )
-from planner.solvers.best.solution import Solution, best_of, filled, within_limits
+from planner.solvers.best.solution import Solution, best_of, filled, limits_used, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import ROUNDING
 
-# Temperatures are shares of what a typical slot is worth to its owner. A run of `_USUAL_SWEEPS` starts at `_HOT`,
-# and others in proportion to the root of their length, up to `_HOTTEST`.
-_HOT, _HOTTEST, _USUAL_SWEEPS = 0.04, 0.13, 200
-# With this few slots an owner, each is a large step. The walk then keeps the best plan that it passes, since the last
-# one is largely luck. With very few it also starts hotter, by the heat for one slot over their number.
-_FEW, _VERY_FEW, _HOT_FOR_ONE = 12, 4, 2.0
-_CLOSING_SHARE = 0.15
-# The last temperature, and the shortfall in typical slots for which a price doubles. The loose pair lets a face or a
-# package move that is worth dozens of slots. The firm pair is for very few slots, or demands that compete.
-_FIRM, _LOOSE = (0.006, 40), (0.002, 200)
-# A price changes by at most this logarithm in a sweep.
-_STEERING = 0.6
-# Where slots have more entries than this, and there are fewer sweeps than this, only this share of starts are chains,
-# and the walk is cooler and narrower.
-_LONG_SLOT, _SHORT_RUN, _CHAINED = 30, 1000, 0.05
-_HEAVY_WARMTH, _HEAVY_BREADTH = 0.3, 2.5
-# Candidates for each slot held, without hints and with them.
-_BREADTH, _HINTED_BREADTH = 4.0, 0.7
-_USUAL_LISTS, _MOST_LISTS = 5, 15
 _TINY = 1e-200
 
 
@@ -62,13 +44,13 @@ def anneal(
     effort: Effort,
     hints: Sequence[Longs] = (),
 ) -> Solution:
-    """The result can be worse than the start, and can leave a wanted product short.
+    """Anneal from a plan. The result can be worse than the start, and can leave a wanted product short.
 
-    `hints`, if any, are for each owner some slots to keep on the shortlist.
+    `hints`, if given, lists for each owner some slots to keep on the shortlist.
     """
     listing = 2 * pass_work(instance)
-    # The first few shortlists are worth much of the work, and more of them only a little.
-    lists = int(max(np.clip(0.3 * work / listing, 1, _USUAL_LISTS), min(0.05 * work / listing, _MOST_LISTS)))
+    usual, more = (share * work / listing for share in ANNEAL.listing_shares)
+    lists = int(max(np.clip(usual, 1, ANNEAL.usual_lists), min(more, ANNEAL.most_lists)))
     work = max(work - lists * listing, work / 2)
     search = _Search(instance, start, wanted, hints, effort, work / _sweep_work(instance, start))
     draw = np.random.default_rng(seed)
@@ -90,8 +72,9 @@ def brief_work(instance: Instance, solution: Solution) -> float:
 
 
 def has_long_slots(instance: Instance, solution: Solution) -> bool:
+    """Whether the plan's slots are each seen by so many people that a move is slow to weigh."""
     lengths = np.diff(instance.offsets)[solution.owner != UNSOLD]
-    return bool(lengths.sum() * audience_share(instance) > _LONG_SLOT * len(lengths))
+    return bool(lengths.sum() * audience_share(instance) > ANNEAL.long_slot * len(lengths))
 
 
 def _sweep_work(instance: Instance, solution: Solution) -> float:
@@ -102,7 +85,14 @@ def _sweep_work(instance: Instance, solution: Solution) -> float:
 
 
 class _Search:
-    """Arrays named `price`, `unit`, `width` and `steered` have an entry for each row."""
+    """One run of annealing. These arrays have a value for each row:
+
+    price       what it costs to break the row by one unit
+    unit        how much of the row a typical slot takes or gives
+    width       the slack within which the row's penalty is felt
+    steered     whether the row's price is moved to hold it at its edge
+    rewarded    whether the row is a demand that earns a fixed reward instead
+    """
 
     def __init__(
         self,
@@ -115,11 +105,11 @@ class _Search:
     ) -> None:
         self.instance, self.owner, self.hints, self.effort = instance, start.owner, hints, effort
         # A short run has no time to try many slots, nor to recover from much heat.
-        self.breadth = min(max(sweeps / 40, 1), _HINTED_BREADTH if hints else _BREADTH)
-        self.warmth = min(sweeps / _USUAL_SWEEPS, 1.0) ** 0.5
+        self.breadth = min(max(sweeps / 40, 1), ANNEAL.hinted_breadth if hints else ANNEAL.breadth)
+        self.warmth = min(sweeps / ANNEAL.usual_sweeps, 1.0) ** 0.5
         goals, owners = instance.goals, instance.owners
         self.buyer, self.sizes, wanted = instance.buyer, instance.sizes, wanted[instance.product_of]
-        # Half the tolerance is used; the other half absorbs rounding in the walk.
+        # A demand counts as met a little below its figure. The walk aims half-way, which leaves room for rounding.
         self.need = instance.demand * (1 + MET) / 2 - instance.given
         self.limits = np.concatenate([instance.budget, instance.max_slots, [instance.total_budget]])
         self.limits += ROUNDING / 2
@@ -138,16 +128,16 @@ class _Search:
         # What a typical slot does to each row, and the influence that each product would lose with it.
         self.unit, self.loss = np.concatenate([gain, slot_cost, slot_size, [typical]]), gain / 1.5
         each = count.sum() / max(np.count_nonzero(np.bincount(self.buyer, pending)), 1)
-        few, very_few = each <= _FEW, each <= _VERY_FEW
-        heavy = has_long_slots(instance, start) and sweeps < _SHORT_RUN and not few
-        self.chained = _CHAINED if heavy else 1.0
-        self.hot = min(_HOT * max(sweeps / _USUAL_SWEEPS, 1) ** 0.5, _HOTTEST)
+        few, very_few = each <= ANNEAL.few, each <= ANNEAL.very_few
+        heavy = has_long_slots(instance, start) and sweeps < ANNEAL.short_run and not few
+        self.chained = ANNEAL.heavy_chained if heavy else 1.0
+        self.hot = min(ANNEAL.hot * max(sweeps / ANNEAL.usual_sweeps, 1) ** 0.5, ANNEAL.hottest)
         if very_few:
-            self.hot = max(self.hot, _HOT_FOR_ONE / max(count.mean(), 1))
+            self.hot = max(self.hot, ANNEAL.hot_for_one / max(count.mean(), 1))
         if heavy:
-            self.hot = _HOT
-            self.warmth, self.breadth = min(self.warmth, _HEAVY_WARMTH), min(self.breadth, _HEAVY_BREADTH)
-        self.cold, widest = _FIRM if very_few or self.rewarded.any() else _LOOSE
+            self.hot = ANNEAL.hot
+            self.warmth, self.breadth = min(self.warmth, ANNEAL.heavy_warmth), min(self.breadth, ANNEAL.heavy_breadth)
+        self.cold, widest = ANNEAL.firm if very_few or self.rewarded.any() else ANNEAL.loose
         holding = np.concatenate([slots, count, count, [count.sum()]])
         self.width = self.unit * np.clip(holding, 5, widest)
 
@@ -170,13 +160,13 @@ class _Search:
         started_s = time.monotonic()
         if not self._relist():
             return
-        # To count the plan up and fill its gaps takes less than to make a shortlist, so that much time is kept.
+        # The plan must still be evaluated and topped up at the end. That takes less time than one shortlist did.
         listing_s = time.monotonic() - started_s
         started_s, span_s = time.monotonic(), max(0.95 * (self.effort.left_s() - listing_s / 2), 1e-9)
         step, listed = 0, 1
         # If the clock would run out before the work, the cooling keeps pace with the clock.
         while (done := max(step / steps, 1.02 * (time.monotonic() - started_s) / span_s - 0.02)) < 1:
-            cooled, closing = min(done / (1 - _CLOSING_SHARE), 1), max(1 - (1 - done) / _CLOSING_SHARE, 0)
+            cooled, closing = min(done / (1 - ANNEAL.closing_share), 1), max(1 - (1 - done) / ANNEAL.closing_share, 0)
             if listed <= cooled * lists < lists and self.effort.left_s() > 10 * listing_s:
                 listed = int(cooled * lists) + 1
                 if not self._relist():
@@ -238,10 +228,9 @@ class _Search:
                 return None
             worth = person_worth(instance, owner, self.price)
             person, chance, length = entries_of(instance, rows, worth > 0)
-            # Held slots count at 80% of their strength, so that a slot that could replace one scores too.
-            worth *= np.exp(np.bincount(person, np.log1p(-0.8 * chance), len(worth)))
+            worth *= np.exp(np.bincount(person, np.log1p(-ANNEAL.held_strength * chance), len(worth)))
             bid = np.bincount(np.repeat(np.arange(len(rows)), length), worth[person] * chance, len(rows))
-            rent[rows] = np.maximum(1.2 * bid - money(owner, rows), 0) * (owners > 1)
+            rent[rows] = np.maximum(ANNEAL.outbid * bid - money(owner, rows), 0) * (owners > 1)
             worths.append(worth)
 
         matrix, size, slots = instance.matrix(), np.diff(instance.offsets) * audience_share(instance), []
@@ -260,7 +249,8 @@ class _Search:
         """`closing` runs from 0 to 1 through the closing steps. Returns how often the shortlist was gone through."""
         width, wall = self.width, self.price * self.rewarded
         if closing:
-            heights = (0.02 * 1e4**closing, 0.02 * 1500**closing) if closing < 1 else (1e6, 1e16)
+            rising = [ANNEAL.first_wall * growth**closing for growth in ANNEAL.wall_growth]
+            heights = rising if closing < 1 else [1e6, 1e16]
             height = np.repeat(heights, [self.instance.goals, len(self.limits)])
             wall += height * np.maximum(self._full_prices(), self.price) * self.steered
         stiffness = self.price * self.steered * (1 - closing) / (2 * width)
@@ -283,22 +273,12 @@ class _Search:
         return started / len(self.pairs.slot)
 
     def _steer(self, swept: float) -> None:
-        """Prices move no faster than the walk can answer, which takes it one sweep."""
+        """Raise the prices of broken rows and lower the others. `swept` is the share of a sweep just made."""
         walk = self.walk
         self.loss = (walk.lost + self.loss) / (walk.weighed[self.buyer] + 1) + _TINY
         walk.lost[:] /= 1 + swept
         walk.weighed[:] /= 1 + swept
-        # A price that fell for ever could not come back in time when its row began to bind.
-        floor = 0.01 * self._full_prices()
+        floor = ANNEAL.least_price * self._full_prices()
         floor[: len(self.peers)] /= self.peers
-        push = np.exp(_STEERING * swept * np.clip(-walk.slack / self.width, -1, 1))
+        push = np.exp(ANNEAL.steering * swept * np.clip(-walk.slack / self.width, -1, 1))
         self.price = np.where(self.steered, np.minimum(np.maximum(self.price * push, floor), self.ceiling), self.price)
-
-
-def limits_used(instance: Instance, owner: Ints) -> Floats:
-    """How much of each limit a plan takes, in the order of the rows."""
-    sold = owner != UNSOLD
-    spent = np.bincount(owner[sold], instance.cost[sold], instance.owners)
-    return np.concatenate(
-        [spent, np.bincount(owner[sold], instance.sizes[sold], instance.owners), [float(spent.sum())]]
-    )

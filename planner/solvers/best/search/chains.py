@@ -17,6 +17,7 @@ import numpy as np
 
 from planner.kernel import kernel
 from planner.model.arrays import Floats, Ints
+from planner.solvers.best.search.tuning import MOVES
 from planner.solvers.best.shortlist import Shortlist
 
 # A factor of 1 − p has to be divided out again, so certainty is shaded by far less than a demand's tolerance.
@@ -24,8 +25,7 @@ SUREST = 1 - 1e-11
 LEAST_MISS = 1e-280
 NOBODY = -1
 
-_LONGEST = 8
-_SUBSTITUTES = 4
+# The quantiles of an exponential distribution, so that a random allowance takes no logarithm.
 _ALLOWANCES = -np.log((np.arange(1024) + 0.5) / 1024)
 
 
@@ -100,7 +100,7 @@ def sweep(
     limited = False
     for row in range(goals, len(slack)):
         limited |= slack[row] < np.inf
-    change, chain = np.empty(widest), np.empty(_LONGEST + 2, np.int64)
+    change, chain = np.empty(widest), np.empty(MOVES.longest_chain + 2, np.int64)
     state, started = np.uint64(seed), 0
 
     def penalty(row: int, step: float) -> float:
@@ -207,7 +207,7 @@ def sweep(
                             kept[each] = NOBODY if holder[each] == NOBODY else owner_of[holder[each]]
                     if energy < allowance:
                         break
-                    released, tries = pair, _SUBSTITUTES if length < _LONGEST else 0
+                    released, tries = pair, MOVES.substitutes if length < MOVES.longest_chain else 0
 
             found = False
             while tries > 0 and not found:

@@ -13,14 +13,13 @@ from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.ranking import MET
 from planner.solvers.best.effort import Effort
 from planner.solvers.best.search.chains import SUREST
+from planner.solvers.best.search.tuning import MOVES
 from planner.solvers.best.shortlist import entries_of, miss_of
 from planner.solvers.contract import UNSOLD, Instance
 
-_MOST_CANDIDATES, _MOST_TRADES = 250, 4
-
 
 def exchange(instance: Instance, owner: Ints, candidates: Iterable[Longs], effort: Effort) -> Ints:
-    """Each owner has candidates, held or not, with the likeliest first. Budgets and caps play no part."""
+    """The plan after the trades. `candidates` lists slots for each owner, the likeliest first. Limits are ignored."""
     owner, need = owner.copy(), instance.demand * (1 + MET) / 2 - instance.given
     for each, listed in enumerate(candidates):
         if effort.expired():
@@ -31,7 +30,7 @@ def exchange(instance: Instance, owner: Ints, candidates: Iterable[Longs], effor
         miss = miss_of(instance, np.flatnonzero(owner == each), wanted, SUREST)
 
         own, unsold = listed[owner[listed] == each], listed[(owner[listed] == UNSOLD) & instance.open_to(each)[listed]]
-        slots = np.concatenate([own[:_MOST_CANDIDATES], unsold[:_MOST_CANDIDATES]], dtype=np.int64)
+        slots = np.concatenate([own[: MOVES.trade_candidates], unsold[: MOVES.trade_candidates]], dtype=np.int64)
         person, chance, length = entries_of(instance, slots, wanted)
         rows = csr_array(
             (np.minimum(chance, SUREST), person, np.append(0, np.cumsum(length))), (len(slots), len(value))
@@ -45,7 +44,7 @@ def exchange(instance: Instance, owner: Ints, candidates: Iterable[Longs], effor
 def _traded(rows: csr_array, cost: Floats, held: Bools, left: Floats, lack: Floats) -> Bools:
     """Which of these slots one owner holds after its trades."""
     starts, lengths = rows.indptr, np.diff(rows.indptr)
-    for _ in range(_MOST_TRADES):
+    for _ in range(MOVES.most_trades):
         # To release a slot is to buy one whose chance undoes it.
         chance = np.where(np.repeat(held, lengths), rows.data / (rows.data - 1), rows.data)
         gain = csr_array((chance, rows.indices, starts), shape=rows.shape) @ left

@@ -18,28 +18,20 @@ import numpy as np
 from planner.kernel import kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs, Singles
 from planner.solvers.best.effort import Effort, pass_work
-from planner.solvers.best.search.anneal import has_long_slots, limits_used
+from planner.solvers.best.search.anneal import has_long_slots
 from planner.solvers.best.search.exchange import exchange
-from planner.solvers.best.solution import Solution, filled, within_limits
+from planner.solvers.best.search.tuning import MEAN_FIELD
+from planner.solvers.best.solution import Solution, filled, limits_used, within_limits
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
 
-# Temperatures are shares of a slot's worth, if that is typical. Dearer slots get less in proportion.
-_HOT, _COLD = 0.2, 0.02
-# A price moves by so many times its goal's shortfall: at once, and for good after each sweep.
-_STIFFNESS, _STEERING = 1.5, 0.5
-# The share by which a price is raised for what a goal lacks, in each closing sweep.
-_WALLS = (0.002, 0.005, 0.01, 0.02, 0.05)
-_CLOSING_SHARE = 0.08
-# A slot is visited once the lead of its best choice may have shrunk to so many temperatures, at this much a sweep.
-_UNDECIDED, _DRIFT = 4.0, 0.008
-# Sums are kept in single precision, so goals aim this much higher. A factor of 1 − p has to be divided
-# out again, so certainty is shaded.
-_SPARE, _SUREST = 1 + 1e-5, 0.9999
-_LEAST_CHANGE = 0.02
-# It suits a plan with so many slots for each owner and entries in all, whose limits are this much above what it takes.
-_FEWEST_SLOTS, _FEWEST_ENTRIES, _HEADROOM = 5, 100_000, 1.05
-_MOST_PAIRS, _MOST_SWEEPS = 30_000_000, 150
+# Sums are kept in single precision, so goals aim this much higher.
+_SPARE = 1 + 1e-5
+# A factor of 1 − p has to be divided out again, so no chance is taken as higher than this.
+_SUREST = 0.9999
+# The most slots × goals whose tables fit in memory.
+_MOST_PAIRS = 30_000_000
+# The deadline is looked at after this much work.
 _WORK_BETWEEN_LOOKS = 1e8
 _TINY = 1e-100
 
@@ -60,17 +52,20 @@ class _Field(NamedTuple):
 def suits(instance: Instance, start: Solution) -> bool:
     """Whether this plan is large, has long slots, meets its demands, and leaves every owner well within its limits."""
     held = start.owner != UNSOLD
-    large = held.sum() >= _FEWEST_SLOTS * instance.owners and np.diff(instance.offsets)[held].sum() >= _FEWEST_ENTRIES
+    large = (
+        held.sum() >= MEAN_FIELD.fewest_slots * instance.owners
+        and np.diff(instance.offsets)[held].sum() >= MEAN_FIELD.fewest_entries
+    )
     if not large or not start.complete or instance.slots * instance.goals > _MOST_PAIRS:
         return False
     used = limits_used(instance, start.owner)[:-1]
-    roomy = (used * _HEADROOM <= np.append(instance.budget, instance.max_slots)).all()
+    roomy = (used * MEAN_FIELD.headroom <= np.append(instance.budget, instance.max_slots)).all()
     return bool(roomy) and has_long_slots(instance, start)
 
 
 def full_work(instance: Instance, start: Solution) -> float:
-    """More work than this saves next to nothing."""
-    return _MOST_SWEEPS * float(_visit_work(instance)[start.owner != UNSOLD].sum()) + 3 * pass_work(instance)
+    """The work of a full cooling, beyond which more would save next to nothing."""
+    return MEAN_FIELD.most_sweeps * float(_visit_work(instance)[start.owner != UNSOLD].sum()) + 3 * pass_work(instance)
 
 
 def _visit_work(instance: Instance) -> Floats:
@@ -78,19 +73,19 @@ def _visit_work(instance: Instance) -> Floats:
 
 
 def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Effort) -> Solution:
-    """The result can be worse than the start."""
+    """Cool from a plan, for about this much work. The result can be worse than the start."""
     started_s, shaded = time.monotonic(), instance
     if instance.probability.max(initial=0) > _SUREST:
         shaded = instance._replace(probability=np.minimum(instance.probability, _SUREST))
     field = _field_of(shaded, start)
-    # To count the plan up takes less than to set the field up.
+    # The plan must still be evaluated at the end. That takes less time than the field took to set up.
     span_s = 0.97 * effort.left_s() - 0.7 * (time.monotonic() - started_s)
     started_s, visiting, work = time.monotonic(), _visit_work(instance), max(work - pass_work(instance), work / 2)
     order = np.random.default_rng(seed).permutation(instance.slots)
     typical, spent = start.cost / max(int((start.owner != UNSOLD).sum()), 1) + _TINY, 0.0
 
     def sweep(temperature: float, wall: float) -> float:
-        slots = order[field.lead[order] < _UNDECIDED * temperature + 2 * wall]
+        slots = order[field.lead[order] < MEAN_FIELD.undecided * temperature + 2 * wall]
         for some in np.array_split(slots, int(visiting[slots].sum() / _WORK_BETWEEN_LOOKS) + 1):
             if not effort.expired():
                 matrix = instance.offsets, instance.person, shaded.probability, instance.cost
@@ -98,18 +93,18 @@ def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Ef
         return float(visiting[slots].sum()) + 20 * instance.slots + 1e5
 
     def cooled() -> float:
-        """If the clock would run out before the work, the cooling keeps pace with the clock."""
+        """How far the cooling has come, from 0 to 1: by the work done, or by the clock if that is further on."""
         late = (time.monotonic() - started_s) / span_s if span_s > 0 else 1.0
-        return max(spent / work, late) / (1 - _CLOSING_SHARE)
+        return max(spent / work, late) / (1 - MEAN_FIELD.closing_share)
 
     while (done := cooled()) < 1:
-        spent += sweep(_HOT * (_COLD / _HOT) ** done, 0.0)
-        step = np.clip(_STEERING * field.lack / field.need, -0.1, 0.1)
+        spent += sweep(MEAN_FIELD.hot * (MEAN_FIELD.cold / MEAN_FIELD.hot) ** done, 0.0)
+        step = np.clip(MEAN_FIELD.steering * field.lack / field.need, -MEAN_FIELD.most_change, MEAN_FIELD.most_change)
         field.price[:] *= np.exp(step)
-        field.lead[:] -= _DRIFT + np.abs(step).mean()
-    field.price[:] *= np.maximum(1 + _STIFFNESS * field.lack / field.need, 0.5)
-    field.lead[:] -= _UNDECIDED * _COLD
-    for wall in _WALLS:
+        field.lead[:] -= MEAN_FIELD.drift + np.abs(step).mean()
+    field.price[:] *= np.maximum(1 + MEAN_FIELD.stiffness * field.lack / field.need, 0.5)
+    field.lead[:] -= MEAN_FIELD.undecided * MEAN_FIELD.cold
+    for wall in MEAN_FIELD.walls:
         sweep(0.0, wall)
     owner = np.where(field.share.max(axis=1) > 0.5, field.share.argmax(axis=1), UNSOLD).astype(np.int32)
     owner = exchange(instance, owner, [np.argsort(field.lead, kind="stable")] * instance.owners, effort)
@@ -117,7 +112,10 @@ def cool(instance: Instance, start: Solution, work: float, seed: int, effort: Ef
 
 
 def _field_of(instance: Instance, start: Solution) -> _Field:
-    """At the plan. Each goal's price is about that of the best slots that its owner has passed over."""
+    """The field in which each owner holds just its slots of the plan.
+
+    Each goal's price is about that of the best slots that its owner has passed over.
+    """
     coverage, held = coverage_of(instance, start.owner), start.owner != UNSOLD
     left = coverage.left
     need = np.maximum(instance.demand * _SPARE - instance.given, _TINY)
@@ -178,7 +176,9 @@ def _visit(
                     chance = np.float32(probability[entry])
                     total += left[np.uint32(person[entry]), goal] * chance / (one - chance * held)
                 gain[goal] = total
-            worth = gain[goal] * max(1 + _STIFFNESS * (lack[goal] + (held - 0.5) * gain[goal]) / need[goal], 0.0)
+            worth = gain[goal] * max(
+                1 + MEAN_FIELD.stiffness * (lack[goal] + (held - 0.5) * gain[goal]) / need[goal], 0.0
+            )
             if wall > 0:
                 wanted = min(max(lack[goal] + held * gain[goal], 0.0), gain[goal])
                 worth = wanted * (1 + wall) + (gain[goal] - wanted) / (1 + wall)
@@ -194,13 +194,13 @@ def _visit(
         heat = temperature * scale + _TINY
         summed = math.exp((cost[slot] - top) / heat)
         for owner in range(owners):
-            near = top - odds[owner] < _UNDECIDED * heat and odds[owner] > 0
+            near = top - odds[owner] < MEAN_FIELD.undecided * heat and odds[owner] > 0
             odds[owner] = math.exp((odds[owner] - top) / heat) if near else 0.0
             summed += odds[owner]
         for owner in range(owners):
             odds[owner] = odds[owner] / summed if temperature > 0 else owner == winner
             # A small change is not worth its pass over the people, unless it makes the share whole.
-            if 0 < odds[owner] < 1 and abs(odds[owner] - share[slot, owner]) < _LEAST_CHANGE:
+            if 0 < odds[owner] < 1 and abs(odds[owner] - share[slot, owner]) < MEAN_FIELD.least_change:
                 odds[owner] = share[slot, owner]
 
         for goal in range(goals):

@@ -16,19 +16,18 @@ from planner.solvers.best.bound.branching.covers import Cover
 from planner.solvers.best.bound.certificate import MARGIN, unlisted_prices
 from planner.solvers.best.bound.closure import outlays
 from planner.solvers.best.bound.consensus import Mixtures, mix
-from planner.solvers.best.bound.relaxation import ENTRY_WORK, GAIN, LEAD, MOST_CHANGE, Part
+from planner.solvers.best.bound.relaxation import ENTRY_WORK, OwnerPart, newton_pace, price_moves
+from planner.solvers.best.bound.tuning import BRANCHING, PRICING
 
-_TURNS = 16
-# A child is far from its parent's shares, and they move sooner under a softer pull than the root's.
-_SOFTER = 0.6
 _UNDECIDED = -1
+# A share within this of 0 or 1 counts as whole.
 _WHOLE = 0.01
 _TINY = 1e-100
 
 
 @dataclass(frozen=True)
 class _State:
-    """`price` is that of a unit of the need."""
+    """Where a node's relaxation stands. `price` is that of one unit of the cover's need."""
 
     mixtures: Mixtures
     share: Floats
@@ -50,11 +49,13 @@ class BestFirst:
 
     busy = False
 
-    def __init__(self, cover: Cover, floor: float, ceiling: float, part: Part, hazard: Floats, memory: float) -> None:
+    def __init__(
+        self, cover: Cover, floor: float, ceiling: float, part: OwnerPart, hazard: Floats, memory: float
+    ) -> None:
         """Only as many nodes keep their state as fit in `memory` bytes. The others start from the newest state."""
         self.cover, self.floor, self.ceiling, self.finished = cover, floor, ceiling, False
         pairs = self._pairs = part.pairs
-        self._hazard, self._stiffness, self._turn = hazard, part.stiffness * _SOFTER, 0
+        self._hazard, self._stiffness, self._turn = hazard, part.stiffness * BRANCHING.softer, 0
         self._cost, self._need = cover.cost(pairs.slot.astype(np.int64)), cover.need()
         self._value = cover.value()[pairs.cell_person]
         lengths = np.diff(pairs.starts)
@@ -68,10 +69,12 @@ class BestFirst:
 
     @property
     def work(self) -> float:
-        """Of one `advance`."""
-        instance, pairs = self.cover.market.instance, self._pairs
+        """The work of one call of `advance`."""
+        instance, pairs = self.cover.tariff.instance, self._pairs
         turn = ENTRY_WORK * len(pairs.cell) + 10 * len(pairs.slot) + 100 * len(pairs.value) + 3e4
-        return 2 * ((_TURNS + 3) * turn + 2 * len(instance.person) + 10 * (instance.slots + len(instance.value)))
+        return 2 * (
+            (BRANCHING.child_turns + 3) * turn + 2 * len(instance.person) + 10 * (instance.slots + len(instance.value))
+        )
 
     def advance(self) -> float:
         """Split the lowest node, and return the work done."""
@@ -102,22 +105,21 @@ class BestFirst:
         free = choice == _UNDECIDED
         least, most = (choice == 1).astype(np.float64), (choice != 0).astype(np.float64)
         share, summed = np.clip(start.share, least, most), np.zeros(len(mixtures.price))
-        for turn in range(_TURNS):
+        for turn in range(BRANCHING.child_turns):
             self._turn += 1
             reached, bids = mix(self._pairs, mixtures, self._value * (price * lead), share, self._stiffness, self._turn)
             bid, fall = bids[:, 0], bids[:, 1] + _TINY
             share = np.minimum(np.maximum((bid - self._cost) / fall, least), most)
-            # The step of `Relaxation.iterate`, for one goal.
             response = (free & (share > 0)) @ (bid * bid / fall) / (abs(share @ bid) + _TINY)
-            step = 1.2 / max(response, 5 / _SOFTER) * (1 - self._value @ reached / self._need)
-            lead = 1 + min(max(LEAD * step, -2 * MOST_CHANGE), 2 * MOST_CHANGE)
-            price *= 1 + min(max(GAIN * step, -MOST_CHANGE), MOST_CHANGE)
-            if 2 * turn >= _TURNS:
+            pace = newton_pace(response, PRICING.stiffness * BRANCHING.softer)
+            ahead, move = price_moves(pace * (1 - self._value @ reached / self._need), PRICING.gain)
+            lead, price = 1 + float(ahead), price * (1 + float(move))
+            if 2 * turn >= BRANCHING.child_turns:
                 summed += mixtures.price
-        return _State(mixtures, share, price), np.maximum(summed / (_TURNS // 2), 0)
+        return _State(mixtures, share, price), np.maximum(summed / (BRANCHING.child_turns // 2), 0)
 
     def _bound(self, prices: Floats, choice: NDArray[np.int8], state: _State) -> float:
-        """Valid for any prices. Slots that are taken are free to the people, and those left are beyond their means."""
+        """A node's bound, valid for any prices. Slots taken cost the people nothing, and those left too much."""
         pairs, cover, free = self._pairs, self.cover, choice == _UNDECIDED
         # A slot that is not bought whole is worth just its cost at the best prices, so the noise is scaled away.
         bid = state.price * pairs.bids(self._value, prices)
@@ -129,7 +131,7 @@ class BestFirst:
         offer, cost = pairs.bids(self._value, prices)[free], self._cost[free]
         price = _knapsack_price(offer, cost, rest, state.price)
 
-        instance = cover.market.instance
+        instance = cover.tariff.instance
         asked = unlisted_prices(instance, self._hazard, cover.value(), pairs.cell_person, slope, outlay)
         asked *= cover.is_open()
         asked[pairs.slot] = 0

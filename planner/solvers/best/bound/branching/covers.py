@@ -17,42 +17,42 @@ from planner.solvers.best.shortlist import miss_of, person_worth, within_reach
 from planner.solvers.contract import Instance
 
 
-class Market(NamedTuple):
-    """What all the covers share. The prices of entries play no part."""
+class Tariff(NamedTuple):
+    """What every cover is charged: the prices of the demands and limits, and each slot's rent."""
 
     instance: Instance
     prices: Prices
     rent: Floats
 
     def bound(self, floors: list[float]) -> float:
-        """What it proves that no cover can be met for less than these."""
+        """The bound on a whole plan's cost, given a floor under the cost of each owner's cover."""
         return float(sum(floors) * (1 - MARGIN) - self.rent.sum() - owed(self.instance, self.prices))
 
 
 class Cover(NamedTuple):
-    """Its arrays are made when asked for, since to keep them all would take owners × slots of memory."""
+    """One owner's problem. Its arrays are made when asked for, since to keep them would take owners × slots."""
 
-    market: Market
+    tariff: Tariff
     owner: int
 
     def cost(self, slots: Longs | slice = slice(None)) -> Floats:
-        instance, prices, rent = self.market
+        instance, prices, rent = self.tariff
         rate, fee = prices.limit[:, self.owner]
         return np.asarray((1 + rate) * instance.cost[slots] + fee * instance.sizes[slots] + rent[slots])
 
     def is_open(self) -> Bools:
-        return within_reach(self.market.instance, self.owner)
+        return within_reach(self.tariff.instance, self.owner)
 
     def value(self) -> Floats:
         """What each person is worth. It is in money, so a unit of `need` costs about 1 at the margin."""
-        return person_worth(self.market.instance, self.owner, self.market.prices.demand)
+        return person_worth(self.tariff.instance, self.owner, self.tariff.prices.demand)
 
     def need(self) -> float:
-        """Erring low, by more than any sum over the people can lose to rounding."""
-        instance, mine = self.market.instance, self.market.instance.served(self.owner)
-        return float(self.market.prices.demand[mine] @ need_of(instance)[mine] - MARGIN * self.value().sum())
+        """The worth that the cover must reach, lowered by more than a sum over the people can lose to rounding."""
+        instance, mine = self.tariff.instance, self.tariff.instance.served(self.owner)
+        return float(self.tariff.prices.demand[mine] @ need_of(instance)[mine] - MARGIN * self.value().sum())
 
     def is_met_by(self, slots: Longs) -> bool:
         value = self.value()
-        miss = miss_of(self.market.instance, slots, value > 0)
+        miss = miss_of(self.tariff.instance, slots, value > 0)
         return bool(value @ (1 - miss) >= self.need() and self.is_open()[slots].all())

@@ -17,18 +17,14 @@ import numpy as np
 
 from planner.kernel import inner, kernel
 from planner.model.arrays import Bools, Floats, Ints, Longs
+from planner.solvers.best.bound.tuning import BRANCHING
 
+# A path takes at most this many slots. A deeper node counts at its bound.
 DEEPEST = 48
-
-_ROOT_STEPS, _NODE_STEPS = 150, 12
-# A share moves by this times its slot's margin of profit. The pivots' pace is just inside what is then stable.
-_SHARE_PACE, _PIVOT_PACE = 2.0, 0.9
-# A node is split once this many more steps like its last would not reach the target.
-_PATIENCE = 3.0
 _TINY = 1e-100
 
 
-class Offers(NamedTuple):
+class Candidates(NamedTuple):
     """Slot `s` has the entries `starts[s]:starts[s + 1]` of `cell`, `chance` and `hazard`."""
 
     starts: Longs
@@ -61,7 +57,7 @@ class Path(NamedTuple):
 
 
 def path_for(slots: int, value: Floats, need: float, target: float) -> Path:
-    """At the root."""
+    """A path that stands at the root of the tree, with no slot decided."""
     levels = DEEPEST + 1
     left = np.empty((levels, len(value)))
     left[0] = value
@@ -82,9 +78,9 @@ def path_for(slots: int, value: Floats, need: float, target: float) -> Path:
 
 
 @kernel
-def descend(offers: Offers, path: Path, most_work: int) -> int:
+def descend(candidates: Candidates, path: Path, most_work: int) -> int:
     """Carry on for about this much work, and return how much it was. The depth is -1 at the end."""
-    starts, cell, chance, _, cost = offers
+    starts, cell, chance, _, cost = candidates
     place, target, found, order, undecided, taken, spent, lacks, price, share, left, squared = path
     depth, work, people = place[0], 0, left.shape[1]
     slope, scratch = np.empty(len(cost)), np.empty((7, people))
@@ -101,7 +97,7 @@ def descend(offers: Offers, path: Path, most_work: int) -> int:
             continue
 
         fresh = depth == 0 and undecided[0] == len(cost)
-        bound, done = _tighten(offers, path, depth, room, fresh, slope, scratch)
+        bound, done = _tighten(candidates, path, depth, room, fresh, slope, scratch)
         work += done
         if bound < room and depth == DEEPEST:
             target[0] = spent[depth] + bound
@@ -134,16 +130,16 @@ def descend(offers: Offers, path: Path, most_work: int) -> int:
 
 @inner
 def _tighten(
-    offers: Offers, path: Path, depth: int, room: float, fresh: bool, slope: Floats, scratch: Floats
+    candidates: Candidates, path: Path, depth: int, room: float, fresh: bool, slope: Floats, scratch: Floats
 ) -> tuple[float, int]:
     """A bound on what this node must still spend, and the work done. Slots that would take it to `room` are left."""
-    starts, cell, chance, hazard, cost = offers
+    starts, cell, chance, hazard, cost = candidates
     order, count, price = path.order, path.undecided[depth], path.price[depth]
     share, left, squared = path.share[depth], path.left[depth], path.squared[depth]
     pivot, surplus, tangent, steepness = scratch[0], scratch[1], scratch[2], scratch[3]
     excess, weights, chances = scratch[4], scratch[5], scratch[6]
     best, before, work = 0.0, 0.0, 0
-    for step in range(_ROOT_STEPS if fresh else _NODE_STEPS):
+    for step in range(BRANCHING.root_steps if fresh else BRANCHING.node_steps):
         for who in range(len(left)):
             r = math.sqrt(squared[who])
             # The series of the least surplus, with all of its tail put in the last term.
@@ -184,7 +180,7 @@ def _tighten(
                 order[at], order[count] = order[count], slot
                 continue
             at += 1
-            moved = min(max(share[slot] - _SHARE_PACE * loss / (cost[slot] + _TINY), 0.0), 1.0)
+            moved = min(max(share[slot] - BRANCHING.share_pace * loss / (cost[slot] + _TINY), 0.0), 1.0)
             ahead, share[slot] = 2 * moved - share[slot], moved
             spending += moved * cost[slot]
             if ahead != 0:
@@ -199,9 +195,9 @@ def _tighten(
             return room, work
         # A pivot is right where its person has one slot in all, with chances under it counting in part.
         for who in range(len(left)):
-            pace = _PIVOT_PACE * (1.05 - pivot[who]) * chances[who] / (weights[who] * max(weights[who], 1.0))
+            pace = BRANCHING.pivot_pace * (1.05 - pivot[who]) * chances[who] / (weights[who] * max(weights[who], 1.0))
             squared[who] = min(max(squared[who] + pace * excess[who], 0.0), 0.98)
-        if step and not fresh and spending < room and bound + _PATIENCE * max(bound - before, 0.0) < room:
+        if step and not fresh and spending < room and bound + BRANCHING.patience * max(bound - before, 0.0) < room:
             break
         before = bound
     path.undecided[depth], path.price[depth] = count, price
@@ -218,8 +214,8 @@ def _clearing_price(
         supply, response = 0.0, _TINY
         for at in range(count):
             slot = order[at]
-            keenness = _SHARE_PACE * slope[slot] / (cost[slot] + _TINY)
-            moved = share[slot] + price * keenness - _SHARE_PACE
+            keenness = BRANCHING.share_pace * slope[slot] / (cost[slot] + _TINY)
+            moved = share[slot] + price * keenness - BRANCHING.share_pace
             supply += slope[slot] * min(max(moved, 0.0), 1.0)
             response += slope[slot] * keenness if 0 < moved < 1 else 0.0
         if abs(supply - rest) <= 1e-3 * abs(rest):

@@ -12,23 +12,18 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints
 from planner.solvers.best.bound.branching.best_first import BestFirst
-from planner.solvers.best.bound.branching.covers import Cover, Market
+from planner.solvers.best.bound.branching.covers import Cover, Tariff
 from planner.solvers.best.bound.branching.depth_first import DepthFirst
 from planner.solvers.best.bound.branching.rents import Pool
 from planner.solvers.best.bound.certificate import Certificate, Prices
 from planner.solvers.best.bound.relaxation import Relaxation
-from planner.solvers.best.effort import WORK_PER_S, Effort
+from planner.solvers.best.bound.tuning import BRANCHING
+from planner.solvers.best.effort import Effort
+from planner.solvers.best.tuning import WORK_PER_S
 
-# Up to this many slots, quick nodes prove more than tight ones.
-_FEW = 20
+# The bytes in which all the best-first trees keep their nodes' states.
 _MEMORY = 256e6
-# A tree that has yet to show a gain is credited with this share of its gap.
-_BENEFIT_OF_DOUBT = 0.03
-# The forest has stalled when the later half of its work gained less than this share, in all or in each stretch of this
-# much work. It is first given the work of so many turns of the relaxation.
-_LEAST_GAIN, _STRETCH, _TRIAL_TURNS = 1e-3, 30 * WORK_PER_S, 1000
-# New rents are tried while they promise this share more.
-_LEAST_PROMISED = 1e-4
+# The work of choosing a tree and noting its floor.
 _STEP_WORK = 3e4
 
 Tree = DepthFirst | BestFirst
@@ -45,7 +40,7 @@ class _Record:
         self._floors.append(floor)
 
     def gain_since(self, share: float) -> float:
-        """Since this share of the work."""
+        """How far the floor has risen since this share of the work was done."""
         return self._floors[-1] - self._floors[bisect.bisect(self._works, share * self.work) - 1]
 
 
@@ -60,14 +55,14 @@ class Forest:
         # An owner with no rival needs no rents to keep it from a slot.
         rent = certificate.rent * (instance.owners > 1)
         floors = np.maximum(certificate.earned - (certificate.rent - rent).sum(), 0).tolist()
-        self._best_market, self._best_solved = Market(instance, prices, rent), -math.inf
-        self._pool, self._trial, self._ended = Pool(instance), _TRIAL_TURNS * relaxation.work, False
+        self._best_tariff, self._best_solved = Tariff(instance, prices, rent), -math.inf
+        self._pool, self._trial, self._ended = Pool(instance), BRANCHING.trial_turns * relaxation.work, False
         self.plan: Ints | None = None
 
         def tree(each: int) -> Tree:
-            cover = Cover(self._best_market, each)
+            cover = Cover(self._best_tariff, each)
             held = np.flatnonzero((owner == each) & (cover.need() > 0))
-            if len(held) > _FEW:
+            if len(held) > BRANCHING.few:
                 ceiling, memory = float(cover.cost(held).sum()), _MEMORY / instance.owners
                 return BestFirst(cover, floors[each], ceiling, relaxation.part(each), hazard, memory)
             if not cover.is_met_by(held):
@@ -82,7 +77,7 @@ class Forest:
     @property
     def stalled(self) -> bool:
         record = self._record
-        least = _LEAST_GAIN * self.bound * max(record.work / 2 / _STRETCH, 1)
+        least = BRANCHING.least_gain * self.bound * max(record.work / 2 / (BRANCHING.stretch_s * WORK_PER_S), 1)
         return self._ended or (record.work > self._trial and record.gain_since(0.5) <= least)
 
     def step(self, effort: Effort) -> float:
@@ -110,11 +105,11 @@ class Forest:
         self._promise = np.array([_promise(*each) for each in zip(trees, self._records, strict=True)])
 
     @property
-    def _market(self) -> Market:
-        return self._trees[0].cover.market
+    def _tariff(self) -> Tariff:
+        return self._trees[0].cover.tariff
 
     def _proven(self) -> float:
-        return self._market.bound([tree.floor for tree in self._trees])
+        return self._tariff.bound([tree.floor for tree in self._trees])
 
     def _reprice(self) -> bool:
         """All trees have finished. Plant new ones if all were solved and other rents promise more."""
@@ -124,19 +119,19 @@ class Forest:
         learnt = [self._pool.add(owner, slots) for owner, slots in enumerate(sets)]
         solved = self._proven()
         if improved := solved > self._best_solved:
-            self._best_market, self._best_solved = self._market, solved
-        market, most = self._pool.repriced(self._best_market)
-        if most <= self._best_solved + _LEAST_PROMISED * self.bound or not (improved or any(learnt)):
-            self.plan = self._pool.plan(self._best_market.rent)
+            self._best_tariff, self._best_solved = self._tariff, solved
+        tariff, most = self._pool.repriced(self._best_tariff)
+        if most <= self._best_solved + BRANCHING.least_promised * self.bound or not (improved or any(learnt)):
+            self.plan = self._pool.plan(self._best_tariff.rent)
             return False
-        covers = [Cover(market, owner) for owner in range(len(sets))]
+        covers = [Cover(tariff, owner) for owner in range(len(sets))]
         self._plant([DepthFirst(cover, 0.0, self._pool.cheapest(cover), at_once=True) for cover in covers])
         return True
 
 
 def _promise(tree: Tree, record: _Record) -> float:
-    """About the gain from a unit of work. Floors rise with the logarithm of the work."""
+    """About how far one more unit of work would raise a tree's floor, which grows with the work's logarithm."""
     if tree.finished:
         return -1.0
     gap = min(max(tree.ceiling - tree.floor, 0.0), tree.floor)
-    return (record.gain_since(0.25) + _BENEFIT_OF_DOUBT * gap) / (record.work + tree.work)
+    return (record.gain_since(0.25) + BRANCHING.benefit_of_doubt * gap) / (record.work + tree.work)

@@ -11,16 +11,16 @@ from scipy.optimize import linprog
 from scipy.sparse import csr_array, hstack
 
 from planner.model.arrays import Floats, Ints, Longs
-from planner.solvers.best.bound.branching.covers import Cover, Market
+from planner.solvers.best.bound.branching.covers import Cover, Tariff
+from planner.solvers.best.bound.tuning import BRANCHING
 from planner.solvers.contract import UNSOLD, Instance
 
-# How far a rent may move, as a share of the slot's cost and rent.
-_LEASH = 0.03
+# The search for a plan among the sets gives up after this many steps.
 _MOST_NODES = 10_000
 
 
 class _Option(NamedTuple):
-    """Some slots, with their cost, and `priced` with their rents too."""
+    """Some slots and their `cost`. `priced` is that cost plus their rents."""
 
     priced: float
     cost: float
@@ -31,31 +31,33 @@ class _Option(NamedTuple):
 
 
 class Pool:
+    """The sets of slots that have met each owner's cover so far."""
+
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._sets: dict[tuple[int, bytes], Longs] = {}
 
     def add(self, owner: int, slots: Longs) -> bool:
-        """Whether the set is new."""
+        """Keep a set of slots that meets an owner's cover, and return whether it is new."""
         known = len(self._sets)
         self._sets[owner, slots.tobytes()] = slots
         return len(self._sets) > known
 
     @property
     def work(self) -> float:
-        """Of finding new rents."""
+        """The work of one call of `repriced`."""
         return 3e6 + 1e4 * sum(map(len, self._sets.values()))
 
     def cheapest(self, cover: Cover) -> Longs:
         sets = [slots for (owner, _), slots in self._sets.items() if owner == cover.owner]
         return min(sets, key=lambda slots: cover.cost(slots).sum())
 
-    def repriced(self, market: Market) -> tuple[Market, float]:
-        """With the best rents near these, and the most that those can prove. Every owner must have a set."""
+    def repriced(self, tariff: Tariff) -> tuple[Tariff, float]:
+        """The tariff with the best rents near its own, and the most that it can prove. Every owner must have a set."""
         holds, belongs = self._tables()
-        used = np.flatnonzero(holds.sum(axis=0) + market.rent > 0)
-        rent, leash = market.rent[used], _LEASH * (self._instance.cost + market.rent)[used]
-        bare, owners = market._replace(rent=np.zeros(self._instance.slots)), self._instance.owners
+        used = np.flatnonzero(holds.sum(axis=0) + tariff.rent > 0)
+        rent, leash = tariff.rent[used], BRANCHING.leash * (self._instance.cost + tariff.rent)[used]
+        bare, owners = tariff._replace(rent=np.zeros(self._instance.slots)), self._instance.owners
         costs = [Cover(bare, owner).cost(slots).sum() for (owner, _), slots in self._sets.items()]
         # The unknowns are the rents, and then each cover's least cost.
         lowest = np.append(np.maximum(rent - leash, 0), np.zeros(owners))
@@ -64,7 +66,7 @@ class Pool:
         rows = hstack([-holds[:, used], belongs])
         answer = linprog(objective, rows.toarray(), costs, bounds=list(zip(lowest, highest, strict=True)))
         if answer.x is None:
-            return market, -np.inf
+            return tariff, -np.inf
         bare.rent[used] = np.maximum(answer.x[: len(used)], 0)
         return bare, bare.bound(answer.x[len(used) :].tolist())
 
@@ -102,7 +104,7 @@ class Pool:
         return plan
 
     def _tables(self) -> tuple[csr_array, csr_array]:
-        """Sets × slots, and sets × owners."""
+        """Two tables of 0 and 1: which slots each set holds, and which owner it belongs to."""
         sets, count = list(self._sets.values()), len(self._sets)
         slots, starts = np.concatenate(sets), np.append(0, np.cumsum([len(each) for each in sets]))
         owners = [owner for owner, _ in self._sets]

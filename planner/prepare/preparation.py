@@ -14,7 +14,7 @@ from planner.model.places import Place
 
 
 @dataclass(frozen=True)
-class Job:
+class Preparation:
     """`data` is the folder that is being filled. `scratch`, inside it, is removed before it counts as a city.
 
     People are dealt into this many `buckets`, and each one's least distance to each of the `place_sets` is kept.

@@ -16,8 +16,8 @@ from planner.model.problem import audience_in
 from planner.planning.setup import Setup
 
 
-class Market:
-    """Visitors share the one of a bundled city. Each cache belongs to its city, so it goes when the city goes."""
+class CachedCity:
+    """The caches belong to this object, and are freed with it. All visitors share the one of a bundled city."""
 
     def __init__(self, loaded: Loaded) -> None:
         city = self.city = loaded.city
@@ -25,7 +25,7 @@ class Market:
 
         @lru_cache(maxsize=3)
         def built(setup: Setup) -> Exposure:
-            return build_exposure(setup.market(city), setup.exposure)
+            return build_exposure(setup.applied_to(city), setup.exposure)
 
         self._built = built
         self._density = lru_cache(maxsize=8)(self._cells)
