@@ -1,4 +1,4 @@
-"""The solver `best` on the real New York data and the bundled cities: see docs/best.md."""
+"""The solver `best` on the real New York data and the bundled cities: see docs/methods/best.md."""
 
 import time
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Campaigns on the real New York check-ins and a modelled rate card: the tables of docs/campaigns.md and brief.md."""
+"""Campaigns on the real New York check-ins and a modelled rate card: see docs/methods/paper.md."""
 
 import json
 import math
@@ -27,7 +27,7 @@ SWEPT_BUDGETS = range(20_000, 80_001, 2_500)
 @cache
 def campaign(folder: Path) -> planner.Problem:
     if not (folder / FILES["billboards"]).is_file():
-        sys.exit(f"The real New York data is absent from {folder}. docs/benchmarks.md says what it must hold.")
+        sys.exit(f"The real New York data is absent from {folder}. docs/methods/benchmarks.md says what it must hold.")
     with warnings.catch_warnings(action="ignore"):
         city = planner.read_city(*(folder / name for name in FILES.values()), timezone=TIMEZONE)
     products, places = planner.read_products(folder / "brief-5.csv"), folder / "places.csv"

@@ -36,7 +36,7 @@ def parser_with_data(description: str | None) -> argparse.ArgumentParser:
 @cache
 def real_city(folder: Path, panels: str = "panels.csv") -> City:
     if not (folder / "checkins.csv.gz").is_file():
-        sys.exit(f"The real New York data is absent from {folder}. docs/benchmarks.md says what it must hold.")
+        sys.exit(f"The real New York data is absent from {folder}. docs/methods/benchmarks.md says what it must hold.")
     files = [folder / "checkins.csv.gz"], [folder / panels], [folder / "people.csv"]
     return read_city(*files, ReadOptions(timezone="America/New_York")).city
 

@@ -1,4 +1,4 @@
-"""How well some weeks of data foretell a flight of other weeks: the tables of docs/flight.md."""
+"""How well some weeks of data foretell a flight of other weeks: the tables of docs/methods/flight.md."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Plan on a random part of a city's people and measure on the rest: the tables of docs/reach.md."""
+"""Plan on a random part of a city's people and measure on the rest: the tables of docs/methods/reach.md."""
 
 import statistics
 import time

@@ -1,4 +1,4 @@
-"""The paper's methods on the real New York data: the tables of docs/solvers.md and docs/experiments.md."""
+"""The paper's methods on the real New York data: the tables of docs/methods/paper.md."""
 
 import json
 import math
@@ -39,7 +39,7 @@ SHARINGS: tuple[Sharing, ...] = ("disjoint", "common")
 
 def main() -> None:
     parser = parser_with_data(__doc__)
-    parser.add_argument("--sweeps", action="store_true", help="print the tables of docs/experiments.md instead")
+    parser.add_argument("--sweeps", action="store_true", help="run the paper's experiments instead")
     parser.add_argument("--check", type=Path, metavar="SCRIPT", help="instead, have this script recompute every plan")
     arguments = parser.parse_args()
     real_city(arguments.data)  # says so if the data is absent, before any table is begun

@@ -83,7 +83,7 @@ def without_people_file(city: City) -> City:
 
 def parser_with_data_sets(description: str | None) -> argparse.ArgumentParser:
     parser = parser_with_data(description)
-    other = "a folder with three weeks or more of data to which nothing was fitted; see docs/benchmarks.md"
+    other = "a folder with three weeks or more of data to which nothing was fitted; see docs/methods/benchmarks.md"
     parser.add_argument("--other", type=Path, action="append", default=[], help=other)
     parser.add_argument("--simulated", type=Path, help="keep the simulated cities in this folder, for later runs")
     return parser

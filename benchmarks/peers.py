@@ -1,4 +1,4 @@
-"""Our solvers beside submodlib's lazy greedy and HiGHS, on the real New York data: see docs/best.md."""
+"""Our solvers beside submodlib's lazy greedy and HiGHS, on the real New York data: see docs/methods/best.md."""
 
 import sys
 import time

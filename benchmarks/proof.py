@@ -1,4 +1,4 @@
-"""The proven gap of `best` on campaigns and at scale, its aim `balanced`, and replanning: see docs/best.md."""
+"""The proven gap of `best` on campaigns and at scale, its aim `balanced`, and replanning: see docs/methods/best.md."""
 
 import time
 from collections.abc import Iterator

@@ -1,6 +1,6 @@
 """Billboard Planner: the cheapest billboard time slots that meet each product's reach demand.
 
-The names here are the public API, and docs/api.md describes them. The submodules are not part of it.
+The names here are the public API, and docs/reference/api.md describes them. The submodules are not part of it.
 """
 
 from importlib import import_module

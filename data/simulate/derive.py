@@ -44,7 +44,7 @@ def main() -> None:
 def _open_wheel(folder: Path, release: str) -> ZipFile:
     for path in folder.glob(f"{release}-*.whl"):
         return ZipFile(path)
-    raise SystemExit(f"No {release} wheel in {folder}. Download it as docs/cities.md shows.")
+    raise SystemExit(f"No {release} wheel in {folder}. Download it as docs/reference/cities.md shows.")
 
 
 def _shapes(archive: ZipFile, stem: str) -> Any:

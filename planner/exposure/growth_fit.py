@@ -1,4 +1,4 @@
-"""Fit the growth of reach to the data's own days. docs/flight.md gives the method and its record.
+"""Fit the growth of reach to the data's own days. docs/methods/flight.md gives the method.
 
 Random plans serve as probes. Within the data, a Growth is fitted that foretells their reach on all the days from half
 of them, and another that foretells the half from a few days. The trend from one to the other is carried on.

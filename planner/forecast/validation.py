@@ -1,4 +1,4 @@
-"""Reach on people outside the sample. docs/reach.md gives the method and its record."""
+"""Reach on people outside the sample. docs/methods/reach.md gives the method."""
 
 from collections.abc import Sequence
 from dataclasses import replace

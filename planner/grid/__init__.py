@@ -1,1 +1,1 @@
-"""What can a vendor's own figures stand in for? Start at `city`, then `crowd`. docs/grid.md gives the method."""
+"""What can a vendor's own figures stand in for? Start at `city`, then `crowd`."""

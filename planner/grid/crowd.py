@@ -1,4 +1,4 @@
-"""Simulated people who give each face its impressions and its reach over a flight. docs/grid.md gives the method.
+"""Simulated people who give each face its impressions and its reach over a flight. See docs/methods/grid-reach.md.
 
 A column is a group of people at one *haunt*. A person has many haunts, and `Growth` turns the share of haunts that a
 plan covers into the share of people, so that faces far apart overlap by chance. Nearer ones overlap more, in two ways:
@@ -28,7 +28,7 @@ BY_CHANCE = 1e4
 
 @dataclass(frozen=True)
 class Overlap:
-    """The four figures that were fitted. benchmarks/grid.py measures them, and docs/grid.md says on what."""
+    """The four figures that were fitted. docs/methods/grid-reach.md says on what data."""
 
     # Of a face's people, the share who see its neighbours on the same trip, even if they never come again.
     same_trip: float = 0.2

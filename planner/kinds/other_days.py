@@ -1,4 +1,4 @@
-"""How far a flight's reach may differ because its days are not those of the data. See docs/flight.md."""
+"""How far a flight's reach may differ because its days are not those of the data. See docs/methods/flight.md."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""How reach grows from the days of the data to a longer flight. docs/flight.md gives the method and its record.
+"""How reach grows from the days of the data to a longer flight. docs/methods/flight.md gives the method.
 
 Over a longer flight a person repeats some of what they did, and does some things that only other people were seen to
 do. So a person's flight is taken to be several *routines*: their own, and a random number of other people's. Solvers

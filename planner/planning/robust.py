@@ -1,4 +1,4 @@
-"""Plan so that the figures on people outside the sample meet each demand. See docs/reach.md.
+"""Plan so that the figures on people outside the sample meet each demand. See docs/methods/reach.md.
 
 The solver gets the smoothed sample (see forecast/smoothing.py), with targets that cross-validation says deliver the
 demands.

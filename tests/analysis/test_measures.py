@@ -143,5 +143,5 @@ def test_measures_equal_the_means_of_simulated_campaigns(sharing):
 
 def test_every_measure_is_in_the_glossary_and_the_manual():
     assert list(GLOSSARY) == [field.name for field in fields(Measures)]
-    manual = (Path(__file__).parents[2] / "docs" / "measures.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/reference/measures.md").read_text(encoding="utf-8")
     assert [label for label, _ in GLOSSARY.values() if f"| {label} |" not in manual] == []

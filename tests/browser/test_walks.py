@@ -71,7 +71,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.unfold("Solver options")
     visitor.flip("Solve after each change")
     visitor.page.get_by_test_id("stDeckGlJsonChart").click()
-    visitor.sees("A passer-by takes it in")
+    visitor.sees("A passer-by notices it")
     visitor.page.evaluate("window.drawMaps = false")
     expect(visitor.page.get_by_role("combobox", name="Face", exact=True)).to_have_value("@@P4")
     visitor.press("Lock its slots")

@@ -5,11 +5,11 @@ Those named `row-numbers` were read with `--column billboard_id=`, from made-up 
 
 import pandas as pd
 import pytest
-from planner.ui.state.cached_city import CachedCity
 
 import planner
 from planner.inputs.tables.source import Upload
 from planner.storage.city_folder import load_city
+from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.visit import Server, Visit
 from tests.release.pins import FITTED, assert_holds, pinned, samples_of
 

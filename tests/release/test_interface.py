@@ -10,7 +10,7 @@ from planner.cli import commands
 from planner.home import HOME
 from tests.release.pins import RELEASES, pinned
 
-# As docs/api.md gave them in the latest release, which has all those of the first.
+# As docs/reference/api.md gave them in the latest release, which has all those of the first.
 FIELDS = {
     "City": "name timezone currency products caveats",
     "Problem": "city products sharing budget locks exclusions aim places",
