@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.ui.doubts import open_doubts, unread_files
 from planner.ui.navigation import enter
 from planner.ui.plan.colours import choose_colours
 from planner.ui.plan.handover import handover
@@ -27,9 +28,13 @@ messages()
 status(work, fault)
 
 if shown:
-    plan = shown.analysis.plan
     figures(work, shown)
     findings(work, shown)
+unread_files(workspace)
+open_doubts(workspace, work.doubts)
+
+if shown:
+    plan = shown.analysis.plan
     await_next_stage(work, shown)
     colours = choose_colours(work, plan)
     left, right = panes("plan", [3, 2])

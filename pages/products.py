@@ -9,7 +9,8 @@ from planner.ui.products.files import export_products, import_products
 from planner.ui.products.places import places
 from planner.ui.widgets import heading, messages
 
-work = enter().work
+workspace = enter()
+work = workspace.work
 with st.container(horizontal=True, vertical_alignment="center"):
     heading("Products", work.caveats)
     export_products(work)
@@ -20,6 +21,6 @@ product_table(work)
 with st.container(border=True):
     builder(work)
 next_page("plan", "see the plan")
-places(work)
+places(workspace)
 st.subheader("Products from a file", anchor=False)
-import_products(work)
+import_products(workspace)

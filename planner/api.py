@@ -16,14 +16,16 @@ from planner.inputs import city as city_files
 from planner.inputs.brief import plans
 from planner.inputs.brief import products as product_files
 from planner.inputs.brief.places import read_places
-from planner.inputs.description import doubts
+from planner.inputs.description import remarks
 from planner.inputs.read_options import DateOrder, ReadOptions
 from planner.inputs.report import Report
 from planner.inputs.tables.source import as_sources
 from planner.kinds.registry import kind_of
 from planner.model.city import City
 from planner.model.clock import Cycle
+from planner.model.doubts import Doubt
 from planner.model.errors import InputError as InputError
+from planner.model.placement import stand_ins
 from planner.model.places import Place
 from planner.model.plan import Plan
 from planner.model.problem import Aim, Problem, Sharing
@@ -77,10 +79,13 @@ def read_city(
     return loaded.city
 
 
-def read_products(file: File, **reading: Any) -> tuple[Product, ...]:
-    """The products in a file. `reading` is as for `read_city`."""
+def read_products(file: File, *, weeks: int | None = None, **reading: Any) -> tuple[Product, ...]:
+    """The products in a file. `reading` is as for `read_city`.
+
+    Goals and budgets that it gives by the week are multiplied out to a flight of so many `weeks`.
+    """
     columns = tuple(dict(reading.pop("columns", None) or {}).items())
-    products, report = product_files.read_products(file, ReadOptions(columns=columns, **reading))
+    products, report = product_files.read_products(file, ReadOptions(columns=columns, **reading), weeks)
     _warn_of([report])
     return products
 
@@ -130,12 +135,17 @@ def build_problem(
     frequencies = frequency if isinstance(frequency, Mapping) else {} if frequency is None else {"": frequency}
     flight = {"weeks": weeks, "start": start, "frequencies": frequencies, "same_people": same_people}
     settings = ExposureSettings.of(chances, **slots, **vendors, **flight)
+    doubts = list[Doubt]()
     if isinstance(places, str | os.PathLike):
         places, report = read_places(places)
         _warn_of([report])
+        doubts += report.unsettled
     exposure = build_exposure(market, settings)
     wanted = ready_products(exposure) if products is None else tuple(products)
-    return Problem(exposure, wanted, sharing, budget, tuple(locks), exclusions or Exclusions(), aim, tuple(places))
+    added = tuple(places)
+    doubts += stand_ins(city, added, wanted)
+    rules = sharing, budget, tuple(locks), exclusions or Exclusions(), aim, added
+    return Problem(exposure, wanted, *rules, tuple(doubts))
 
 
 def solve(
@@ -159,7 +169,9 @@ def solve(
 
 def evaluate(problem: Problem, plan_file: File) -> Plan:
     """Score a plan file, ours or a vendor's, at the city's prices."""
-    return evaluate_lines(problem, plans.read_plan(plan_file, campaign=kind_of(problem).bookable))
+    lines, report = plans.read_plan_files(plan_file, ReadOptions(), campaign=kind_of(problem).bookable)
+    _warn_of([report] if report.unsettled else [])
+    return evaluate_lines(problem, lines)
 
 
 def plan_table(plan: Plan) -> pd.DataFrame:
@@ -182,5 +194,5 @@ def write_plan(plan: Plan, file: File) -> None:
 
 def _warn_of(reports: Iterable[Report]) -> None:
     for report in reports:
-        for sentence in doubts(report):
+        for sentence in remarks(report):
             warnings.warn(sentence, stacklevel=3)

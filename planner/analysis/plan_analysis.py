@@ -14,6 +14,7 @@ from planner.analysis.shortfalls import Shortfall, shortfalls
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_of
 from planner.model.arrays import ratio
+from planner.model.doubts import Doubt
 from planner.model.plan import Plan
 from planner.solvers.contract import Options
 
@@ -24,11 +25,20 @@ NOT_VALIDATED = (
 
 @dataclass(frozen=True, eq=False)
 class PlanAnalysis:
-    """`options` are those that the plan was made with. Sentences hold users' text, unescaped."""
+    """`options` are those that the plan was made with. Sentences hold users' text, unescaped.
+
+    `open_doubts` take the place of the problem's own, where the user may have settled some since it was made.
+    """
 
     plan: Plan
     options: Options = field(default_factory=Options)
     name: str = ""
+    open_doubts: tuple[Doubt, ...] | None = None
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        problem = self.plan.problem
+        return (*problem.city.doubts, *problem.doubts) if self.open_doubts is None else self.open_doubts
 
     @property
     def kind(self) -> Kind:

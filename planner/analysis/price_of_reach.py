@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.product_alone import ProductAlone
-from planner.model.errors import InputError
+from planner.model.doubts import Answer, refusal
 from planner.model.goals import Goal
 from planner.model.plan import Plan
 
@@ -21,7 +21,8 @@ def reach_curve(plan: Plan, product: int) -> pd.DataFrame:
     """
     if not plan.problem.sized[product]:
         audience = plan.problem.products[product].audience
-        raise InputError(f'A point of reach is a share of the audience. Give --audience-size "{audience}=PEOPLE".')
+        size = Answer("", "audience_size", f"{audience}=", "PEOPLE")
+        raise refusal("A point of reach is a share of the audience. Give its size.", size)
     alone, result = ProductAlone.of(plan, product, Goal(100, "%")), plan.products[product]
     barred = alone.others | alone.excluded
     most = alone.figure(alone.start(~barred, barred))

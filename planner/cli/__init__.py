@@ -15,6 +15,7 @@ _TAKE_SEVERAL = ("--trajectories", "--billboards", "--people")
 COMMANDS = {
     "app": "Open the dashboard.",
     "inspect": "Show how a file is read.",
+    "inventory": "Show the faces and their prices, as they were read.",
     "solve": "Find a plan that meets the products' demands.",
     "evaluate": "Score an existing plan.",
     "compare": "Run several solvers on one problem.",

@@ -1,5 +1,6 @@
 """`planner evaluate`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from planner.cli.options import Brief, Json
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, By, Out, Validate
 from planner.cli.terminal import say, working
+from planner.model.doubts import Doubt
 from planner.outputs.formats import check_export, write_export
 from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
@@ -31,9 +33,11 @@ def evaluate(
     """Score an existing plan."""
     if out:
         check_export(out, brief.campaign.weeks is not None)
-    lines = brief.plan_lines(plan, plan_sheet)
+    doubts = list[Doubt]()
+    lines = brief.plan_lines(plan, doubts, plan_sheet)
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()
+        problem = replace(problem, doubts=(*problem.doubts, *doubts))
         options = Options(progress=progress)
         scored = assess(evaluate_lines(problem, lines), options, validate, bound)
         matched = same_reach(scored, options) if savings else None

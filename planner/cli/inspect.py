@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from planner.cli.options import Json, Reading
+from planner.cli.options import Json, Reading, with_its_key
 from planner.cli.terminal import print_json, say
 from planner.inputs import inspection
 from planner.inputs.description import facts
@@ -23,5 +23,6 @@ def inspect(
     if json:
         print_json(report.to_json())
         return
-    for label, text in (*facts(report), *(("Warning", warning) for warning in report.warnings)):
+    doubts = (("Doubt", with_its_key(doubt)) for doubt in report.unsettled)
+    for label, text in (*facts(report), *(("Warning", note) for note in report.notes), *doubts):
         say(f"{label:<10} {text}")

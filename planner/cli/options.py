@@ -4,7 +4,7 @@ import re
 import time
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypeVar
 
 from typer import Option
 
@@ -14,13 +14,15 @@ from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city, with_billboards
-from planner.inputs.description import doubts
-from planner.inputs.read_options import DateOrder, ReadOptions
+from planner.inputs.description import remarks
+from planner.inputs.read_options import DateOrder, ReadOptions, pair_in
 from planner.inputs.report import Report
 from planner.kinds.registry import kind_of
 from planner.model.city import City
 from planner.model.clock import Cycle
+from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
+from planner.model.placement import stand_ins
 from planner.model.places import Place
 from planner.model.problem import Aim, Problem, Sharing
 from planner.model.rules import Exclusions, Lock
@@ -29,7 +31,14 @@ from planner.planning.ready_products import ready_products
 from planner.solvers.contract import Options, Progress
 from planner.storage.city_folder import load_city
 
+Read = TypeVar("Read")
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+# The flags that take NAME=VALUE, each with its setting and an example.
+_PAIRED = {
+    "column": ("columns", "lat=Latitude"),
+    "read_as": ("read_as", '"Canone=rate per week"'),
+    "face_price": ("face_prices", "B12=1500"),
+}
 
 
 @dataclass(frozen=True)
@@ -45,13 +54,29 @@ class Reading:
     decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None
     sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
     header_row: Annotated[int | None, Option(help="The row that holds the headers; 0 for none.")] = None
+    read_as: Annotated[
+        list[str] | None,
+        Option(metavar="[FILE:]HEADER=WORDS", help="Say what a header means, as in 'Canone=rate per week'."),
+    ] = None
+    face_price: Annotated[list[str] | None, Option(metavar="ID=PRICE", help="A face's rate, or 0 if it is free.")] = (
+        None
+    )
+    zero_is_free: Annotated[bool, Option("--zero-is-free", help="Faces that are priced at 0 are free.")] = False
+    mend_positions: Annotated[
+        bool, Option("--mend-positions", help="Mend the rows whose axes or signs are plainly swapped.")
+    ] = False
+    keep_hidden: Annotated[bool, Option("--keep-hidden", help="Use a workbook's hidden and struck-out rows.")] = False
+    accept: Annotated[list[str] | None, Option(metavar="KEY", help="What this doubt is about was read rightly.")] = None
 
     def options(self) -> ReadOptions:
-        pairs = [text.partition("=") for text in self.column or ()]
-        if wrong := [field for field, equals, _ in pairs if not equals]:
-            raise InputError(f"--column {wrong[0]} has no header. Write it as in --column lat=Latitude.")
-        others = {name: value for name, value in vars(self).items() if name != "column"}
-        return ReadOptions(columns=tuple((field, header) for field, _, header in pairs), **others)
+        settings = dict(vars(self))
+        for flag, (setting, example) in _PAIRED.items():
+            texts = settings.pop(flag) or ()
+            if wrong := [text for text in texts if "=" not in text]:
+                written = f"--{flag.replace('_', '-')}"
+                raise InputError(f"{written} {wrong[0]} has no value. Write it as in {written} {example}.")
+            settings[setting] = tuple(map(pair_in, texts))
+        return ReadOptions(accepted=tuple(settings.pop("accept") or ()), **settings)
 
 
 @dataclass(frozen=True)
@@ -67,6 +92,8 @@ class Data:
 
     def load(self) -> City:
         loaded = self._read()
+        accepted = self.reading.accept or ()  # a city folder is read by its own settings, and not by the flags
+        loaded = Loaded(loaded.city, tuple(report.accepting(accepted) for report in loaded.reports))
         warn_of(*loaded.reports)
         if self.trajectories and self.reading.timezone is None:
             warn(f"The time zone is taken to be {loaded.city.timezone}; --timezone changes it.")
@@ -170,40 +197,39 @@ class Brief:
             tuple(each or ()) for each in (self.exclude_panel, self.exclude_format, self.exclude_vendor)
         )
         exclusions = Exclusions(panels, formats, hours, vendors)
-        products = None
+        products, doubts = None, list[Doubt]()
         if self.products:
-            products, report = read_products(self.products, self.side_options())
-            warn_of(report)
-        locks = self.plan_lines(self.locks) if self.locks else ()
-        places = self.own_places()
+            products = _noting(read_products(self.products, self.side_options(), settings.weeks), doubts)
+        locks = self.plan_lines(self.locks, doubts) if self.locks else ()
+        places = self.own_places(doubts)
         city = self.data.load()
         loaded = time.perf_counter()
         exposure = build_exposure(city, settings)
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
         rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
-        problem = Problem(exposure, products or ready_products(exposure), *rules)
+        products = products or ready_products(exposure)
+        for doubt in unsettled(stand_ins(city, places, products), self.data.reading.accept or ()):
+            warn(with_its_key(doubt))
+            doubts.append(doubt)
+        problem = Problem(exposure, products, *rules, tuple(doubts))
         if advice := kind_of(problem).advice:
             warn(advice)
         return problem, seconds
 
-    def own_places(self) -> tuple[Place, ...]:
-        if self.places is None:
-            return ()
-        places, report = read_places(self.places, self.side_options())
-        warn_of(report)
-        return places
+    def own_places(self, doubts: list[Doubt]) -> tuple[Place, ...]:
+        """The file's doubts are added to `doubts`, here and below."""
+        return _noting(read_places(self.places, self.side_options()), doubts) if self.places else ()
 
-    def plan_lines(self, file: Path, sheet: str | None = None) -> tuple[Lock, ...]:
+    def plan_lines(self, file: Path, doubts: list[Doubt], sheet: str | None = None) -> tuple[Lock, ...]:
         options = replace(self.side_options(), sheet=sheet)
-        lines, report = read_plan_files(file, options, campaign=self.campaign.weeks is not None)
-        warn_of(report)
-        return lines
+        return _noting(read_plan_files(file, options, campaign=self.campaign.weeks is not None), doubts)
 
     def side_options(self) -> ReadOptions:
         """For product and plan files. Settings that suit the city's files rarely suit these, so few carry over."""
         options = self.data.reading.options()
         columns = tuple(pair for pair in options.columns if pair[0].startswith(("products.", "plan.", "places.")))
-        return ReadOptions(date_order=options.date_order, columns=columns, decimal=options.decimal)
+        answers = {name: getattr(options, name) for name in ("read_as", "mend_positions", "keep_hidden", "accepted")}
+        return ReadOptions(date_order=options.date_order, columns=columns, decimal=options.decimal, **answers)
 
 
 @dataclass(frozen=True)
@@ -224,8 +250,18 @@ class Search:
 
 def warn_of(*reports: Report) -> None:
     for report in reports:
-        for sentence in doubts(report):
+        for sentence in remarks(report, with_its_key):
             warn(sentence)
+
+
+def with_its_key(doubt: Doubt) -> str:
+    return f"{doubt.located} To leave it so: --accept {doubt.key}"
+
+
+def _noting(read: tuple[Read, Report], doubts: list[Doubt]) -> Read:
+    warn_of(read[1])
+    doubts += read[1].unsettled
+    return read[0]
 
 
 def _pairs(texts: list[str] | None) -> tuple[tuple[str, str], ...]:

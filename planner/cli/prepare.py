@@ -11,10 +11,10 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.cli.options import Brief, Data, Json, Model
+from planner.cli.options import Brief, Data, Json, Model, warn_of
 from planner.cli.terminal import print_json, say, warn, working
 from planner.inputs.brief.products import read_products
-from planner.inputs.description import doubts
+from planner.inputs.description import remarks
 from planner.inputs.options_by_kind import Files
 from planner.model.errors import InputError
 from planner.model.words import counted
@@ -42,8 +42,10 @@ def prepare(
     given = {key: value for key, value in {"name": name, "population": data.population}.items() if value is not None}
     brief = Brief(data, Model(), places=places)
     if products:
-        order = replace(order, products=read_products(products, brief.side_options())[0], campaign_products=())
-    all_places = (*order.places, *brief.own_places())
+        own, report = read_products(products, brief.side_options())
+        warn_of(report)
+        order = replace(order, products=own, campaign_products=())
+    all_places = (*order.places, *brief.own_places([]))
     order = replace(order, radius_m=radius, paths=paths, places=all_places, facts={**order.facts, **given})
     check_destination(out)
     for written in ("products.csv", CAMPAIGN_PRODUCTS_FILE) if order.campaign_products else ("products.csv",):
@@ -51,7 +53,7 @@ def prepare(
     with working("Starting the workers") as progress, start_workers(dask, workers) as pool:
         prepared = prepare_city(order, out, pool, progress)
     for report in prepared.reports:
-        for sentence in doubts(report):
+        for sentence in remarks(report):
             warn(sentence)
 
     seconds, records = time.perf_counter() - started, prepared.reports[0].records

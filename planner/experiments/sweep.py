@@ -13,6 +13,7 @@ from planner.experiments.generators import Audiences, Demands, generate_products
 from planner.exposure.build import build_exposure
 from planner.kinds.registry import kind_for
 from planner.model.city import City
+from planner.model.doubts import Answer
 from planner.model.errors import InputError
 from planner.model.exposure import Exposure
 from planner.model.problem import Problem, Sharing
@@ -144,7 +145,7 @@ def run_sweep(
             "Give trajectories too, or put the billboards on a city's people."
         )
     if sweep.costs == "city":
-        check_one_period(city.panels, "Use the paper's costs")
+        check_one_period(city.panels, Answer("Use the paper's costs", "costs", "paper"))
 
     @lru_cache(maxsize=1)
     def exposure_with(settings: ExposureSettings) -> Exposure:

@@ -11,6 +11,7 @@ from planner.grid.audiences import named, narrower
 from planner.model.arrays import Bools, Floats, digest
 from planner.model.audience import parse_audience
 from planner.model.city import City
+from planner.model.doubts import Answer, Doubt, Refusal, refusal
 from planner.model.errors import InputError, listed
 from planner.model.panels import Panels
 from planner.model.people import People
@@ -22,9 +23,13 @@ ESTIMATED = "Reach is estimated from the vendors' grid, not measured. Impression
 _MOST_NAMED = 6
 # Vendors round each column by itself.
 _ROUNDING = 1.01
+_IN_MARKET = (
+    "Impressions, TRP and reach count only people who live in the market, by the vendor's in-market figures. "
+    "A face that is priced by CPM is charged for all its impressions."
+)
 
 
-class NoImpressions(InputError):
+class NoImpressions(Refusal):
     """The billboards are sound, but are no grid: they need somebody's movements."""
 
 
@@ -46,10 +51,12 @@ class GridCity(City):
                 "Give one row a face with its rate or CPM, or give trajectories too."
             )
         if not self.counted.any():
-            raise NoImpressions(
+            text = (
                 "The billboards have no impressions, and there are no trajectories. Add a column such as Weekly "
-                "Impressions, or name it with --column impressions=HEADER. Or give trajectories, or a city's people."
+                "Impressions, or give trajectories, or a city's people."
             )
+            named = Answer("Name the column of impressions", "columns", "impressions=", "HEADER")
+            raise NoImpressions(Doubt(text, (named,), "billboards"))
         for name in narrower(terms):
             self.refuse(
                 terms.audience_impressions[name] > terms.impressions * _ROUNDING + 1,
@@ -67,8 +74,11 @@ class GridCity(City):
         audience_sizes: Mapping[str, float],
         products: Sequence[Product] = (),
     ) -> Self:
-        """A grid has no hours, so every face is sold whole: one with a CPM for all the impressions of the flight."""
-        whole = replace(panels.terms, sold_as=np.full(len(panels), "whole", dtype=object))
+        """A grid has no hours, so every face is sold whole: one with a CPM for all the impressions of the flight.
+
+        Its impressions are those of people who live in the market, where the vendor gives them.
+        """
+        whole = replace(panels.terms.for_the_market(), sold_as=np.full(len(panels), "whole", dtype=object))
         tags = "|".join(whole.audience_impressions)
         nobody = People(np.array(["market"], dtype=object), interests=np.array([tags], dtype=object))
         return cls(
@@ -91,9 +101,10 @@ class GridCity(City):
     @property
     def market(self) -> float:
         if self.population is None:
-            raise InputError(
+            raise refusal(
                 "A grid does not say how many people the market has, and reach and TRP depend on it. "
-                "Give the market's population, as in --population 2500000."
+                "Give the market's population.",
+                Answer("", "population", blank="PEOPLE"),
             )
         return self.population
 
@@ -145,6 +156,8 @@ class GridCity(City):
     def caveats(self) -> tuple[str, ...]:
         terms, counted_faces = self.panels.terms, self.counted
         said = [self._without(~counted_faces, "impressions", "Such a face counts for nothing")]
+        if (terms.in_market_share < 1).any():
+            said.append(_IN_MARKET)
         for name in narrower(terms):
             lacking = counted_faces & np.isnan(terms.audience_impressions[name])
             said.append(self._without(lacking, f"impressions for {name}", "Such a face counts for nothing there"))

@@ -10,8 +10,8 @@ from planner.grid.audiences import Kinds, checked_sizes, kinds_of, narrower, sha
 from planner.grid.city import GridCity
 from planner.grid.crowd import BY_CHANCE, LEAST_HAUNTS, Crowd, Faces, fit_crowd
 from planner.grid.repeats import frequency_at
-from planner.model.arrays import Bools, Floats
-from planner.model.errors import InputError
+from planner.model.arrays import Bools, Floats, Longs
+from planner.model.doubts import Answer, refusal
 from planner.model.exposure import Exposure
 from planner.model.growth import Growth
 from planner.model.inventory import Inventory
@@ -59,6 +59,11 @@ class GridExposure(Exposure):
     def caveats(self) -> tuple[str, ...]:
         return (*super().caveats, described(self.assumed)) if self.assumed else super().caveats
 
+    def billed_impressions(self, keys: Longs) -> Floats:
+        """A vendor charges for people from outside the market too."""
+        share = self.city.panels.terms.in_market_share[self.inventory.panel(keys)]
+        return super().billed_impressions(keys) / np.where(share > 0, share, 1)
+
     def first_weeks(self, weeks: int) -> "GridExposure":
         """What the same slots give in the first weeks of the flight."""
         return grid_exposure(self.city, self.settings, weeks)
@@ -67,9 +72,10 @@ class GridExposure(Exposure):
 def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None = None) -> GridExposure:
     """Its city has the simulated people. Views are counted for the flight, or else for its first `weeks`."""
     if settings.weeks is None:
-        raise InputError(
+        raise refusal(
             "A grid alone is planned as a campaign: the paper's model sells single hours, and needs trajectories. "
-            "Give --weeks 4, or another length."
+            "Give its length.",
+            Answer("", "weeks", "4"),
         )
     terms, population, counted = city.panels.terms, city.market, np.flatnonzero(city.counted)
     sizes = checked_sizes(terms, {**city.audience_sizes, **dict(settings.audience_sizes)}, population)

@@ -8,6 +8,7 @@ import pandas as pd
 from planner.grid.city import GridCity
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.city import City
+from planner.model.doubts import Answer, refusal
 from planner.model.errors import InputError, listed
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
@@ -31,9 +32,10 @@ def check_scalable(city: City) -> None:
     if np.isnan(city.panels.terms.impressions).all():
         raise InputError("The billboards have no impressions to scale to. Add a column such as Weekly Impressions.")
     if city.people.weight is None:
-        raise InputError(
+        raise refusal(
             "The vendors count impressions in the whole market, and the people here are a bare sample. "
-            "Give the market's population, as in --population 2500000."
+            "Give the market's population.",
+            Answer("", "population", blank="PEOPLE"),
         )
 
 

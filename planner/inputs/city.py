@@ -7,14 +7,13 @@ from planner.grid.city import GridCity
 from planner.inputs.brief.starters import starter_products
 from planner.inputs.inventory.billboards import Billboards, read_billboards
 from planner.inputs.inventory.candidates import candidate_sites
-from planner.inputs.inventory.faulty_terms import read_for_either_model
 from planner.inputs.matching.coordinates import Places, check_on_land, check_together, zone_at
 from planner.inputs.movement.feed import Feed, open_feed
 from planner.inputs.movement.people import Roster, read_people
 from planner.inputs.movement.trajectories import gather
 from planner.inputs.options_by_kind import Files, options_by_kind
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.report import Report
+from planner.inputs.report import Report, Tally, placed
 from planner.inputs.tables.limits import within_memory
 from planner.inputs.tables.source import Source, as_sources
 from planner.model.city import City
@@ -30,6 +29,14 @@ class Loaded:
 
     city: City
     reports: tuple[Report, ...]
+
+    def __post_init__(self) -> None:
+        """The city carries its reports' doubts, so that every plan on it can show them."""
+        if (
+            self.reports
+            and (doubts := tuple(each for report in self.reports for each in report.unsettled)) != self.city.doubts
+        ):
+            object.__setattr__(self, "city", replace(self.city, doubts=doubts))
 
 
 @dataclass(frozen=True)
@@ -111,7 +118,7 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
         )
     if isinstance(city, GridCity):
         raise InputError(f"{city.name} is a grid, and has no people to put faces on. Give the billboards alone.")
-    vendor = read_for_either_model(billboards, options)
+    vendor = read_billboards(billboards, options)
     panels = vendor.panels
     check_together(Places(city.records.lat, city.records.lon), Places(panels.lat, panels.lon))
     city = replace(city, panels=panels, modelled_prices=False, currency=vendor.currency or city.currency)
@@ -128,14 +135,23 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
 
 
 def _checked_on_land(vendor: Billboards) -> Report:
+    report = vendor.report
     at_sea = check_on_land(Places(vendor.panels.lat, vendor.panels.lon), "the billboards", "billboards")
-    return replace(vendor.report, warnings=(*vendor.report.warnings, *at_sea))
+    return replace(
+        report,
+        warnings=(*report.warnings, *map(str, at_sea)),
+        doubts=(*report.doubts, *(placed(each, "billboards", report.files[0]) for each in at_sea)),
+    )
 
 
 def open_files(files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], limited: bool = True) -> Opened:
     """`limited` refuses what would not fit in memory."""
     own = options_by_kind(files, options)
-    vendor = read_for_either_model(files["billboards"], own["billboards"]) if files.get("billboards") else None
-    roster = read_people(files["people"], own["people"], limited) if files.get("people") else None
-    feed = open_feed(files["trajectories"], own["trajectories"], vendor.panels if vendor else None, limited)
+    tally, vendor, roster = Tally(patient=True), None, None
+    with tally.asking_once():  # so that the questions about all the kinds of file come together
+        with tally.going_on("billboards"):
+            vendor = read_billboards(files["billboards"], own["billboards"]) if files.get("billboards") else None
+        with tally.going_on("people"):
+            roster = read_people(files["people"], own["people"], limited) if files.get("people") else None
+        feed = open_feed(files["trajectories"], own["trajectories"], vendor.panels if vendor else None, limited)
     return Opened(feed, vendor, roster, own["trajectories"].timezone is None)

@@ -1,8 +1,9 @@
 """A Report in words, the same on the City page and from `planner inspect`."""
 
-import re
+from collections.abc import Callable
 
 from planner.inputs.report import Report, rows_named
+from planner.model.doubts import Doubt
 from planner.model.errors import listed
 from planner.model.words import counted
 
@@ -48,18 +49,6 @@ _FIELD_LABELS = {
     "status": "Booking status",
     "sold": "Sold, yes or no",
 }
-_CHOICES = {"date_order": DATE_ORDERS, "decimal": DECIMALS, "header_row": {"0": NO_HEADER}}
-_FORM = "the “Correct the …” form"
-_VERB = r"(?P<verb>\b[Gg]ive |\bas in |\bwith |\bfor )?(?<![\w'-])"
-_COLUMN_HINT = re.compile(
-    _VERB + r"--column(?![\w-])"
-    r'(?: "(?P<quoted>\w+)=(?P<header>.*?)"(?=[ .,]|$)| (?:\w+\.)?(?P<field>\w+)(?P<rest>=HEADER|=|(?=\.)))?'
-    r"(?: with nothing after it)?"
-)
-_SETTING_HINT = re.compile(
-    _VERB + rf"--(?P<setting>{'|'.join(SETTING_LABELS).replace('_', '-')})(?![\w-])"
-    r"(?: (?P<value>dmy|mdy|0\b|[.,](?= |$)|[^ ]+\.\w+(?=\.$)))?"
-)
 _KEPT = {"billboards": "face", "products": "product"}
 
 
@@ -83,6 +72,7 @@ def facts(report: Report) -> list[tuple[str, str]]:
         ("Others", listed((header for header in report.headers if header not in report.columns.values()), 30)),
         ("Rows", f"{report.rows_read:,} read, giving {kept}{people}"),
         *(("Dropped", _dropped(report, reason)) for reason in report.dropped_counts),
+        ("Sets", listed(f"{name} ({count:,})" for name, count in (report.sets or {}).items())),
         ("Time zone", report.timezone or ""),
         ("Dates", f"{report.first} to {report.last}".replace("T", " ") if report.first else ""),
         ("Bounds", f"latitude {south:.2f} to {north:.2f}, longitude {west:.2f} to {east:.2f}" if report.bounds else ""),
@@ -90,52 +80,14 @@ def facts(report: Report) -> list[tuple[str, str]]:
     return [(label, text) for label, text in lines if text]
 
 
-def doubts(report: Report) -> list[str]:
-    """What a user who is not shown the whole report must still be told."""
+def remarks(report: Report, worded: Callable[[Doubt], str] = str) -> list[str]:
+    """What a user who is not shown the whole report must still be told. `worded` words each doubt."""
     dropped = (f"{count:,} dropped, {reason}." for reason, count in report.dropped_counts.items())
-    return [f"{report.kind}: {sentence}" for sentence in (*dropped, *report.warnings)]
+    return [f"{report.kind}: {sentence}" for sentence in (*dropped, *report.notes, *map(worded, report.unsettled))]
 
 
 def field_label(field: str) -> str:
     return _FIELD_LABELS.get(field, field.replace("_", " ").capitalize())
-
-
-def in_app_words(message: str) -> str:
-    """A message with each hint that names a reading flag put in terms of the app's form."""
-    message = re.sub(r"--weeks (\w+)", r"a flight of \1 weeks", message)
-    message = re.sub(r", as in --population \d+", " on the City page", message)
-    message = message.replace("leave out --same-people", "switch off “The data has everyone” on the City page")
-    message = re.sub(r'--audience-size "(.*?)=PEOPLE"', r"the people in \1 on the City page", message)
-    return _SETTING_HINT.sub(_setting_hint, _COLUMN_HINT.sub(_column_hint, message))
-
-
-def _column_hint(hint: re.Match[str]) -> str:
-    if not (field := hint["quoted"] or hint["field"]):
-        return _in_place(hint, _FORM)
-    return _box(hint, field_label(field), NO_COLUMN if hint["rest"] == "=" else hint["header"])
-
-
-def _setting_hint(hint: re.Match[str]) -> str:
-    setting, value = hint["setting"].replace("-", "_"), hint["value"]
-    if setting in ("swap_axes", "utc", "keep_strays"):
-        return _in_place(hint, f"“{SETTING_LABELS[setting]}” in {_FORM}", "tick ")
-    return _box(hint, SETTING_LABELS[setting], _CHOICES.get(setting, {}).get(value, value))
-
-
-def _box(hint: re.Match[str], label: str, choice: str | None) -> str:
-    if not choice:
-        return _in_place(hint, f"“{label}” in {_FORM}", "set ")
-    if hint["verb"] == "as in ":
-        return f"such as “{choice}” for “{label}” in {_FORM}"
-    return _in_place(hint, f"“{choice}” for “{label}” in {_FORM}", "choose ", "choosing ")
-
-
-def _in_place(hint: re.Match[str], thing: str, order: str = "use ", act: str = "") -> str:
-    """`thing` where the flag stood: after `order` in place of "give", or after `act` as a sentence's subject."""
-    verb = hint["verb"] or ""
-    words = order + thing if verb.lower() == "give " else (verb or act) + thing
-    opens_sentence = re.search(r"(^|[.?!] )$", hint.string[: hint.start()])
-    return words[0].upper() + words[1:] if opens_sentence else words
 
 
 def _dropped(report: Report, reason: str) -> str:

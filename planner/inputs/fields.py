@@ -2,16 +2,21 @@
 
 A header is matched in lower case, without accents, spaces, punctuation or a note in brackets. Each field lists its
 patterns from the surest to the loosest, and the field's own name always comes first. A header that fits none is
-tried again by its words (matching/header_words.py). Prices and vendors' figures are matched in inventory/.
+tried again by its words (matching/header_words.py). Prices and vendors' figures are matched in inventory/,
+and the words of other languages are in vocabulary/.
 """
 
 from planner.inputs.read_options import Kind
+from planner.inputs.vocabulary import any_of
+
+
+def _foreign(field: str) -> str:
+    return any_of(f"spellings.{field}")
+
 
 _ID = "(id|uid|uuid|no|nr|num|number|code|ref|reference|key|hash)"
-_LAT, _LON = (
-    "(lat|latitude|latitud|latitudine|breitengrad)",
-    "(lon|lng|long|longitude|longitud|longitudine|langengrad)",
-)
+_LAT = f"(lat|latitude|{_foreign('lat')})"
+_LON = f"(lon|lng|long|longitude|{_foreign('lon')})"
 _FROM = "(start|started|begin|pickup|origin|orig|from|source|departure|o)"
 _TO = "(end|ended|stop|finish|dropoff|destination|dest|to|arrival|d)"
 _OPENS, _CLOSES = "(start|started|begin|pickup|from)", "(end|ended|stop|finish|finished|dropoff|to|until)"
@@ -42,17 +47,17 @@ def _axis(word: str, letter: str, name: str, rare: str) -> tuple[str, ...]:
 
 
 _POSITION = {
-    "lat": _axis(_LAT, "y", "latitude", "northing|breite"),
-    "lon": _axis(_LON, "x", "longitude", "easting|lange"),
+    "lat": _axis(_LAT, "y", "latitude", f"northing|{_foreign('rare_lat')}"),
+    "lon": _axis(_LON, "x", "longitude", f"easting|{_foreign('rare_lon')}"),
 }
 _POINT = (f"(the|geo|gps)?{_PLACE}|{_LAT}{_LON}|{_LON}{_LAT}|gps|shape|wkbgeometry", f"{_FROM}{_PLACE}?")
 _USER = (
     f"{_PERSON}{_ID}|id{_PERSON}|uid",
     f"(hashed)?(device|advertiser|advertising|ad|mobile|phone){_ID}|maid|ifa|idfa|aaid|gaid|caid|imei|individuallocalidentifier",
-    f"{_PERSON}|username|device|pid|usuario|utilisateur|nutzer|benutzer",
+    f"{_PERSON}|username|device|pid|{_foreign('user_id')}",
 )
-_INTERESTS = ("interest|tags|interesttags|segments|affinities|hobbies|interessen|intereses",)
-_WEIGHT = ("weights|(sample|sampling|person|survey|expansion|population)(weight|factor)|wgt|wt|gewicht|peso|poids",)
+_INTERESTS = (f"interest|tags|interesttags|segments|affinities|hobbies|{_foreign('interests')}",)
+_WEIGHT = (f"weights|(sample|sampling|person|survey|expansion|population)(weight|factor)|wgt|wt|{_foreign('weight')}",)
 _BILLBOARD = (
     f"{_PANEL}{_ID}|id{_PANEL}",
     f"{_SITE}{_ID}",
@@ -73,7 +78,7 @@ _AVAILABLE = "(avail|avails|available|availability)"
 _TAKEN = "(sold|booked|reserved|occupied|unavailable|notavailable)"
 _SPOTS = "(no|number|num|total)?(of)?(spots|ads|advertisers|slots|flips)"
 _TERMS: dict[str, tuple[str, ...]] = {
-    "cycles": ("(no|number|num|count|total)?(of)?(cycles|periods)|(cycle|period)count",),
+    "cycles": ("(no|number|num|count|total)?(of)?(cycles|periods)|(no|number|num)(of)?cycle|(cycle|period)count",),
     "sold_as": ("soldby|(sale|sales|selling|buy|buying)(model|method|basis)",),
     "cpm": (f"(net|negotiated)(media)?cpm{_MONEY}", f"(floor|media|gross)?cpm(rate|price|floor)?{_MONEY}"),
     "production": (
@@ -87,7 +92,12 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "loop_spots": (f"{_SPOTS}(per|in|inthe)?(loop|rotation)|loop(slots|size|ads)",),
     "spots": (f"{_SPOTS}({_AVAILABLE}|onsale|forsale|open|free)|({_AVAILABLE}|open|free)(spots|slots)",),
     "package": ("(package|pkg|pack|bundle)name|pkg|bundle", f"(package|pkg|pack|bundle){_ID}"),
-    "vendor": ("vendorname", "(mediaowner|mediavendor|supplier|seller)(name)?", "(operator|publisher)(name)?"),
+    "vendor": (
+        "vendorname",
+        "(mediaowner|mediavendor|supplier|seller)(name)?",
+        "(operator|publisher)(name)?",
+        f"({_PANEL}|site)owner|(media)?partner(name)?",
+    ),
     "available": (
         f"(is)?{_AVAILABLE}(status|now|flag|yn)?",
         f"{_AVAILABLE}(dates|period|window)|datesavailable|onsale|bookable",
@@ -104,9 +114,10 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "reach": (),
     "frequency": (),
 }
+IN_MARKET = "impressions in the market"  # a field that only a header's words can give
 TERM_FIELDS = ("period", *_TERMS)
 WANTED = "(demand|goal|target|required|needed|min|minimum)"
-_PRODUCT = ("productname|products|produkt|producto|produit", "brand|brandname", "campaign|campaignname", "advertiser")
+_PRODUCT = (f"productname|products|{_foreign('product')}", "brand|brandname", "campaign|campaignname", "advertiser")
 
 SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
     "trajectories": {
@@ -119,14 +130,18 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"(local|event|gps|ping|unix|location|visit|record)?(datetime|timestamp){_ZONE}",
             f"(local|event|gps|ping|unix|epoch|location|visit|record)?(time|epoch){_ZONE}|(local)?timeofday",
             f"(recorded|created|captured|observed|tracked|seen){_TIME}|ts|t|when|utc|dt",
-            "zeit|uhrzeit|zeitstempel|hora|fechahora|heure|horodatage|hour",
+            f"{_foreign('start')}|hour",
             f"(?!end|stop|drop|updat|modif|ingest|depart).*(datetime|timestamp){_ZONE}",
         ),
         "end": (
             f"(.pep|trip)?{_CLOSES}{_TIME}?{_ZONE}|{_TIME}{_CLOSES}|(destination|dest|d){_TIME}",
             f"(departure|depart|departed|checkout|exit|leave|leaving|left){_TIME}?{_ZONE}",
         ),
-        "date": (f"({_OPENS}|arrival|checkin)date", f"(local|utc|event|visit|gps)?date{_ZONE}|datum|fecha", "day"),
+        "date": (
+            f"({_OPENS}|arrival|checkin)date",
+            f"(local|utc|event|visit|gps)?date{_ZONE}|{_foreign('date')}",
+            "day",
+        ),
         "end_date": (f"({_CLOSES}|departure|checkout)date",),
         "duration": (f"(trip|stay|visit)?{_DURATION}", f"(min|minimum|total){_DURATION}"),
         "point": _POINT,
@@ -144,20 +159,21 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "point": _POINT[:1],
         "size": (
             f"({_PANEL}|ad|copy|media)?(size|dimensions?)(hxw|wxh)?{_AREA}",
-            f"({_PANEL}|surface)?area{_AREA}|sqft|sqm|m2|surface|grosse|flache|hxw|wxh",
+            f"({_PANEL}|surface)?area{_AREA}|sqft|sqm|m2|surface|{_foreign('size')}|hxw|wxh",
         ),
-        "width": (f"({_PANEL}?width|w|largeur|ancho){_AREA}", f"base{_AREA}"),
-        "height": (f"({_PANEL}?height|h|hauteur|alto|hohe){_AREA}",),
+        "width": (f"({_PANEL}?width|w|{_foreign('width')}){_AREA}", f"base{_AREA}"),
+        "height": (f"({_PANEL}?height|h|{_foreign('height')}){_AREA}",),
         "probability": ("prob|p|(influence|exposure|view|notice)(probability|prob)",),
         "rate": (
             f"(rate|price|cost){_MONEY}",
             f"(net|gross|card|list|media|space|rental|total|negotiated|{_PANEL})*({_PERIOD})?(net|gross|media)?"
             f"(rate|price|cost|rent|ratecard)(net|gross)?({_PERIOD})?{_MONEY}",
-            f"(preis|prix|precio|prezzo|preco|prijs|tarif|tarifa|kosten){_MONEY}",
+            f"{_foreign('rate')}{_MONEY}",
         ),
         "format": (
             f"(media|{_PANEL})(format|type)|type|media|medium",
-            "(?!(cycle|period)type).*(format|type)",
+            "(?!(cycle|period|creative|artwork|file|copy|content|rate|price)(type|format)).*(format|type)",
+            "environment",
         ),
         "facing": (
             "faces|facingdirection|facingdeg|facingdegrees",
@@ -172,6 +188,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "|(rate|price|billing)(type|term|per|frequency)",
             "term|basis|duration|unit|uom|unitofmeasure",
         ),
+        "discount": (),
         "currency": ("ccy|currencycode",),
         **_WINDOW,
         "cost": (f"slot(cost|price|rate){_MONEY}|(cost|price|rate)perslot",),
@@ -186,7 +203,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             f"{WANTED}?(total)?impressions?{WANTED}?",
         ),
         "audience": (
-            "target(audience|group|segment)|audiences|audiencerule|zielgruppe",
+            f"target(audience|group|segment)|audiences|audiencerule|{_foreign('audience')}",
             "segment|interests?|tags?|targeting|target",
         ),
         "budget": (f"(max|maximum|total|media)?(budget|spend)(cap|limit)?{_MONEY}|maxcost",),
@@ -195,9 +212,15 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "avoid": ("avoidplaces|awayfrom|notnear",),
         "formats": ("(allowed|only)formats?",),  # a plain Format is as often that of the artwork
     },
-    "plan": {"billboard_id": _BILLBOARD, "product": _PRODUCT, **_WINDOW, "spots": ("spots(bought|booked|ordered)",)},
+    "plan": {
+        "billboard_id": _BILLBOARD,
+        "product": _PRODUCT,
+        **_WINDOW,
+        "spots": ("spots(bought|booked|ordered)",),
+        "selected": ("(is)?(select|selection|chosen|included?|approved?|accepted|keep|buy)(yn|flag)?",),
+    },
     "places": {
-        "set": ("setname|placeset", "group|layer|category|kind|type", "folder"),
+        "set": ("setname|placeset", "group|layer|category|kind|type", "folder|list"),
         **_POSITION,
         "point": _POINT[:1],
         "name": ("(place|store|school|site|district|location)name|title|label",),

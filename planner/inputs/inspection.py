@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
-from planner.inputs.inventory.faulty_terms import read_for_either_model
+from planner.inputs.inventory.billboards import read_billboards
 from planner.inputs.matching.matched_rows import all_headers
 from planner.inputs.matching.opening import open_tables
 from planner.inputs.movement.feed import open_feed
@@ -23,7 +23,7 @@ def inspect(sources: Source | Sequence[Source], kind: Kind, options: ReadOptions
     if kind == "trajectories":
         return gather(open_feed(sources, options, limited=True), zone_is_open=options.timezone is None).report
     if kind == "billboards":
-        return read_for_either_model(sources, options).report
+        return read_billboards(sources, options).report
     if kind == "people":
         return read_people(sources, options).report
     if kind == "places":

@@ -2,15 +2,18 @@
 
 import codecs
 import zoneinfo
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self, get_args
 
+from planner.model.doubts import Answer
 from planner.model.errors import InputError, suggestion
 from planner.model.settings import check_choice
 
 Kind = Literal["trajectories", "billboards", "people", "products", "plan", "places"]
 DateOrder = Literal["dmy", "mdy"]
 
+# The settings whose values are written NAME=VALUE.
+PAIRED = ("columns", "read_as", "face_prices")
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
 
@@ -22,6 +25,9 @@ class ReadOptions:
     `billboards.lat` holds for that kind of file alone. `header_row` counts from 1, and 0 says that there is none.
     `utc` says that times without an offset are UTC, not local. `keep_strays` keeps the few positions and dates that lie
     far from all the rest.
+
+    The others answer doubts. `read_as` pairs a header with words that say what it means, and `face_prices` a face's
+    id with its price. `accepted` holds the keys of doubts about what was read rightly.
     """
 
     timezone: str | None = None
@@ -35,16 +41,24 @@ class ReadOptions:
     header_row: int | None = None
     utc: bool = False
     keep_strays: bool = False
+    read_as: tuple[tuple[str, str], ...] = ()
+    face_prices: tuple[tuple[str, str], ...] = ()
+    zero_is_free: bool = False
+    mend_positions: bool = False
+    keep_hidden: bool = False
+    accepted: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        pairs = dict(self.columns).items()
-        object.__setattr__(self, "columns", tuple((field.strip(), header.strip()) for field, header in pairs))
+        for name in PAIRED:
+            pairs = dict(getattr(self, name)).items()
+            object.__setattr__(self, name, tuple((key.strip(), str(value).strip()) for key, value in pairs))
+        object.__setattr__(self, "accepted", tuple(self.accepted))
         if self.timezone is not None:
             object.__setattr__(self, "timezone", _known_zone(self.timezone))
         if self.date_order is not None:
-            check_choice("--date-order", self.date_order, get_args(DateOrder))
+            check_choice("the order of dates", self.date_order, get_args(DateOrder))
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"The decimal mark '{self.decimal}' is not known. Give --decimal . or --decimal ,")
+            raise InputError(f"The decimal mark '{self.decimal}' is not known. Give a point or a comma.")
         if self.separator is not None:
             separator = _SEPARATOR_NAMES.get(self.separator.lower(), self.separator)
             if len(separator) != 1 or not separator.isascii() or separator in '"\r\n\0':
@@ -57,6 +71,26 @@ class ReadOptions:
                 raise InputError(f"The encoding '{self.encoding}' is not known. Try utf-8, utf-16 or cp1252.") from None
         if self.header_row is not None and self.header_row < 0:
             raise InputError(f"The header row is {self.header_row}. Rows count from 1; give 0 for no header.")
+
+    def answered(self, *answers: Answer) -> Self:
+        options = self
+        for answer in answers:
+            now: Any = getattr(options, answer.setting)
+            if answer.setting in PAIRED:
+                now = (*now, pair_in(answer.value))
+            elif answer.setting == "accepted":
+                now = (*now, answer.value)
+            elif answer.setting == "header_row":
+                now = int(answer.value)
+            else:
+                now = not now if isinstance(now, bool) else answer.value
+            options = replace(options, **{answer.setting: now})
+        return options
+
+
+def pair_in(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    return name, value
 
 
 def _known_zone(name: str) -> str:

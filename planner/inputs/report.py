@@ -1,27 +1,26 @@
 """How files were read."""
 
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+from typing import Any, Self
 
 import numpy as np
 
 from planner.inputs.fields import SPELLINGS
 from planner.inputs.read_options import Kind
 from planner.model.arrays import Bools, Floats, Longs
+from planner.model.doubts import Answer, Doubt, Refusal, Said, doubts_in, refusal, unsettled
 from planner.model.errors import InputError, listed
 
 FIELDS: dict[Kind, tuple[str, ...]] = {kind: tuple(fields) for kind, fields in SPELLINGS.items()}
 ROWS_SHOWN = 20
-
-
-class Ambiguous(InputError):
-    """A fault that the ReadOptions field `setting` would settle, for files of this `kind`."""
-
-    def __init__(self, message: str, setting: str = "", kind: str = "") -> None:
-        super().__init__(message)
-        self.setting, self.kind = setting, kind
+# The reasons for dropping a row that never was data.
+TOTALS_ROW, REPEATED_HEADERS = "totals row", "headers are repeated"
+UNITS_ROW, NOTE_ROW = "row of units", "title or note"
+NOT_DATA = TOTALS_ROW, REPEATED_HEADERS, UNITS_ROW, NOTE_ROW
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,9 @@ class Report:
     there were in all. `first` and `last` are local ISO times; `bounds` is west, south, east, north.
     `dropped_in` says which file each of those rows is in, counting from 1. `sheets` lists the choices for the `sheet`
     setting: a workbook's sheets, or the files of a small archive.
+
+    `warnings` has all that is said about the files, as the commands word it, and `doubts` has those of them that have
+    answers. `sets` counts the places in each set.
     """
 
     kind: Kind
@@ -56,21 +58,45 @@ class Report:
     header_row: int | None = None
     warnings: tuple[str, ...] = ()
     dropped_in: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    doubts: tuple[Doubt, ...] = ()
+    sets: Mapping[str, int] | None = None
+
+    @property
+    def unsettled(self) -> tuple[Doubt, ...]:
+        return unsettled(self.doubts)
+
+    @property
+    def notes(self) -> list[str | Doubt]:
+        """The warnings that are not doubts to be settled."""
+        typed = {str(doubt): doubt for doubt in self.doubts}
+        return [typed.get(text, text) for text in self.warnings if text not in typed or typed[text].minor]
+
+    def accepting(self, keys: Collection[str]) -> Self:
+        """Without the doubts that have these keys."""
+        settled = {str(doubt) for doubt in self.doubts if doubt.key in keys}
+        doubts = tuple(doubt for doubt in self.doubts if doubt.key not in keys)
+        return replace(self, warnings=tuple(text for text in self.warnings if text not in settled), doubts=doubts)
 
     def to_json(self) -> dict[str, Any]:
-        return {**vars(self), "dropped": dict(self.dropped_counts), "dropped_rows": dict(self.dropped)}
+        dropped = {"dropped": dict(self.dropped_counts), "dropped_rows": dict(self.dropped)}
+        return vars(self) | dropped | {"doubts": [doubt.to_json() for doubt in self.unsettled]}
 
 
 @dataclass
 class Tally:
-    """What has been read so far. The tallies of batches add up, in any order, to that of the whole."""
+    """What has been read so far. The tallies of batches add up, in any order, to that of the whole.
+
+    A `patient` reading goes on past a fault, and gathers all its `refusals`, so that the user is asked once.
+    """
 
     rows_read: int = 0
     records: int = 0
     dropped_counts: Counter[str] = field(default_factory=Counter)
     dropped: dict[str, list[tuple[int, int]]] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Said] = field(default_factory=list)
     ranges: dict[str, tuple[float, float]] = field(default_factory=dict)
+    patient: bool = False
+    refusals: list[Doubt] = field(default_factory=list)
 
     def drop(self, reason: str, files: Longs | int, rows: Longs) -> None:
         if len(rows):
@@ -86,7 +112,40 @@ class Tally:
                 kept &= ~faulty
         return kept
 
-    def warn(self, *warnings: str) -> None:
+    def ask(self, *questions: Doubt) -> None:
+        """The files cannot be used until these are answered. A patient reading goes on with a guess meanwhile."""
+        asked = {(each.answers[0].flag, each.answers[-1].flag) for each in self.refusals if len(each.answers) > 1}
+        for each in questions:
+            repeats = len(each.answers) > 1 and (each.answers[0].flag, each.answers[-1].flag) in asked
+            if not repeats and each not in self.refusals:
+                self.refusals.append(each)
+        if not self.patient:
+            self.stop_if_refused()
+
+    def stop_if_refused(self) -> None:
+        if self.refusals:
+            raise Refusal(*self.refusals)
+
+    @contextmanager
+    def asking_once(self) -> Iterator[None]:
+        """A fault that ends the reading is raised together with the questions that came before it."""
+        try:
+            yield
+        except InputError as error:
+            if not self.refusals:
+                raise
+            raise Refusal(*dict.fromkeys((*self.refusals, *doubts_in(error)))) from None
+        self.stop_if_refused()
+
+    @contextmanager
+    def going_on(self, kind: Kind) -> Iterator[None]:
+        """Keep the questions that refuse files of this kind, and go on to the others."""
+        try:
+            yield
+        except Refusal as error:
+            self.refusals += [replace(doubt, kind=doubt.kind or kind) for doubt in error.doubts]
+
+    def warn(self, *warnings: Said) -> None:
         self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
 
     def cover(self, **values: Floats) -> None:
@@ -112,17 +171,20 @@ class Tally:
             f"{reason} ({rows_named([row for _, row in self.dropped[reason]], count)})"
             for reason, count in self.dropped_counts.items()
         )
-        raise InputError(f"No row of {name} can be used: {reasons}. Correct them, or name other columns with --column.")
+        other_columns = Answer("Name other columns", "columns", blank="FIELD=HEADER")
+        raise refusal(f"No row of {name} can be used: {reasons}. Correct them.", other_columns)
 
-    def facts(self) -> dict[str, Any]:
-        """The fields of a Report that come from counting."""
+    def facts(self, kind: Kind, file: str) -> dict[str, Any]:
+        """The fields of a Report that come from counting. A doubt that names no file is about the first, `file`."""
+        said = [each if isinstance(each, str) else placed(each, kind, file) for each in self.warnings]
         facts: dict[str, Any] = {
             "rows_read": self.rows_read,
             "records": self.records,
             "dropped": {reason: tuple(row for _, row in places) for reason, places in self.dropped.items()},
             "dropped_in": {reason: tuple(file + 1 for file, _ in places) for reason, places in self.dropped.items()},
             "dropped_counts": dict(self.dropped_counts),
-            "warnings": tuple(self.warnings),
+            "warnings": tuple(dict.fromkeys(map(str, said))),
+            "doubts": tuple(each for each in said if isinstance(each, Doubt)),
         }
         if "lat" in self.ranges:
             (south, north), (west, east) = self.ranges["lat"], self.ranges["lon"]
@@ -132,7 +194,22 @@ class Tally:
         return facts
 
 
-def rows_named(rows: Longs | list[int] | tuple[int, ...], count: int = 0, most: int = 5) -> str:
+def placed(doubt: Doubt, kind: Kind, file: str) -> Doubt:
+    """With its kind, and with this file unless it names one. Only the file's name is kept, and not its folder."""
+    return replace(doubt, kind=kind, file=doubt.file or PurePath(file).name)
+
+
+def naming_column(label: str, field: str, header: str | None = None) -> Answer:
+    """The answer that a field is under this header. An empty one is no column, and None is for the user to name."""
+    return Answer(label, "columns", f"{field}={header or ''}", "HEADER" if header is None else "")
+
+
+def rows_named(rows: Longs | Sequence[int], count: int = 0, most: int = 5) -> str:
     """`row 3`, or `rows 3, 4 and 20 more` where there are `count` in all."""
     more = max(count, len(rows)) - len(rows[:most])
     return f"row{'s' * (len(rows) > 1)} {listed(rows[:most], most)}" + (f" and {more:,} more" if more else "")
+
+
+def choosing_column(label: str, field: str, headers: Sequence[str]) -> Answer:
+    """As `naming_column`, where the user picks one of these headers."""
+    return replace(naming_column(label, field), choices=tuple(headers))

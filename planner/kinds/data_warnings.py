@@ -54,7 +54,7 @@ def _head_count_held(exposure: Exposure) -> str:
     return (
         f"New ids keep appearing in the data: the flight would show about {turnover:.3g} times as many. This plan "
         "takes the people in the data to be all there are, so its reach may be too high by as much. Unless they are, "
-        "leave out --same-people."
+        "do not say that the data has everyone in its sample."
     )
 
 

@@ -100,6 +100,8 @@ def unavailable(inventory: Inventory, flight: Flight | None, keys: Longs) -> lis
     for panel in used[~inventory.card.on_sale[used]]:
         if not panels.terms.available[panel]:
             why = "is marked as unavailable"
+        elif flight and panels.terms.held_back[panel]:
+            why = "has no price yet, or a term that could not be read"
         elif not free[panel]:
             why = f"is not free for the whole flight ({flight})"
         else:

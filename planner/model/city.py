@@ -10,6 +10,7 @@ import numpy as np
 
 from planner.model.arrays import Floats, Ints, Longs, conform, digest
 from planner.model.data_days import DAY_S, DataDays, data_days
+from planner.model.doubts import Doubt
 from planner.model.errors import InputError
 from planner.model.head_count import returns_of
 from planner.model.panels import Panels
@@ -65,10 +66,9 @@ class City:
     """Get one from `planner.load_city` or `planner.read_city`. `outline` is GeoJSON, drawn under the map.
 
     `campaign_products`, if it has any, take the place of its `products` in a campaign. `starters` says that
-    the products were made up, for want of any. `notices` are said wherever what is `made_up` is.
+    the products were made up, for want of any. `notices` are said wherever what is `made_up` is. `doubts` are
+    those about its files that the user has not settled.
     """
-
-    # Whether vendors' figures stand in for movements; see planner.grid.
 
     name: str
     timezone: str
@@ -88,6 +88,7 @@ class City:
     campaign_products: tuple[Product, ...] = ()
     starters: bool = False
     notices: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         if not len(self.records) and self.thinning is None:

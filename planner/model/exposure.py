@@ -203,10 +203,14 @@ class Exposure:
         """With every slot bought."""
         return self.delivery(self.offers.keys)
 
+    def billed_impressions(self, keys: Longs) -> Floats:
+        """Those that a CPM is charged on."""
+        return self.of_rows(self.impressions, keys)
+
     def _price_by_sample(self, keys: Longs) -> Floats:
         """By CPM in a campaign. The paper's price is `δ · own influence ÷ 10`."""
         if self.flight:
-            return self.inventory.card.cpm[self.inventory.panel(keys)] * self.of_rows(self.impressions, keys) / 1000
+            return self.inventory.card.cpm[self.inventory.panel(keys)] * self.billed_impressions(keys) / 1000
         # δ is a hash of the key and not a draw, so that it stays with its slot when other slots come and go.
         spread = (keys.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(11)) / 2.0**53
         low, high = MODELLED_PRICE_RANGE

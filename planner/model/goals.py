@@ -12,6 +12,7 @@ from planner.model.growth import Growth
 from planner.model.words import amount
 
 Unit = Literal["people", "%", "TRP", "impressions"]
+ONLY_ONCE = "A goal at 2+, 3+ or more cannot be planned for. Ask for reach and TRP together, as in 40% & 150 TRP."
 _UNITS: dict[Unit, str] = {"%": "%", "TRP": "[tg]rps?", "impressions": "impressions?|imps?", "people": "people|"}
 
 

@@ -1,5 +1,6 @@
 """Which slots exist, when they run and what they cost."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -150,6 +151,10 @@ class Inventory:
 
     def panel_number(self, billboard_id: str) -> int:
         if billboard_id not in self.panels.index:
+            # A spreadsheet drops the zeros in front of an id, and a workbook may hold them only in a cell's format.
+            padded = np.flatnonzero(self.panels.index.str.fullmatch(f"0+{re.escape(billboard_id)}"))
+            if billboard_id.isdigit() and len(padded) == 1:
+                return int(padded[0])
             raise InputError(f"There is no face '{billboard_id}'. {suggestion(billboard_id, self.panels.ids)}")
         return int(self.panels.index.get_loc(billboard_id))  # type: ignore[arg-type]
 

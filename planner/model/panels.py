@@ -58,8 +58,8 @@ class Panels:
     `details` is text kept for the export, `name` and `format` among it. `candidates` marks made-up sites.
 
     A `rate` is NaN where only the terms price the panel: by a CPM, or as part of a priced package.
-    `terms_fault` says why the terms could not be read, if they could not. `paper_probability` is the probability in the
-    paper's model, or None if it is the same.
+    `paper_probability` is the probability in the paper's model, or None if it is the same. Only a prepared city of
+    version 3 can have a `terms_fault`, which says why its terms could not be read.
     """
 
     ids: Texts

@@ -1,5 +1,6 @@
 """Where each product may be shown, and who has been to a set of places."""
 
+import re
 from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from planner.model.arrays import Bools
 from planner.model.city import City
-from planner.model.errors import InputError, suggestion
+from planner.model.doubts import Doubt
+from planner.model.errors import InputError, listed, suggestion
 from planner.model.panels import Panels
 from planner.model.places import Place, Zone, nearest, parse_zones
 from planner.model.product import Product
@@ -78,3 +80,21 @@ def _of_formats(rule: str, panels: Panels) -> Bools:
     if not (matching := [name for name in known if name.casefold() in wanted]):
         raise InputError(f"No face has the format '{rule}'. {suggestion(rule, known)}")
     return np.isin(panels.detail("format"), matching)
+
+
+def stand_ins(city: City, added: Sequence[Place], products: Sequence[Product]) -> list[Doubt]:
+    """Where a user who has brought places or faces of their own has a rule that rests on simulated places."""
+    if not city.simulated or not (added or city.notices):
+        return []
+    doubts, own = [], {place.set.casefold() for place in added}
+    for name in dict.fromkeys(place.set for place in city.places):
+        rules = rf"(?i)(^|[|&]|visits\s*=)\s*{re.escape(name)}\s*(:|[|&]|$)"
+        if users := [each.name for each in products if re.search(rules, f"{each.near}|{each.avoid}|{_visits(each)}")]:
+            whose = "as well as yours" if name.casefold() in own else "and none of yours"
+            text = f"The set '{name}' has this city's simulated places, {whose}. It is used by {listed(users, 3)}."
+            doubts.append(Doubt(text, kind="places"))
+    return doubts
+
+
+def _visits(product: Product) -> str:
+    return "|".join(part for part in product.audience.split("&") if re.match(r"(?i)\s*visits\s*=", part))

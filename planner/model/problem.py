@@ -13,6 +13,7 @@ from planner.model.arrays import Bools, Floats, Ints, Longs, ratio
 from planner.model.audience import audience_mask
 from planner.model.booking import book, holdings_of, lockable, numbered, refuse_overbooking, unavailable
 from planner.model.city import City
+from planner.model.doubts import Answer, Doubt, refusal
 from planner.model.errors import InputError, listed, suggestion
 from planner.model.exposure import Exposure
 from planner.model.flight import Flight
@@ -37,6 +38,7 @@ class Problem:
     Slots are bought by *owners*: each product with disjoint sharing, and one owner for all with common sharing.
     `budget` caps the whole plan. The `aim` is the cheapest plan that meets the demands, or a `balanced` one that
     raises the lowest share of a demand as far as the money goes. `places` are added to the city's own.
+    `doubts` are those about the brief's files that the user has not settled.
     """
 
     exposure: Exposure = field(repr=False)
@@ -47,6 +49,7 @@ class Problem:
     exclusions: Exclusions = field(default_factory=Exclusions)
     aim: Aim = "cheapest"
     places: tuple[Place, ...] = field(default=(), repr=False)
+    doubts: tuple[Doubt, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "products", tuple(self.products))
@@ -246,9 +249,10 @@ class Problem:
     def _check_sizes(self) -> None:
         for product, sized in zip(self.products, self.sized, strict=True):
             if not sized and any(goal.unit in ("%", "TRP") for goal in product.goals):
-                raise InputError(
+                raise refusal(
                     f"Product '{product.name}' demands {product.demand}, and the size of its audience is not known. "
-                    f'Give --audience-size "{product.audience.strip()}=PEOPLE", or a demand in impressions or people.'
+                    "Ask for impressions or people, or give that size.",
+                    Answer("", "audience_size", f"{product.audience.strip()}=", "PEOPLE"),
                 )
 
     def _check_placement(self) -> None:

@@ -1,13 +1,14 @@
 """What is advertised, to whom, and how many it must reach."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from planner.model.errors import InputError, listed
-from planner.model.goals import Goal, split_goal
+from planner.model.goals import ONLY_ONCE, Goal, split_goal
 
 ALL_PRODUCTS = "(all products)"
 
@@ -64,6 +65,8 @@ class Product:
 
     @cached_property
     def goals(self) -> tuple[Goal, ...]:
+        if re.search(r"(?<![\d.eE])[2-9] ?\+", str(self.demand)):
+            raise InputError(f"Product '{self.name}' demands '{self.demand}'. {ONLY_ONCE}")
         goals = []
         for number, unit in map(split_goal, str(self.demand).split("&")):
             goals.append(Goal(self._amount("demand", number, "250, 40%, 150 TRP or 40% & 150 TRP"), unit))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.city import City
+from planner.model.doubts import Answer, Doubt, Refusal, refusal
 from planner.model.errors import InputError, listed
 from planner.model.flight import Flight
 from planner.model.format_prices import FormatPrice, format_prices
@@ -49,7 +50,9 @@ def rate_card(city: City, settings: ExposureSettings) -> RateCard:
     flight = settings.flight
     card = _campaign_card(city, settings, flight) if flight else _paper_card(city.panels)
     if not card.on_sale.any():
-        raise InputError(_nothing_free(city.panels, flight))
+        held_back = flight and city.panels.terms.held_back.any()
+        causes = [doubt for doubt in city.doubts if held_back and doubt.kind == "billboards" and doubt.rows]
+        raise Refusal(Doubt(_nothing_free(city.panels, flight)), *causes)
     return card
 
 
@@ -58,12 +61,12 @@ def paper_city(city: City) -> City:
     panels = city.panels
     if not panels.priced:
         return replace(city, currency="")
-    check_one_period(panels, "Plan a campaign (--weeks), which allows for that")
+    check_one_period(panels, Answer("Plan a campaign, which allows for that", "weeks", "4"))
     rated = panels.for_paper()
     return city if rated is panels else replace(city, panels=rated)
 
 
-def check_one_period(panels: Panels, advice: str) -> None:
+def check_one_period(panels: Panels, otherwise: Answer) -> None:
     """The paper's model compares rates as they stand."""
     if panels.rate is None or panels.terms.periods_in_doubt:
         return
@@ -71,17 +74,30 @@ def check_one_period(panels: Panels, advice: str) -> None:
     period_days = np.unique(stated[~np.isnan(stated)])
     if len(period_days) > 1:
         periods = listed(counted(int(days), "day") for days in period_days)
-        raise InputError(
-            f"The faces have prices for different periods: {periods}. {advice}, or give each price for the same period."
-        )
+        raise refusal(f"The faces have prices for different periods: {periods}. Give each for the same one.", otherwise)
 
 
 def free_for(panels: Panels, flight: Flight | None) -> Bools:
     """Which panels are, by themselves, free for the whole flight."""
     terms, days = panels.terms, flight and flight.day_numbers
+    free = terms.available & ~terms.held_back if flight else terms.available
     if not days:
-        return terms.available
-    return terms.available & (terms.available_from <= days[0]) & (terms.available_to >= days[1])
+        return free
+    return free & (terms.available_from <= days[0]) & (terms.available_to >= days[1])
+
+
+def offered(panels: Panels, flight: Flight) -> Bools:
+    """Which panels a campaign can buy. A package is on sale only if all of its panels are."""
+    return np.asarray(_least_of_bundle(free_for(panels, flight), _packages(panels)))
+
+
+def periods_paid(period_days: Floats, flight: Flight) -> Floats:
+    return np.ceil(flight.days / np.nan_to_num(period_days, nan=DEFAULT_PERIOD_DAYS))
+
+
+def _packages(panels: Panels) -> Longs:
+    names = panels.terms.package
+    return np.asarray(pd.factorize(np.where(names == "", None, names))[0])  # type: ignore[call-overload]
 
 
 def _paper_card(panels: Panels) -> RateCard:
@@ -108,23 +124,22 @@ def _campaign_card(city: City, settings: ExposureSettings, flight: Flight) -> Ra
     printed = (terms.production > 0) | (terms.installation > 0)
     whole = printed | np.where(terms.sold_as == "", ~(by_cpm | listed_slots), terms.sold_as == "whole")
 
-    bundle = pd.factorize(np.where(terms.package == "", None, terms.package))[0]  # type: ignore[call-overload]
+    bundle = _packages(panels)
     if listed_slots:
         # The avails are the only slots that there are, so a whole face is the bundle of its own.
         bundle = np.where(whole & (bundle == SINGLY), len(panels) + np.arange(len(panels)), bundle)
         whole = np.zeros_like(whole)
 
     rate, cpm, assumed = _prices(city, settings)
-    period_days = np.nan_to_num(np.nan if assumed else terms.period_days, nan=DEFAULT_PERIOD_DAYS)
     stated_share = np.ones(len(panels)) if panels.loop_share is None else panels.loop_share
     return RateCard(
         whole=whole,
         spots=_least_of_bundle(terms.spots, bundle),
         loop_share=np.where(stated_share < 1, stated_share, 1 / terms.loop_spots),
         bundle=bundle.astype(np.int32),
-        on_sale=_least_of_bundle(free_for(panels, flight), bundle),
+        on_sale=offered(panels, flight),
         rate=rate,
-        periods=np.ceil(np.full(len(panels), flight.days) / period_days),
+        periods=periods_paid(np.full(len(panels), np.nan) if assumed else terms.period_days, flight),
         cpm=cpm,
         production=terms.production,
         installation=terms.installation,
@@ -154,6 +169,8 @@ def _least_of_bundle(values: Ints | Bools, bundle: Longs) -> Any:
 
 def _nothing_free(panels: Panels, flight: Flight | None) -> str:
     terms = panels.terms
+    if flight and not (terms.available & ~terms.held_back).any() and terms.held_back.any():
+        return "No face is on sale: each lacks a price, has a term that could not be read, or is marked as unavailable."
     if not terms.available.any() or flight is None or flight.start is None:
         return "No face is on sale: each is marked as unavailable, or is in a package with one that is. Add faces."
     free_days = (terms.available_to - terms.available_from + 1)[terms.available]

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, Literal, Self, get_args
 
 from planner.model.clock import Cycle
+from planner.model.doubts import Answer, refusal
 from planner.model.errors import InputError, listed
 from planner.model.flight import MOST_WEEKS, Flight
 from planner.model.format_prices import parse_price
@@ -62,7 +63,9 @@ class ExposureSettings:
         if self.weeks is not None:
             self._check_campaign(self.weeks)
         elif self.scale_to_vendor:
-            raise InputError("Vendors' impressions are by the week, so scaling needs a campaign. Give --weeks 4 too.")
+            raise refusal(
+                "Vendors' impressions are by the week, so scaling needs a campaign.", Answer("", "weeks", "4")
+            )
         elif self.start is not None or self.prices:
             raise InputError("A start date and prices by format belong to a campaign. Give its length in weeks too.")
         else:

@@ -1,7 +1,7 @@
 """How each panel is sold. A campaign keeps to these terms; the paper's model heeds only `available`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -24,7 +24,10 @@ class Terms:
     last free days since 1970-01-01, and infinite where open.
 
     `impressions` and `reach` (people) or `reach_share` (of the market) are the vendor's figures for one week, or NaN.
-    `audience_impressions` has the same for each named audience, such as `A18-34`.
+    `audience_impressions` has the same for each named audience, such as `A18-34`. `in_market_share` is the
+    share of the impressions that are of people who live in the market, or NaN.
+
+    A panel is `held_back` from campaigns while it has no price, or a term that could not be read.
 
     `columns` names the panels' `details` that hold these terms as the vendor wrote them. `periods_in_doubt` says that
     the periods differ, but may be those of bookings or bills, so that the paper's model need not refuse them.
@@ -45,6 +48,8 @@ class Terms:
     impressions: Floats
     reach: Floats
     reach_share: Floats
+    in_market_share: Floats
+    held_back: Bools
     audience_impressions: Mapping[str, Floats] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
     periods_in_doubt: bool = False
@@ -57,6 +62,16 @@ class Terms:
     def of(cls, panels: int, **stated: Any) -> Self:
         unsaid = {name: np.full(panels, value, dtype) for name, (dtype, value) in _UNSAID.items()}
         return cls(**unsaid | stated)
+
+    def for_the_market(self) -> Self:
+        """With only the in-market part of the impressions, where that is known."""
+        return replace(self, impressions=self.impressions * np.nan_to_num(self.in_market_share, nan=1))
+
+    @property
+    def digested(self) -> list[Any]:
+        """The arrays that a scenario's digest covers. Stored digests lack the last two, so those count only if set."""
+        *always, in_market, held_back = (getattr(self, name) for name in _UNSAID)
+        return always if np.isnan(in_market).all() and not held_back.any() else [*always, in_market, held_back]
 
 
 # Each array's type, and its value where the vendor says nothing.
@@ -76,4 +91,6 @@ _UNSAID: dict[str, tuple[Any, object]] = {
     "impressions": (np.float64, np.nan),
     "reach": (np.float64, np.nan),
     "reach_share": (np.float64, np.nan),
+    "in_market_share": (np.float64, np.nan),
+    "held_back": (np.bool_, False),
 }

@@ -45,6 +45,7 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "weekly_impressions": bought_side_by_side(plan).to_dict("records"),
         "violations": list(plan.violations),
         "warnings": list(analysis.warnings),
+        "doubts": [doubt.to_json() for doubt in analysis.doubts],
         "notes": list(plan.notes),
         "caveats": list(analysis.caveats),
     }

@@ -121,6 +121,11 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
     plan = analysis.plan
     sheet.line(analysis.title, bold=True, font_size=14)
     sheet.line(f"Period: {analysis.period}")
+    if analysis.doubts:
+        sheet.line("Questions about the files, to settle before buying", bold=True)
+        for doubt in analysis.doubts:
+            sheet.line(doubt.located.text)
+        sheet.line()
     sheet.figures(results_table(analysis), COLUMNS, formats)
     if not plan.problem.goals.plain:
         sheet.line()

@@ -17,9 +17,10 @@ from planner.inputs.movement.people import gather_people, merged_traits
 from planner.inputs.movement.trajectories import warn_of_repeats
 from planner.inputs.options_by_kind import Files
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
-from planner.inputs.report import Ambiguous, Report, Tally
+from planner.inputs.report import Report, Tally
 from planner.model.arrays import Ints
 from planner.model.data_days import DAY_S
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from planner.model.places import Place
 from planner.model.product import Product
@@ -30,7 +31,7 @@ from planner.prepare.preparation import Preparation
 from planner.prepare.shuffle import Run, Spilled, bucket_count, shares, spill
 from planner.prepare.thin import Thinned, partitions, thin
 from planner.prepare.workers import Workers
-from planner.storage.city_folder import CAMPAIGN_PRODUCTS_FILE, FORMAT_VERSION
+from planner.storage.city_folder import CAMPAIGN_PRODUCTS_FILE
 from planner.storage.prepared_city import Index, piece_file, place_sets, write_arrays, write_tables
 
 Progress = Callable[[float, str], None]
@@ -103,7 +104,7 @@ def prepare_city(order: Order, out: Path, workers: Workers, progress: Progress =
         beside |= {"outline.geojson": json.dumps(order.outline).encode()} if order.outline else {}
         beside |= {CAMPAIGN_PRODUCTS_FILE: products_csv(order.campaign_products)} if order.campaign_products else {}
         # Version 1 does not read campaign products, such as those that an earlier city left in this folder.
-        version = {"format_version": FORMAT_VERSION if order.campaign_products else 1}
+        version = {"format_version": 2 if order.campaign_products else 1}  # the earliest that holds it all
         commit(data, {**facts, **order.facts, **version}, beside)
         size_bytes = sum(file.stat().st_size for file in data.iterdir())
     return Prepared(reports, len(people), int(np.count_nonzero(index.records)), int(index.records.sum()), size_bytes)
@@ -126,7 +127,7 @@ def _check_axes(first_places: Places, sites: Places) -> None:
         if len(first_places.lat):
             check_together(first_places, sites)
     except InputError as error:
-        if isinstance(error, Ambiguous):
+        if isinstance(error, Refusal):
             raise
 
 

@@ -138,5 +138,6 @@ def code_digest() -> str:
     """Of the whole package. Workers that differ in it could split a person in two without any error."""
     package = Path(__file__).parents[1]
     # A wheel carries the app's pages in `_home`, and a checkout of the same version does not.
-    files = (file for file in package.rglob("*.py") if not file.is_relative_to(package / "_home"))
+    files = [file for file in package.rglob("*.py") if not file.is_relative_to(package / "_home")]
+    files += package.glob("inputs/vocabulary/*.toml")
     return digest(*sorted(file.read_text("utf-8") for file in files))

@@ -8,31 +8,40 @@ import os
 import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from planner.home import HOME
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city
-from planner.inputs.read_options import Kind, ReadOptions
+from planner.inputs.read_options import PAIRED, Kind, ReadOptions
+from planner.inputs.report import Report
 from planner.model.city import City
 from planner.model.errors import InputError, suggestion
 from planner.model.places import Place
 from planner.model.product import Product
 from planner.storage.prepared_city import open_prepared
 
-FORMAT_VERSION = 2
+# Version 2 added two files, and version 3 the settings that answer doubts.
+FORMAT_VERSION = 3
 CAMPAIGN_PRODUCTS_FILE, PLACES_FILE = "campaign-products.csv", "places.csv"
 _FACTS = {"name": str, "description": str, "currency": str, "simulated": bool, "modelled_prices": bool, "credits": list}
 _KEYS = _FACTS | {"format_version": int, "timezone": str, "population": int | float, "reading": dict, "prepared": dict}
 _READING = {"swap_axes": bool, "utc": bool, "keep_strays": bool, "header_row": int, "columns": dict}
 _READING |= dict.fromkeys(("date_order", "encoding", "separator", "decimal", "sheet"), str)
+_READING |= dict.fromkeys(("zero_is_free", "mend_positions", "keep_hidden"), bool)
+_READING |= {"read_as": dict, "face_prices": dict, "accepted": list}
 _KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people", "products")
+
+Read = TypeVar("Read")
 
 
 @dataclass(frozen=True)
 class Folder:
-    """A city folder, with all but its large files read. `facts` are those keys of city.toml that describe the city."""
+    """A city folder, with all but its large files read. `facts` are those keys of city.toml that describe the city.
+
+    `doubtful` are the reports on its products and places that have doubts.
+    """
 
     path: Path
     config: dict[str, Any]
@@ -43,6 +52,7 @@ class Folder:
     outline: dict[str, Any] | None
     campaign_products: tuple[Product, ...]
     places: tuple[Place, ...]
+    doubtful: tuple[Report, ...]
 
 
 def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
@@ -62,7 +72,7 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
     population = facts.pop("population", None)
     city = replace(loaded.city, **facts, outline=folder.outline, campaign_products=folder.campaign_products)
     city = _with_places(city, folder.places)
-    return Loaded(city if population is None else city.with_population(population), loaded.reports)
+    return Loaded(city if population is None else city.with_population(population), (*loaded.reports, *folder.doubtful))
 
 
 def _with_places(city: City, places: tuple[Place, ...]) -> City:
@@ -97,14 +107,31 @@ def open_folder(name_or_folder: str | os.PathLike[str]) -> Folder:
     config = read_config(path)
     options = {kind: _options(config, kind, path) for kind in _KINDS}
     files = {kind: files_named(path, kind) for kind in _KINDS}
-    products = read_products(files["products"], options["products"])[0] if files["products"] else ()
+    reports = list[Report]()
+
+    def kept(read: tuple[Read, Report]) -> Read:
+        reports.append(read[1])
+        return read[0]
+
+    products = kept(read_products(files["products"], options["products"])) if files["products"] else ()
     facts = {key: config[key] for key in (*_FACTS, "population") if key in config}
     facts |= {"credits": tuple(map(str, config["credits"]))} if "credits" in config else {}
     added = _added_files(path, config)
-    campaign_products = read_products(added[CAMPAIGN_PRODUCTS_FILE])[0] if CAMPAIGN_PRODUCTS_FILE in added else ()
-    places = read_places(added[PLACES_FILE])[0] if PLACES_FILE in added else ()
+    campaign_products = kept(read_products(added[CAMPAIGN_PRODUCTS_FILE])) if CAMPAIGN_PRODUCTS_FILE in added else ()
+    places = kept(read_places(added[PLACES_FILE])) if PLACES_FILE in added else ()
     outline = _outline(path / "outline.geojson")
-    return Folder(path, config, facts, files, options, products, outline, campaign_products, places)
+    return Folder(
+        path,
+        config,
+        facts,
+        files,
+        options,
+        products,
+        outline,
+        campaign_products,
+        places,
+        tuple(report for report in reports if report.unsettled),
+    )
 
 
 def _added_files(folder: Path, config: dict[str, Any]) -> dict[str, Path]:
@@ -169,8 +196,8 @@ def _options(config: dict[str, Any], kind: Kind, folder: Path) -> ReadOptions:
     """From the table `[reading.KIND]`, whose keys are those of ReadOptions."""
     settings = dict(config.get("reading", {}).get(kind, {}))
     _check(settings, _READING, folder / "city.toml")
-    columns = tuple((field, str(header)) for field, header in settings.pop("columns", {}).items())
-    return ReadOptions(config.get("timezone"), columns=columns, **settings)
+    settings |= {name: tuple(settings.get(name, {}).items()) for name in PAIRED}
+    return ReadOptions(config.get("timezone"), **settings | {"accepted": tuple(map(str, settings.get("accepted", ())))})
 
 
 def _outline(file: Path) -> dict[str, Any] | None:

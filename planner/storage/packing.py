@@ -19,7 +19,7 @@ from planner.storage.versions import check_version
 T = TypeVar("T")
 
 FORMAT = "billboard-planner project"
-# Version 2 added assumed frequencies and `same_people` to the settings.
+# Version 2 added assumed frequencies and `same_people` to the settings, and doubts with their answers.
 FORMAT_VERSION = 2
 DIGEST = re.compile(r"[0-9a-f]{64}")
 # One workbook may serve as every kind of file, in each set of uploads. A document that names it more often is a bomb.

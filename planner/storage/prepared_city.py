@@ -10,7 +10,8 @@
 
 Arrays and tables carry checksums, and nothing is pickled. Version 1 has no terms, places or counts by day.
 Version 2 lacks the fields of panels and terms that keep the paper's model as the first release had it.
-Version 3 lacks the `returns` by which the number of people is projected.
+Version 3 lacks the `returns` by which the number of people is projected, the reports' doubts, and the terms
+`in_market_share` and `held_back`.
 """
 
 import json
@@ -32,6 +33,7 @@ from planner.inputs.city import Loaded
 from planner.inputs.report import Report
 from planner.model.arrays import Bools, Floats, Ints, Longs, ranges
 from planner.model.city import City, Footprint, Thinning
+from planner.model.doubts import Doubt
 from planner.model.errors import InputError
 from planner.model.panels import Avails, Panels
 from planner.model.people import People
@@ -39,6 +41,7 @@ from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.terms import Terms
+from planner.storage.typed_json import plain, typed
 
 VERSION = 4
 _DAMAGE = (OSError, EOFError, ValueError, LookupError, TypeError, RuntimeError, zipfile.BadZipFile, pa.ArrowException)
@@ -109,7 +112,9 @@ def write_tables(
         _write_fields(data / "terms.parquet", panels.stated_terms)
     columns = {name: [getattr(place, name) for place in places] for name in Place.__dataclass_fields__}
     pq.write_table(pa.table(columns), data / "places.parquet", write_statistics=False, write_page_checksum=True)
-    (data / "reports.json").write_text(json.dumps([vars(_without_folders(report)) for report in reports], indent=1))
+    (data / "reports.json").write_text(
+        json.dumps([plain(_without_folders(report), {}) for report in reports], indent=1)
+    )
 
 
 def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Product, ...]) -> Loaded:
@@ -127,10 +132,10 @@ def open_prepared(folder: Path, config: Mapping[str, Any], products: tuple[Produ
                 fields["avails"] = Avails(**_read_fields(file))
         if fields.get("stated_terms"):
             with _reading(data / "terms.parquet") as file:
-                fields["stated_terms"] = Terms(**_read_fields(file))
+                fields["stated_terms"] = Terms.of(len(fields["ids"]), **_read_fields(file))
         panels = Panels(**fields)
     with _reading(data / "reports.json") as file:
-        reports = tuple(Report(**_with_tuples(report)) for report in json.loads(file.read_bytes()))
+        reports = tuple(map(_report_from, json.loads(file.read_bytes())))
         timezone = str(reports[0].timezone)
     with _reading(data / "places.parquet") as file:
         places = () if index.place_distances_m is None else _read_places(file)
@@ -161,10 +166,20 @@ def data_folder(folder: Path, config: Mapping[str, Any]) -> Path:
 def _without_folders(report: Report) -> Report:
     """A prepared city is passed on, and where its inputs lay is nobody else's business."""
     names = {file: PureWindowsPath(file).name for file in report.files}  # this class knows both kinds of slash
-    warnings = report.warnings
-    for file in sorted(names, key=len, reverse=True):
-        warnings = tuple(warning.replace(file, names[file]) for warning in warnings)
-    return replace(report, files=tuple(names[file] for file in report.files), warnings=warnings)
+
+    def bare(text: str) -> str:
+        for file in sorted(names, key=len, reverse=True):
+            text = text.replace(file, names[file])
+        return text
+
+    doubts = tuple(replace(doubt, text=bare(doubt.text)) for doubt in report.doubts)
+    files = tuple(names[file] for file in report.files)
+    return replace(report, files=files, warnings=tuple(map(bare, report.warnings)), doubts=doubts)
+
+
+def _report_from(stored: dict[str, Any]) -> Report:
+    doubts = typed(stored.get("doubts", ()), tuple[Doubt, ...], "doubts")
+    return Report(**_with_tuples(stored) | {"doubts": doubts})
 
 
 def _thinning(index: Index, footprint: Footprint) -> Thinning:

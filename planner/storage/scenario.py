@@ -8,8 +8,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import planner.inputs
 from planner.allocation.evaluation import evaluate
 from planner.analysis.plan_analysis import PlanAnalysis
@@ -102,9 +100,10 @@ def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
 
     Its findings are put back if they still hold. Otherwise a note gives the figures that it was saved with.
     """
-    same_data, gone = _is_for(scenario, exposure), list[str]()
+    same_data, gone, unlocked = _is_for(scenario, exposure), list[str](), list[str]()
     if not same_data:
         scenario, gone = _on_faces_of(scenario, exposure.city.panels)
+        scenario, unlocked = _without_locks_off_sale(scenario, exposure)
     problem, findings = scenario.setup.problem(exposure), scenario.findings
     plan = evaluate(problem, *problem.resolve(scenario.lines)[:2])
     if findings and findings.agree_with(plan) and (same_data or not scenario.read_alike):
@@ -115,6 +114,9 @@ def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
         plan = replace(plan, notes=(f"These figures are worked out afresh, since {why}. {saved}",))
     if gone:
         note = f"These faces are no longer in the data, so they are left out of the plan and its rules: {listed(gone)}."
+        plan = replace(plan, notes=(note, *plan.notes))
+    if unlocked:
+        note = f"These faces are no longer on sale, so they are unlocked: {listed(unlocked)}."
         plan = replace(plan, notes=(note, *plan.notes))
     return PlanAnalysis(plan, scenario.setup.options, scenario.name)
 
@@ -130,8 +132,7 @@ def other_data(scenario: Scenario, exposure: Exposure) -> str:
         )
     return (
         f"Another release saved this scenario, either on other data ({scenario.city}) or on files that now read "
-        "differently. If a price, a size or an id now comes from another column, choose the column as it was, as in "
-        "--column rate=HEADER."
+        "differently. If a price, a size or an id now comes from another column, choose the column as it was."
     )
 
 
@@ -158,6 +159,14 @@ def _on_faces_of(scenario: Scenario, panels: Panels) -> tuple[Scenario, list[str
     return replace(scenario, setup=setup, lines=followed(scenario.lines)), gone
 
 
+def _without_locks_off_sale(scenario: Scenario, exposure: Exposure) -> tuple[Scenario, list[str]]:
+    """Such a lock would keep the plan from opening. The plan keeps the face, and names it as a breach."""
+    off_sale = set(exposure.city.panels.ids[~exposure.inventory.card.on_sale])
+    locks = tuple(lock for lock in scenario.setup.locks if lock.billboard_id not in off_sale)
+    unlocked = sorted(off_sale & {lock.billboard_id for lock in scenario.setup.locks})
+    return replace(scenario, setup=replace(scenario.setup, locks=locks)), unlocked
+
+
 def _scenario(document: dict[str, Any]) -> Scenario:
     city, setup, found = document["city"], document["setup"], document["findings"]
     if document["format_version"] < 3:
@@ -180,7 +189,7 @@ def _data_digest(exposure: Exposure) -> str:
     city = exposure.city
     if not exposure.flight:
         return city.digest
-    return digest(city.digest, *(value for value in vars(city.panels.terms).values() if isinstance(value, np.ndarray)))
+    return digest(city.digest, *city.panels.terms.digested)
 
 
 @cache

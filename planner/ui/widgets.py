@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 import streamlit as st
 
+from planner.inputs.report import NOT_DATA, Report
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
 from planner.outputs.charts.style import CONFIG
 from planner.outputs.results import Column
 from planner.ui.server_internals import release_uploads
 from planner.ui.state.job import Job
-from planner.ui.text import message, plain
+from planner.ui.text import message, plain, without_flags
 
 if TYPE_CHECKING:
     from streamlit.delta_generator import DeltaGenerator
@@ -42,7 +43,7 @@ def action(work: Callable[[], object], place: str = "page") -> Callable[[], None
         try:
             work()
         except InputError as error:
-            tell(str(error), "error", place)
+            tell(without_flags(error), "error", place)
 
     return run
 
@@ -51,6 +52,16 @@ def tell(text: str, level: str = "success", place: str = "page") -> None:
     """The message stays until the user's next action: a rerun for background work must not wipe it unread."""
     st.session_state["message"] = place, level, text
     st.session_state["message is new"] = True
+
+
+def tell_how_read(report: Report, done: str = "", place: str = "page") -> None:
+    """What was `done` with a file, and what was dropped from it or is in doubt."""
+    dropped = [
+        f"{count:,} dropped: {reason}." for reason, count in report.dropped_counts.items() if reason not in NOT_DATA
+    ]
+    said = [*dropped, *map(without_flags, (*report.notes, *report.unsettled))]
+    if done or said:
+        tell(" ".join((done, *said)).strip(), "warning" if said else "success", place)
 
 
 def begin_run(page: str) -> None:
@@ -76,7 +87,7 @@ def shown_errors() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        st.error(message(str(error)), icon=":material/error:")
+        st.error(message(error), icon=":material/error:")
 
 
 def panes(name: str, widths: list[int]) -> "Sequence[DeltaGenerator]":

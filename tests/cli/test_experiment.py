@@ -106,4 +106,4 @@ def test_a_refusal_names_no_flag_of_a_campaign(experiment, monkeypatch):
     mixed = read_city(upload(CLEAN), upload("id,lat,lon,rate\nP1,40.758,-73.9856,5/day\nP2,40.75,-73.98,9/week\n")).city
     monkeypatch.setattr(Data, "load", lambda _: mixed)
     said = experiment("--costs city", status=2).err
-    assert ("Use the paper's costs" in said, "--weeks" in said) == (True, False)
+    assert ("use the paper's costs (--costs paper)" in said, "--weeks" in said) == (True, False)

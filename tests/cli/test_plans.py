@@ -9,28 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from planner.cli import COMMANDS, main
+from planner.cli import COMMANDS
 from planner.home import HOME
 from planner.inputs.templates import TEMPLATES
 
 DATA = "--trajectories trajectories.csv --billboards billboards.csv --people people.csv"
 BRIEF = f"{DATA} --products products.csv"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for kind, text in TEMPLATES.items():
-        Path(f"{kind}.csv").write_text(text)
-
-    def command(line, status=0):
-        with pytest.raises(SystemExit) as ended:
-            main(line.split())
-        out, err = capsys.readouterr()
-        assert ended.value.code == status, err
-        return err if status else json.loads(out) if "--json" in line else out + err
-
-    return command
 
 
 def test_solve_prints_the_json_of_the_interface(run):
@@ -166,8 +150,11 @@ def test_a_campaign_from_the_command_line(run):
 @pytest.mark.parametrize(
     ("column", "cell", "message"), [("spots", "3", "more spots"), ("available_to", "soon", "cannot be read")]
 )
-def test_a_bad_term_stops_a_campaign_but_not_the_papers_model(run, column, cell, message):
+def test_a_bad_term_keeps_its_face_out_of_a_campaign_but_not_of_the_papers_model(run, column, cell, message):
     rows = [f"billboard_id,lat,lon,rate,{column}", "B1,40.758,-73.9856,240,", f"B2,40.75,-73.99,240,{cell}"]
     Path("billboards.csv").write_text("\n".join(rows))
-    assert re.match(f"Error: .*row 3.*{message}", run(f"solve {BRIEF} --weeks 4", status=2).splitlines()[-1])
-    assert "no campaign can be planned" in run(f"solve {BRIEF} --solver pdg")
+    (doubt,) = run(f"solve {BRIEF} --weeks 4 --solver pdg --json")["doubts"]
+    assert (doubt["rows"], doubt["column"], message in doubt["message"]) == ([3], column, True)
+    Path("locks.csv").write_text("product,billboard_id\n,B2")
+    assert "not on sale" in run(f"solve {BRIEF} --weeks 4 --sharing common --locks locks.csv", status=2)
+    assert run(f"solve {BRIEF} --solver pdg --sharing common --locks locks.csv --json")["slots"] >= 24

@@ -41,7 +41,7 @@ def test_audiences_of_different_ages_share_nobody(file):
 
 def test_with_no_size_an_audience_has_impressions_but_no_shares(file):
     for demand in ("10%", "50 TRP"):
-        with pytest.raises(InputError, match=r'size of its audience is not known. Give --audience-size "A18-34='):
+        with pytest.raises(InputError, match=r"size of its audience is not known.*--audience-size A18-34="):
             problem_for(file, [Product("P", demand, "A18-34")])
     plan = planner.solve(problem_for(file, [Product("P", "200000 impressions", "A18-34")]), "celf")
     summary = planner.plan_summary(plan)

@@ -51,7 +51,6 @@ def test_two_vendors_with_colliding_ids_and_other_periods_make_one_plan(tmp_path
         ({"impressions": 5000}, {"weeks": None}, "planned as a campaign.*--weeks"),
         ({"impressions": 5000}, {"population": None}, "--population"),
         ({}, {}, "no impressions, and there are no trajectories"),
-        ({"impressions": 5000, "reach": [10, 6000, 10]}, {}, "row 3: the reach is above the impressions"),
         ({"impressions": 5e6, "reach": [9e5, 9e5, 2e6]}, {}, r"grid.csv, row 4 \(U2\): the reach is above the popul"),
         ({"impressions": 5000, "Reach %": [0.1, 9, 0.1]}, {}, r"row 3 \(U1\): the reach, as a share of 1,000,000"),
         ({"impressions": 5000, "reach": [2.5, 3, 4]}, {}, "over 200 times the reach.*as in 2.5%"),

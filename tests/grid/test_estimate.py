@@ -61,6 +61,7 @@ def test_faces_with_no_reach_take_after_those_that_have_one_and_widen_the_range(
     assert any("no reach or frequency for 1 face" in caveat for caveat in problem.exposure.caveats)
 
 
+@pytest.mark.filterwarnings("ignore:.*hardly a real price")
 def test_reach_stays_below_the_impressions_and_the_population(tmp_path):
     sites = [(0, 900 * n) for n in range(30)]
     huge = bought(problem_for(grid_file(tmp_path, sites, impressions=2e6, reach=9e5), weeks=52), *range(30))
@@ -138,6 +139,7 @@ def test_reach_grows_with_the_weeks_at_a_frequency_of_1_and_little_at_4(tmp_path
 
 @pytest.mark.parametrize("frequency", [1.01, 4])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.filterwarnings("ignore:.*hardly a real price")
 def test_the_range_holds_the_reach_among_people_who_were_drawn_at_random(tmp_path, frequency, seed):
     """Each of ten far faces has passers-by of its own, whose weekly rates differ as in the negative binomial."""
     draw, shape = np.random.default_rng(seed), 0.1

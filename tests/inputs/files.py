@@ -9,6 +9,7 @@ import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.inventory.billboards import read_billboards
 from planner.inputs.movement.feed import open_feed
 from planner.inputs.movement.trajectories import gather
@@ -105,3 +106,12 @@ def said(read, *phrases):
 
 def day(text):
     return np.datetime64(text).astype(int)
+
+
+def read_plan(*given, **options):
+    return read_plan_files(*given, **options)[0]
+
+
+def doubts_of(read):
+    """The open doubts of what `vendor` or `movement` gives, as the commands word them."""
+    return " ".join(map(str, read.report.unsettled))

@@ -14,8 +14,8 @@ from planner.inputs.brief.products import read_products
 from planner.inputs.city import read_city
 from planner.inputs.matching.coordinates import Places
 from planner.inputs.read_options import ReadOptions
-from planner.inputs.report import Ambiguous
 from planner.inputs.templates import TEMPLATES
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from planner.model.problem import Problem
 from planner.model.product import Product
@@ -80,9 +80,9 @@ def test_the_panels_tell_which_file_is_swapped_and_one_flag_mends_it(kinds):
     texts = [
         swapped(text) if kind in kinds else text for kind, text in (("trajectories", CLEAN), ("billboards", PANELS))
     ]
-    with pytest.raises(Ambiguous, match="--swap-axes") as asked:
+    with pytest.raises(Refusal, match="--swap-axes") as asked:
         load(*texts)
-    assert (asked.value.setting, asked.value.kind) == ("swap_axes", kinds[0])
+    assert (asked.value.doubts[0].answers[0].setting, asked.value.doubts[0].kind) == ("swap_axes", kinds[0])
     assert load(*texts, swap_axes=True).city.digest == load(CLEAN, PANELS).city.digest
 
 
@@ -90,7 +90,7 @@ def test_a_shared_setting_goes_to_the_file_that_it_fits():
     odd = "Title\n" + CLEAN.replace("lat", "north").replace(",", "~")
     city = load(odd, PANELS, columns=(("lat", "North"),), separator="~", header_row=2).city
     assert city.digest == load(CLEAN, PANELS).city.digest
-    with pytest.raises(Ambiguous, match="no column 'Nord'"):
+    with pytest.raises(Refusal, match="no column 'Nord'"):
         load(CLEAN, PANELS, columns=(("lat", "Nord"),))
 
 
@@ -156,7 +156,7 @@ def test_a_version_1_folder_leaves_the_files_of_version_2_unread(tmp_path):
 @pytest.mark.parametrize(
     ("config", "message"),
     [
-        ("format_version = 3\nfuture = 1", "format version 3.*Upgrade"),
+        ("format_version = 4\nfuture = 1", "format version 4.*Upgrade"),
         ('timezon = "UTC"', "Did you mean timezone"),
         ('simulated = "no"', "true or false"),
         ("name = ", "not valid TOML"),

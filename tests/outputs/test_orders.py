@@ -15,12 +15,12 @@ from hypothesis import strategies as st
 import planner
 from planner.analysis.groups import reach_by_group
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.inputs.brief.plans import read_plan
 from planner.inputs.read_options import ReadOptions
 from planner.inputs.tables.source import Upload
 from planner.kinds.sale_terms import sale_terms
 from planner.outputs.formats import FORMATS
 from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, score, street
+from tests.inputs.files import read_plan
 from tests.support import texts
 
 

@@ -76,7 +76,7 @@ def test_a_real_change_of_the_people_is_still_noticed():
 
 def test_a_price_that_is_now_read_better_is_noticed_with_the_way_back():
     notice, plan, found = opened("two-prices", city_on(FILES / "two-prices.csv"))
-    assert ("--column rate=HEADER" in notice, plan.cost < found["cost"], plan.lower_bound) == (True, True, None)
+    assert ("choose the column as it was" in notice, plan.cost < found["cost"], plan.lower_bound) == (True, True, None)
     assert f"As saved, this plan cost ${found['cost']:.0f}" in plan.notes[0]
     _, plan, _ = opened("two-prices", city_on(FILES / "two-prices.csv", columns=(("rate", "rate"),)))
     assert (plan.cost, plan.lower_bound) == pytest.approx((found["cost"], found["lower_bound"]))
@@ -94,13 +94,15 @@ def test_a_price_that_is_now_read_better_is_noticed_with_the_way_back():
         ("rate,spots", ["5,3", "6,3"], "more spots"),
     ],
 )
-def test_a_bad_period_or_term_stops_only_a_campaign(headers, cells, fault):
+def test_a_bad_period_or_term_is_kept_only_out_of_campaigns(headers, cells, fault):
     file = panels(headers, *cells)
     assert fault in inspect(file, "billboards").warnings[0]
     city = city_on(file)
     assert list(planner.build_problem(city).city.panels.rate) == [5, 6]
-    with pytest.raises(planner.InputError, match=fault):
-        planner.build_problem(city, weeks=4)
+    assert city.panels.terms.held_back[1]
+    if city.panels.terms.held_back.all():
+        with pytest.raises(planner.InputError, match=fault):
+            planner.build_problem(city, weeks=4)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +110,6 @@ def test_a_bad_period_or_term_stops_only_a_campaign(headers, cells, fault):
     [
         ("rate,period", ["5,day", "6,month", "7,soon"], "different periods: 1 day, 31 days"),
         ("rate,period,spots", ["5,day,3", "6,month,3"], "different periods: 1 day, 31 days"),
-        ("rate", ["5/hour", "6/week"], "for a period that is not known"),
     ],
 )
 def test_prices_for_different_periods_are_refused_as_they_were(headers, cells, fault):
@@ -162,3 +163,7 @@ def test_the_papers_model_does_not_read_a_plans_spots(spots, tmp_path):
     problem = planner.build_problem(city_on(FILES / "terms.csv"), [planner.Product("Tea", 1)])
     plan = planner.evaluate(problem, file)
     assert (plan.slots, plan.cost, plan.violations) == (1, pytest.approx(100), ())
+
+
+def test_a_price_for_an_unknown_period_is_never_compared_with_one_for_a_week():
+    assert list(city_on(panels("rate", "5/hour", "6/week")).panels.for_paper().ids) == ["P2"]

@@ -47,6 +47,15 @@ def test_a_face_that_has_gone_is_named_and_the_saved_figures_are_given(saved, tm
     assert f"As saved, this plan cost ${plan.cost:,.0f}" in again.notes[1]
 
 
+def test_a_locked_face_that_is_no_longer_on_sale_is_unlocked_and_named(saved, tmp_path):
+    grid, plan, content = saved
+    with pytest.warns(UserWarning, match="Marked as unavailable"):
+        again = reopened(content, grid.assign(Status=["Sold" if n == 3 else "Available" for n in range(12)]), tmp_path)
+    assert (sites(again), again.problem.locks) == (sites(plan), ())
+    assert again.notes[0] == "These faces are no longer on sale, so they are unlocked: U3."
+    assert any("U3" in str(violation) for violation in again.violations)
+
+
 def test_a_proof_outlives_a_change_of_reading_only_with_a_label(saved, tmp_path, monkeypatch):
     grid, plan, content = saved
     noted = grid.assign(Remarks="lit")

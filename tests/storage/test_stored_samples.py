@@ -85,3 +85,9 @@ def test_scenario_version_3():
     assert {face.billboard_id for face in scenario.faces} == set(planner.plan_table(plan)["billboard_id"]) != set()
     assert (plan.solver, plan.robust, scenario.setup.exposure.same_people) == ("best", True, False)
     assert (plan.cost, plan.lower_bound) == (pytest.approx(scenario.findings.cost), scenario.findings.lower_bound)
+
+
+def test_city_folder_version_3_keeps_the_answers_to_its_doubts():
+    city = planner.load_city(SAMPLES / "city-v3")
+    assert (list(city.panels.rate), city.panels.terms.period_days[0]) == ([450, 0, 380], 7)
+    assert (city.panels.terms.held_back.any(), city.doubts) == (False, ())

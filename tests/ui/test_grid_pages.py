@@ -48,7 +48,7 @@ def test_an_uploaded_grid_asks_for_its_population_and_then_its_audiences_size(tm
     give_billboards(app.workspace, tmp_path, **GRID)
     assert "Give the market population" in texts(app.open("city"))
     app.work = app.workspace.work
-    assert "population on the City page" in texts(app.open("plan"))
+    assert "population. That is on the City page" in texts(app.open("plan"))
 
     app.open("city").number_input(key="population").set_value(200_000)
     assert "no impressions for 1 face: U3" in texts(app.run())
@@ -56,7 +56,7 @@ def test_an_uploaded_grid_asks_for_its_population_and_then_its_audiences_size(tm
     app.work.edit(0, audience="A18-34", demand="20000 impressions")
     assert "A point of reach is a share" in texts(app.open("plan", plan_view="Budget"))
     app.work.edit(0, demand="10%")
-    assert "Give the people in A18-34 on the City page" in texts(app.open("plan"))
+    assert "Give its size. That is on the City page" in texts(app.open("plan"))
     app.open("city").number_input(key="size-A18-34").set_value(60_000)
     app.run()
     assert not app.open("plan").error

@@ -117,9 +117,9 @@ def test_a_proposal_is_scored_against_the_cheapest_plan_of_its_reach(app):
 
 def test_a_plan_files_spots_count_in_a_campaign_only(app):
     offer = Upload("offer.csv", b"billboard_id,spots\nb1,3\n")
-    assert len(app.work.locks_in(offer)) == 1
+    assert len(app.work.locks_in(offer)[0]) == 1
     app.work.set_campaign(True)
-    assert len(app.work.locks_in(offer)) == 3
+    assert len(app.work.locks_in(offer)[0]) == 3
 
 
 def test_no_other_plan_is_offered_for_a_proposal_that_cannot_be_beaten(app):

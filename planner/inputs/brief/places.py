@@ -9,7 +9,12 @@ import numpy as np
 import pyarrow as pa
 
 from planner.inputs.matching import coordinates
-from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
+from planner.inputs.matching.appearance import KEPT, doubt_cells, unseen_rows
+from planner.inputs.matching.columns import named_columns
+from planner.inputs.matching.header_words import squashed
+from planner.inputs.matching.matched_rows import read_sheets, sheets_report
+from planner.inputs.matching.sheet import Sheet
+from planner.inputs.matching.strays import MEND, is_slip, mended, stray_panels
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report
 from planner.inputs.tables.source import Source
@@ -27,12 +32,18 @@ _SHAPE_OR_LINE = rf"{SHAPE}|^(srid=\d+;)?\s*(multi)?linestring"
 def read_places(
     sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS
 ) -> tuple[tuple[Place, ...], Report]:
-    """A file with no column of sets is one set, with the file's name. Polygons are kept as areas."""
+    """A file with no column `set` is a set, with the file's name. Polygons are kept as areas.
+
+    A column such as `type` names further sets, and a place is then in both.
+    """
     sheets = read_sheets(sources, "places", options, _complete)
-    places = tuple(place for sheet in sheets for place in _places(sheet))
-    sheets[0].tally.records = len(places)
-    sheets[0].tally.require_records(sheets[0].table.file.name)
-    return places, sheets_report(sheets)
+    tally, places = sheets[0].tally, list[Place]()
+    for sheet in sheets:
+        in_each_set = _places(sheet)
+        tally.records += len(in_each_set)
+        places += [place for copies in in_each_set for place in copies]
+    tally.require_records(sheets[0].table.file.name)
+    return tuple(places), sheets_report(sheets, sets=dict(Counter(place.set for place in places)))
 
 
 def _complete(sheet: Sheet) -> Sheet:
@@ -40,25 +51,49 @@ def _complete(sheet: Sheet) -> Sheet:
     return sheet
 
 
-def _places(listed: Sheet) -> list[Place]:
-    positions, outlines = _located(listed)
-    coordinates.check_degrees(positions, listed.table.file.name, "places")
-    sheet, kept = listed.without(position_faults(*positions)), positions.is_valid()
+def _places(whole: Sheet) -> list[list[Place]]:
+    """For each row that has a position, its place in each of its sets."""
+    positions, outlines = _located(whole)
+    coordinates.check_degrees(positions, whole.table.file.name, "places")
+    if whole.options.mend_positions:
+        positions = mended(positions)
+    valid, slips = (
+        positions.is_valid(),
+        {cause: rows for cause, rows in stray_panels(positions).items() if is_slip(cause)},
+    )
+    for cause, slipped in slips.items():
+        if (rows := slipped & (outlines == "")).any():
+            whole.doubt(f"A rule will miss places whose {cause} ({whole.where(rows)}).", "", rows, MEND)
+    unseen_rows(whole, KEPT)
+    doubt_cells(whole)
+    sheet = whole.without_doubtful(position_faults(*positions), lambda _: ())
     lat, lon = positions.valid()
     sheet.tally.cover(lat=lat, lon=lon)
-    sets = _spelled_alike(sheet.texts("set"))
-    if "set" in sheet:
+
+    sets, own_name = _spelled_alike(sheet.texts("set")), re.sub(r"[|&:=]", " ", sheet.table.file.stem)
+    if names_its_sets := _names_its_sets(sheet):
         sheet.refuse(sets == "", "there is no set", "Name the set that the place belongs to, as in stores.")
-    own_name = re.sub(r"[|&:=]", " ", sheet.table.file.stem)
     places = []
     for row, name_of_set, *fields in zip(
-        sheet.rows, sets, lat.tolist(), lon.tolist(), sheet.texts("name"), outlines[kept], strict=True
+        sheet.rows, sets, lat.tolist(), lon.tolist(), sheet.texts("name"), outlines[valid], strict=True
     ):
+        names = (
+            [name_of_set]
+            if names_its_sets or name_of_set.casefold() == own_name.casefold()
+            else [name_of_set, own_name]
+        )
         try:
-            places.append(Place(name_of_set or own_name, *fields))
+            places.append([Place(name, *fields) for name in names if name])
         except InputError as error:
             sheet.fail([row], error)
     return places
+
+
+def _names_its_sets(sheet: Sheet) -> bool:
+    """Whether a column is there to name the sets, and is not some type or group that the places happen to have."""
+    if "set" not in sheet:
+        return False
+    return "set" in named_columns("places", sheet.options) or "set" in squashed(sheet.columns["set"])
 
 
 def _spelled_alike(names: Texts) -> Texts:

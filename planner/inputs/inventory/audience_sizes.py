@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from planner.inputs.inventory import figures
-from planner.inputs.matching.matched_rows import Sheet
-from planner.inputs.values.periods import period_in
+from planner.inputs.matching.sheet import Sheet
 from planner.model.arrays import Floats
 from planner.model.words import amount
 
@@ -42,19 +41,21 @@ def read(sheets: Sequence[Sheet]) -> dict[str, float]:
 
 def _stated(sheet: Sheet, name: str) -> Floats:
     for header in filter(_POPULATION.search, sheet.unmatched):
-        heading = figures.heading_of(_POPULATION.sub("impressions", header))
+        heading = figures.figure_in(header, _POPULATION.sub("impressions", sheet.wording.of(header)))
         if heading and heading.audience == name:
             return figures.amounts(replace(sheet, columns={"impressions": header}), "impressions")
     return np.empty(0)
 
 
 def _implied(sheet: Sheet, name: str, field: str) -> Floats:
-    headings = [each for each in map(figures.heading_of, sheet.unmatched) if each and each.audience == name]
-    columns = {each.figure: each.header for each in headings if each.figure != "impressions"}
+    headings = [figures.figure_header(sheet, header) for header in sheet.unmatched]
+    columns = {
+        each.figure: each.header for each in headings if each and each.audience == name and each.figure != "impressions"
+    }
     if len(columns) < 2:
         return np.empty(0)
     columns["impressions"] = sheet.columns[field]
-    if len({days for days in map(period_in, columns.values()) if days > 0}) > 1:
+    if len({days for header in columns.values() if (days := sheet.meaning_under(header).days) > 0}) > 1:
         return np.empty(0)
     own = replace(sheet, columns=columns)
     views_at_full_reach = figures.amounts(own, "frequency") * figures.people_or_share(own)[1]

@@ -8,28 +8,28 @@ import numpy as np
 import pyarrow as pa
 
 from planner.inputs.matching.header_words import english
-from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.matching.sheet import Sheet
 from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import numeric_dates, settle_order
 from planner.inputs.values.statuses import NOT_YET_KNOWN, is_free, yes_or_no
 from planner.inputs.values.text import MISSING, distinct, matching
 from planner.inputs.values.times import EARLIEST_S, read_times
+from planner.inputs.vocabulary import any_of
 from planner.model.arrays import Bools, Floats
 from planner.model.data_days import DAY_S
+from planner.model.doubts import Refusal
 from planner.model.errors import listed
 
 _FLAGS = ("available", "status", "sold")
 FIELDS = (*_FLAGS, "available_from", "available_to")
+_UNTIL = any_of("ranges.until")
 _BETWEEN = (
-    r"(?i)\s+(?:-|to|thru|through|until|till|al?|au|bis|até|hasta)\s+|\s*[–—~]\s*"
+    rf"(?i)\s+(?:-|{_UNTIL}|{any_of('ranges.between')})\s+|\s*[–—~]\s*"
     r"|(?<=[/.]\d\d) ?-|(?<=[/. ]\d{4}) ?-|(?<=-\d\d)/(?=\d{4})"
 )
-_LEAD = re.compile(
-    r"(?i)(?P<status>\D*?)[\s:]*\b(?:(?P<until>until|till|to|thru|through|hasta|até|jusqu'au|bis)"
-    r"|from|starting|as of|desde|a partir del?|à partir du|dès|del?|du|ab|vom)\b[\s:]*(?P<dates>.+)"
-)
+_LEAD = re.compile(rf"(?i)(?P<status>\D*?)[\s:]*\b(?:(?P<until>{_UNTIL})|{any_of('ranges.from')})\b[\s:]*(?P<dates>.+)")
 _MONTH = r"[^\W\d]{3,10}\.?,? \d{4}"
-_OPEN_ENDED = r"(?i)open|open.ended|ongoing|onwards?|tfn|indefinite(ly)?|any ?time"
+_OPEN_ENDED = f"(?i){any_of('phrases.open_ended')}"
 
 
 class _Said(NamedTuple):
@@ -44,7 +44,11 @@ class _Said(NamedTuple):
 def date_order(sheet: Sheet) -> DateOrder | None:
     said = [_said(text, field, sheet) for field in FIELDS for text in distinct(sheet.cells(field))[1]]
     dates = numeric_dates(pa.array([text for each in said for text in (each.first, each.last)], pa.string()))
-    return sheet.options.date_order or settle_order([dates], sheet.table.file.name, sheet.kind)
+    try:
+        return sheet.options.date_order or settle_order([dates], sheet.table.file.name, sheet.kind)
+    except Refusal as asked:
+        sheet.ask(asked.doubts[0].text, "available", *asked.doubts[0].answers)
+        return None
 
 
 def read(sheet: Sheet) -> dict[str, Any]:
@@ -58,11 +62,11 @@ def read(sheet: Sheet) -> dict[str, Any]:
         opens = _days([each.first for each in said], order, -np.inf) + [each.days_after for each in said]
         closes = _days([each.last for each in said], order, np.inf)
         unread = (np.isnan(opens) | np.isnan(closes) | [each.free is None for each in said])[codes]
-        if unread.any():
+        if (unread := unread & ~np.isin(sheet.rows, list(sheet.held_back))).any():
             _report_unread(sheet, field, unread)
         free &= np.array([each.free is not False for each in said])[codes]
         first, last = np.fmax(first, opens[codes]), np.fmin(last, closes[codes])
-    sheet.refuse(last < first, "the availability ends before it starts", "Correct the dates, or exchange them.")
+    sheet.hold_back("", last < first, "the availability ends before it starts", "Correct the dates, or exchange them.")
     return {"available": free, "available_from": first, "available_to": last}
 
 
@@ -117,7 +121,8 @@ def _report_unread(sheet: Sheet, field: str, unread: Bools) -> None:
     if field == "status" or matching(sheet.cells(field), NOT_YET_KNOWN)[unread].all():
         words = listed(dict.fromkeys(sheet.texts(field)[unread]), 3)
         where = sheet.where(unread)
-        sheet.tally.warn(f"Faces whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold.")
+        text = f"Faces whose '{header}' is {words} are taken to be on sale ({where}). If not, write sold."
+        sheet.doubt(text, header, unread)
         return
     forms = "yes, no, sold, or one stretch, such as 2027-03-01 to 2027-03-28" if field in _FLAGS else "it as 2027-03-01"
-    sheet.refuse_cells(field, unread, "cannot be read", f"Write {forms}.")
+    sheet.hold_back_cells(field, unread, "cannot be read", f"Write {forms}.")

@@ -5,23 +5,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
-from planner.inputs.matching.coordinates import Places, check_degrees, read_places
-from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
-from planner.inputs.matching.strays import stray_panels
+from planner.inputs.inventory.absurd import doubt_absurd
+from planner.inputs.inventory.currency import currency_of
+from planner.inputs.inventory.unpriced import with_given_prices
+from planner.inputs.matching.appearance import doubt_cells
+from planner.inputs.matching.coordinates import check_degrees, read_places
+from planner.inputs.matching.left_over import doubt_left_over
+from planner.inputs.matching.matched_rows import read_sheets, sheets_report
+from planner.inputs.matching.sheet import Sheet
+from planner.inputs.matching.strays import MEND, is_slip, mended, stray_panels
 from planner.inputs.matching.time_windows import read_windows
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
-from planner.inputs.report import Report
+from planner.inputs.report import Report, Tally, choosing_column
 from planner.inputs.tables.source import Source
 from planner.inputs.values.positions import position_faults
+from planner.inputs.values.text import floats, matching
 from planner.model.arrays import Longs, Texts
 from planner.model.clock import parse_day, window_minutes
+from planner.model.doubts import Answer, Refusal
 from planner.model.errors import InputError, listed
 from planner.model.panels import DEFAULT_PROBABILITY, Avails, Panels
 
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
-_NO_PRICES = "No column of prices was found. If there is one, name it with --column rate=HEADER."
+# Keys that no header can have, since headers are trimmed.
+_LAT, _LON = " lat", " lon"
+_A_DATE = r"^20\d\d-\d\d-\d\d( 00:00:00)?$|^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$"
 
 
 @dataclass(frozen=True)
@@ -36,22 +47,22 @@ class Billboards:
 
 
 def read_billboards(
-    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False, any_period: bool = False
+    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False
 ) -> Billboards:
-    """With `alone` the files are a grid with no movements, so no probability of seeing a panel is worked out.
-
-    With `any_period`, a price's period that cannot be understood counts as unstated. A campaign cannot allow that.
-    """
-    listed_sheets = read_sheets(sources, "billboards", options, columns.complete)
-    sheets = [prices.priced_rows(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
-    tally = sheets[0].tally
-    tally.records = sum(map(len, sheets))
-    tally.require_records(sheets[0].table.file.name)
-    _check_priced_alike(sheets)
-    for sheet in sheets:
-        prices.check_periods(sheet, any_period)
-    rows = identities.with_own_ids(pd.concat(map(_rows, filter(len, sheets)), ignore_index=True), sheets)
-    identities.check_repeats(rows, sheets)
+    """With `alone` the files are a grid with no movements, so no probability of seeing a panel is worked out."""
+    tally = Tally(patient=True)
+    with tally.asking_once():
+        listed_sheets = read_sheets(sources, "billboards", options, columns.complete, tally=tally)
+        sheets = [prices.with_usable_prices(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
+        tally.records = sum(map(len, sheets))
+        tally.require_records(sheets[0].table.file.name)
+        _check_priced_alike(sheets)
+        rows = identities.with_own_ids(pd.concat(map(_rows, filter(len, sheets)), ignore_index=True), sheets)
+        currency = currency_of(sheets)
+        identities.check_repeats(rows, sheets)
+    tally.patient = False
+    held_back = [row in sheets[sheet].held_back for sheet, row in zip(rows["sheet"], rows["row"], strict=True)]
+    rows = with_given_prices(rows.assign(held_back=held_back), sheets)
     panel, _ = pd.factorize(rows["id"])
     first = np.unique(panel, return_index=True)[1]
 
@@ -60,7 +71,7 @@ def read_billboards(
     if "loop_share" in given:
         given["loop_share"] = np.nan_to_num(given["loop_share"], nan=1.0)
     avails, date_order = _avails(sheets, panel, rows) if "cost" in rows else (None, None)
-    sites = sites.assign(available=np.bincount(panel, rows["available"]) > 0)
+    sites = sites.assign(**{key: np.bincount(panel, rows[key]) > 0 for key in ("available", "held_back")})
     panels = Panels(
         sites["id"].to_numpy(object),
         sites["lat"].to_numpy(),
@@ -72,30 +83,44 @@ def read_billboards(
         stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
         **given,  # type: ignore[arg-type]
     )
-    if not prices.is_priced(sheets[0]):
-        tally.warn(_NO_PRICES)
+    if not panels.priced_for_campaign and not any(map(prices.is_priced, sheets)):
+        named = choosing_column("Name the column of prices", "rate", sheets[0].unmatched)
+        sheets[0].doubt("No column of prices was found.", "", None, named)
     for whole, sheet in zip(listed_sheets, sheets, strict=True):
         terms.warn_of_broken_packages(whole, sheet)
         columns.warn_of_unused(replace(sheet, content=whole.content))
+        doubt_left_over(sheet, "rate", "cost", "cpm", "production", "installation")
+        doubt_cells(sheet)
+    doubt_absurd(sites, sheets, currency)
     tally.records = len(panels)
     tally.cover(lat=panels.lat, lon=panels.lon)
     date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)
     places = zip(panels.ids, sites["sheet"], sites["row"], strict=True)
     where = {each: f"{sheets[sheet].table.file.name}, row {row}" for each, sheet, row in places}
     sizes = audience_sizes.read(sheets)
-    return Billboards(panels, prices.currency(sheets), sheets_report(sheets, date_order=date_order), where, sizes)
-
-
-def _places(sheet: Sheet) -> Places:
-    return read_places(sheet.content.columns, sheet.columns).swapped(sheet.options.swap_axes)
+    return Billboards(panels, currency, sheets_report(sheets, date_order=date_order), where, sizes)
 
 
 def _placed(sheet: Sheet) -> Sheet:
-    """The sheet without the rows that have no position, or one far from all the others of their file."""
-    places = _places(sheet)
-    check_degrees(places, sheet.table.file.name, "billboards")
+    """The sheet without the rows that have no position, or one far from all the others. Positions gain columns."""
+    continued = sheet.marked("merged", sheet.columns.get("billboard_id", "?"))
+    sheet = sheet.without_doubtful({"id is merged with the one above": continued}, lambda _: ())
+    places = read_places(sheet.content.columns, sheet.columns).swapped(sheet.options.swap_axes)
+    try:
+        check_degrees(places, sheet.table.file.name, "billboards")
+    except Refusal as asked:
+        sheet.tally.ask(*asked.doubts)
+        places = places.swapped()
+    if sheet.options.mend_positions:
+        places = mended(places)
+    cells = {**sheet.content.columns, _LAT: pa.array(places.lat), _LON: pa.array(places.lon)}
+    sheet = replace(sheet, content=replace(sheet.content, columns=cells))
     strays = {} if sheet.options.keep_strays else stray_panels(places)
-    return sheet.without(strays | position_faults(*places))
+
+    def answers(cause: str) -> list[Answer]:
+        return [MEND] if is_slip(cause) else [Answer("Keep them", "keep_strays")] if cause in strays else []
+
+    return sheet.without_doubtful(strays | position_faults(*places), answers)
 
 
 def _check_priced_alike(sheets: Sequence[Sheet]) -> None:
@@ -103,11 +128,9 @@ def _check_priced_alike(sheets: Sequence[Sheet]) -> None:
     for sheet in filter(len, sheets):
         way = "avails" if "cost" in sheet else "rates or CPMs" if prices.is_priced(sheet) else "no prices"
         ways.setdefault(way, []).append(sheet.table.file.name)
-    if len(ways) > 1:
+    if len(ways) > 1 and "avails" in ways:
         found = "; ".join(f"{way} in {listed(names, 3)}" for way, names in ways.items())
-        raise InputError(
-            f"The billboards files are not priced alike: {found}. Give rates or CPMs in all, or avails, or neither."
-        )
+        raise InputError(f"The billboards files are not priced alike: {found}. Give avails in all, or in none.")
 
 
 def _rows(sheet: Sheet) -> pd.DataFrame:
@@ -115,9 +138,24 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
     if "billboard_id" not in sheet:
         ids = np.array([f"{sheet.table.file.stem}-{row}" for row in sheet.rows], dtype=object)
     sheet.refuse(ids == "", "there is no face id", "Give each face an id of its own.")
-    place = {"id": ids, "sheet": sheet.number, "row": sheet.rows, **_places(sheet)._asdict()}
+    _doubt_dates_as_ids(sheet)
+    cells = sheet.content.columns
+    place = {
+        "id": ids,
+        "sheet": sheet.number,
+        "row": sheet.rows,
+        "lat": floats(cells[_LAT]),
+        "lon": floats(cells[_LON]),
+    }
     built = specifications.read(sheet)
     return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
+
+
+def _doubt_dates_as_ids(sheet: Sheet) -> None:
+    """A spreadsheet takes an id such as 4-2 for a date, and the id is then lost."""
+    if (dated := matching(sheet.cells("billboard_id"), _A_DATE)).any():
+        text = f"An id looks like a date, as when a spreadsheet has changed it: {sheet.texts('billboard_id')[dated][0]}"
+        sheet.doubt(f"{text} ({sheet.where(dated)}). Type it again as text.", sheet.columns["billboard_id"], dated)
 
 
 def _details(sheets: Sequence[Sheet], rows: Longs) -> dict[str, Texts]:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from planner.inputs.fields import FIRST_ID_SPELLINGS, TERM_FIELDS
 from planner.inputs.inventory import figures, prices
-from planner.inputs.inventory.price_columns import is_price, with_best_price
+from planner.inputs.inventory.price_columns import is_discounted, is_price, with_best_price
 from planner.inputs.matching import unused
 from planner.inputs.matching.columns import (
     named_columns,
@@ -19,10 +19,12 @@ from planner.inputs.matching.columns import (
 )
 from planner.inputs.matching.coordinates import require_position
 from planner.inputs.matching.header_words import english, squashed
-from planner.inputs.matching.matched_rows import Sheet
-from planner.inputs.values.periods import period_days, period_in
+from planner.inputs.matching.sheet import Sheet
+from planner.inputs.report import naming_column
+from planner.inputs.values.periods import period_days
 from planner.inputs.values.price_texts import parted
 from planner.inputs.values.text import matching, mostly, mostly_so
+from planner.model.doubts import Doubt, hint
 from planner.model.terms import DEFAULT_PERIOD_DAYS
 
 KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
@@ -42,7 +44,7 @@ def complete(sheet: Sheet) -> Sheet:
     sheet = _with_id(sheet)
     if not ("width" in sheet and "height" in sheet):  # alone, a height is that of the pole
         sheet = sheet.ignoring("width", "height")
-    sheet = _with_prices(sheet)
+    sheet = _with_discount(_with_prices(sheet))
     return sheet.ignoring("period") if _period_is_the_contracts(sheet) else sheet
 
 
@@ -55,14 +57,18 @@ def with_audience(sheet: Sheet) -> Sheet:
 def warn_of_unused(sheet: Sheet) -> None:
     """Warn of the columns that look important and are not used. Other prices get their warning in `price_columns`."""
     declined = [field for field, header in named_columns("billboards", sheet.options).items() if not header]
-    headers = [header for header in sheet.unmatched if not (is_price(header) and prices.price_field(sheet))]
+    headers = [
+        header for header in sheet.unmatched if not (is_price(sheet.wording.of(header)) and prices.price_field(sheet))
+    ]
     headers = [header for header in headers if not any(strictly_fits("billboards", f, header) for f in declined)]
     if "rate" in sheet:
         headers = [header for header in headers if not strictly_fits("billboards", "cpm", header)]
-    sheet.tally.warn(*unused.of_panels({header: sheet.under(header) for header in headers}, sheet.columns))
+    if is_discounted(sheet.meaning("rate")):
+        headers = [header for header in headers if not sheet.meaning_under(header).has("discount")]
+    sheet.warn(*unused.of_panels({header: sheet.under(header) for header in headers}, sheet.columns, sheet.wording.of))
     for header in headers:
         if squashed(header) in ("period", "cycletype", "cycle") and "period" not in sheet:
-            sheet.tally.warn(f"'{header}' was not used, as it does not hold lengths of time, such as 4 weeks.")
+            sheet.doubt(f"'{header}' was not used, as it does not hold lengths of time, such as 4 weeks.", header)
         for field in (field for field in _MISFITS if field not in sheet and strictly_fits("billboards", field, header)):
             sheet.tally.warn(f"'{header}' was not used, as it does not hold {_MISFITS[field]}.")
 
@@ -77,7 +83,7 @@ def detail_headers(sheet: Sheet) -> dict[str, str]:
 
 
 def term_headers(sheet: Sheet) -> set[str]:
-    return {h for field, h in sheet.columns.items() if field in TERM_FIELDS or field.startswith(figures.AUDIENCE)}
+    return {h for field, h in sheet.columns.items() if field in TERM_FIELDS or field.startswith("impressions")}
 
 
 def _with_id(sheet: Sheet) -> Sheet:
@@ -87,8 +93,8 @@ def _with_id(sheet: Sheet) -> Sheet:
         return replace(sheet, columns={**sheet.columns, "billboard_id": _lasting_id(sheet)})
     if header := _other_id(sheet):
         sheet = replace(sheet, columns={**sheet.columns, "billboard_id": header})
-        sheet.tally.warn(f"Faces are named by '{header}'. --column billboard_id=HEADER picks another column.")
-    otherwise = ", or give --column billboard_id= to number the faces by row"
+        sheet.warn(hint(f"Faces are named by '{header}'.", naming_column("Name another column", "billboard_id")))
+    otherwise = naming_column("Number the faces by row", "billboard_id", "")
     require("billboards", sheet.table, sheet.columns, "billboard_id", otherwise=otherwise)
     return sheet
 
@@ -140,6 +146,25 @@ def _with_prices(sheet: Sheet) -> Sheet:
     return with_best_price(sheet)
 
 
+def _with_discount(sheet: Sheet) -> Sheet:
+    """A column of discounts is taken off a list price. Off any other, that is for the user to say."""
+    shares = prices.discounts(sheet)
+    in_money = matching(sheet.cells("discount"), "[$€£¥₹]").any()
+    usable = (
+        "rate" in sheet and not in_money and not ((shares > 1) | (np.isnan(shares) & ~sheet.blank("discount"))).any()
+    )
+    if "discount" in named_columns("billboards", sheet.options) and "discount" in sheet:
+        sheet.refuse(np.full(len(sheet), not usable), "the discounts are not per cents of a rate", "Write them as 15%.")
+        return sheet
+    if not (usable and (shares > 0).any() and sheet.meaning("rate").has("list")) or is_discounted(
+        sheet.meaning("rate")
+    ):
+        return sheet.ignoring("discount")
+    text = f"'{sheet.columns['discount']}' is taken off '{sheet.columns['rate']}'."
+    sheet.warn(hint(text, naming_column("Pay the list price", "discount", "")))
+    return sheet
+
+
 def _period_is_the_contracts(sheet: Sheet) -> bool:
     """Whether the period column is the contract's length. A Term of 12 months is not what a monthly rate buys."""
     if "period" in named_columns("billboards", sheet.options):
@@ -147,7 +172,7 @@ def _period_is_the_contracts(sheet: Sheet) -> bool:
     if not {"term", "duration"} & set(english(sheet.columns.get("period", ""))):
         return False
     in_cells = mostly_so(sheet.cells("rate"), lambda text: period_days(parted(text)[1]) > 0)
-    return in_cells or period_in(sheet.columns.get("rate", "")) > 0
+    return in_cells or sheet.meaning("rate").days > 0
 
 
 def _cpm_only_reports(sheet: Sheet) -> bool:
@@ -165,13 +190,10 @@ def _cpm_only_reports(sheet: Sheet) -> bool:
         weeks = np.nan_to_num(prices.cycle_days(sheet), nan=DEFAULT_PERIOD_DAYS) / 7
         media = (cpm * figures.weekly_impressions(sheet) / 1000)[both]
         if any(np.isclose(media * each, rate[both], rtol=0.1).mean() > 0.5 for each in (weeks[both], 1)):
-            sheet.tally.warn(
-                f"'{header}' is the rate over the impressions, so the rate is the price. "
-                f'To buy by audience instead, give --column "cpm={header}".'
-            )
+            text = f"'{header}' is the rate over the impressions, so the rate is the price."
+            sheet.warn(hint(text, naming_column("Buy by audience instead", "cpm", header)))
             return True
-    sheet.tally.warn(
-        f"Faces have both a rate and a CPM ({sheet.where(both)}), and a campaign pays the CPM. "
-        f"If '{header}' only reports what the rate comes to, give --column cpm= to leave it unread."
-    )
+    text = f"Faces have both a rate and a CPM ({sheet.where(both)}), and a campaign pays the CPM."
+    unread = naming_column(f"'{header}' only reports what the rate comes to", "cpm", "")
+    sheet.warn(Doubt(text, (unread,), column=header, minor=header == "cpm"))
     return False

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.matching.sheet import Sheet
 from planner.model.arrays import Bools, Longs, Texts
 from planner.model.errors import listed
 

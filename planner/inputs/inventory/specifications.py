@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.matching.header_words import squashed
+from planner.inputs.matching.sheet import Sheet
 from planner.inputs.report import Tally, rows_named
 from planner.inputs.values import sizes
 from planner.inputs.values.numbers import number
@@ -20,19 +21,9 @@ _FEWEST_PIXELS = 144
 
 def read(sheet: Sheet) -> dict[str, Floats]:
     """Each row's size, facing and probability, or NaN where it does not say. `area` is in squares of `unit_m`."""
-    area, unit_m = _measures(sheet, "size", sizes.area).T
-    in_pixels = _in_pixels(sheet, list(sheet.texts("size")), area, unit_m)
-    area = np.where(in_pixels, np.nan, area)
-    if "width" in sheet:
-        sides = zip(_measures(sheet, "width", sizes.length), _measures(sheet, "height", sizes.length), strict=True)
-        product = np.array([sizes.rectangle(width, height) for width, height in sides]).reshape(-1, 2).T
-        sides_in_pixels = _in_pixels(sheet, list(sheet.texts("width") + "x" + sheet.texts("height")), *product)
-        product[0, sides_in_pixels] = np.nan
-        in_pixels |= sides_in_pixels
-        area, unit_m = np.where(np.isnan(area), product, [area, unit_m])
+    area, unit_m, in_pixels = areas(sheet)
     probability = _share(sheet, "probability")
     sheet.refuse(matching(sheet.cells("size"), r"^-\d"), "the size is negative", "Give an area above 0.")
-    area = np.where(area > 0, area, np.nan)
     unsized = np.isnan(area) & np.isnan(probability)
     if (unsized & in_pixels).any():
         where = sheet.where(unsized & in_pixels)
@@ -52,6 +43,21 @@ def read(sheet: Sheet) -> dict[str, Floats]:
     sheet.refuse(wrong, "the radius is not usable", f"Give metres, above 0 and up to {MAX_RADIUS_M:,.0f}.")
     found = {"area": area, "unit_m": unit_m, "probability": probability, "facing_deg": facing_deg, "radius_m": radius_m}
     return found | {"loop_share": _share(sheet, "loop_share")}
+
+
+def areas(sheet: Sheet) -> tuple[Floats, Floats, Bools]:
+    """Each face's area or NaN, the metres in its unit of length or NaN, and which sizes are in pixels."""
+    area, unit_m = _measures(sheet, "size", sizes.area).T
+    in_pixels = _in_pixels(sheet, list(sheet.texts("size")), area, unit_m)
+    area = np.where(in_pixels, np.nan, area)
+    if "width" in sheet:
+        sides = zip(_measures(sheet, "width", sizes.length), _measures(sheet, "height", sizes.length), strict=True)
+        product = np.array([sizes.rectangle(width, height) for width, height in sides]).reshape(-1, 2).T
+        sides_in_pixels = _in_pixels(sheet, list(sheet.texts("width") + "x" + sheet.texts("height")), *product)
+        product[0, sides_in_pixels] = np.nan
+        in_pixels |= sides_in_pixels
+        area, unit_m = np.where(np.isnan(area), product, [area, unit_m])
+    return np.where(area > 0, area, np.nan), unit_m, in_pixels
 
 
 def probabilities(sites: pd.DataFrame, tally: Tally) -> Floats:
@@ -92,7 +98,7 @@ def paper_probabilities(sites: pd.DataFrame) -> Floats | None:
 
 
 def _in_pixels(sheet: Sheet, texts: list[str], area: Floats, unit_m: Floats) -> Bools:
-    """Which sizes with no unit are in pixels: a usual screen's, the file's own pixel columns, or far above the rest."""
+    """Which sizes with no unit are pixels: a usual screen's or among such, as in a pixel column, or far too large."""
     found = {text: (sizes.is_resolution(text), *sizes.bare_sides(text)) for text in set(texts)}
     known, short, long = np.array([found[text] for text in texts], dtype=np.int64).reshape(-1, 3).T
     large = short >= _FEWEST_PIXELS
@@ -101,20 +107,33 @@ def _in_pixels(sheet: Sheet, texts: list[str], area: Floats, unit_m: Floats) -> 
         cells = sheet.under(header)
         repeated |= each_distinct(cells, lambda text: sizes.bare_sides(text)[1] or number(text)) == long
     dwarfs = bool(((area < _FEWEST_PIXELS**2 / 10) & ~(unit_m < sizes.FOOT_M)).any())
-    return np.asarray(np.isnan(unit_m) & ((known > 0) | large & (repeated | dwarfs)))
+    among_screens = bool(known.any()) and 2 * (known > 0).sum() >= large.sum()
+    return np.asarray(np.isnan(unit_m) & ((known > 0) | large & (repeated | dwarfs | among_screens)))
 
 
 def _measures(sheet: Sheet, field: str, measure: Callable[[str, str], sizes.Measure]) -> Floats:
     codes, texts = distinct(sheet.cells(field))
     mark = sheet.decimal_for(field, [figure for text in texts for figure in re.findall(r"\d[\d.,]*\d", text)])
     found = np.array([measure(text, mark) for text in texts], dtype=np.float64).reshape(-1, 2)
-    found[np.isnan(found[:, 1]), 1] = sizes.header_unit_m(sheet.columns.get(field, ""))
-    return found[codes]
+    found = found[codes]
+    for unit_m in (_unit_column(sheet, field), sizes.header_unit_m(sheet.wording.of(sheet.columns.get(field, "")))):
+        found[:, 1] = np.where(np.isnan(found[:, 1]), unit_m, found[:, 1])
+    return found
+
+
+def _unit_column(sheet: Sheet, field: str) -> Floats | float:
+    """The metres in each row's unit, from a column such as `Width Unit` or, for any size, `Size Unit`."""
+    of_any = "" if field == "radius" else "|(size|dimensions?|measure(ment)?)?"
+    for subject in () if field not in sheet else (field, f"{field}{of_any}"):
+        for header in sheet.table.headers:
+            if re.fullmatch(f"({subject})(units?|uom|unitofmeasure)", squashed(header)):
+                return each_distinct(sheet.under(header), lambda text: sizes.header_unit_m(f"({text})"))
+    return np.nan
 
 
 def _share(sheet: Sheet, field: str) -> Floats:
     values = sheet.amounts(field, r"\s*%$")
-    in_header = "%" in sheet.columns.get(field, "") and bool((values > 1).any())
+    in_header = "%" in sheet.wording.of(sheet.columns.get(field, "")) and bool((values > 1).any())
     values = np.where(matching(sheet.cells(field), "%$") | in_header, values / 100, values)
     wrong = ~sheet.blank(field) & ~((values >= 0) & (values <= 1))
     sheet.refuse(wrong, f"the {field} is not from 0 to 1", "Write it as 0.3 or 30%.")

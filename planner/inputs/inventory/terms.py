@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from planner.inputs.inventory import availability, figures, prices
-from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.matching.appearance import unseen_rows
+from planner.inputs.matching.sheet import Sheet
 from planner.inputs.values import statuses
 from planner.inputs.values.price_texts import amount_in
 from planner.inputs.values.text import distinct, matching
+from planner.inputs.vocabulary import any_of
 from planner.model.arrays import Bools, Floats, Texts
 from planner.model.errors import listed
 from planner.model.terms import Terms
@@ -18,14 +20,14 @@ from planner.model.words import counted
 
 MOST_SPOTS = 1000
 _NO_LOOP = r"(?i)^(n/?a\b|static|printed|not applicable|none\b)"
-_NO_CHARGE = r"(?i)^(incl(\.|uded|uido|uida|uso|us)?|inkl(\.|usive)?|free|waived|no charge|n/c|gratis|n/?a\b.*)$"
+_NO_CHARGE = rf"(?i)^({any_of('phrases.included', 'phrases.no_charge')}|n/?a\b.*)$"
 
 
 def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
     """Each row's terms, apart from its price, under their names in Terms."""
     loop_spots, spots = _loop(sheet, loop_share)
     when = availability.read(sheet)
-    when["available"] &= spots > 0
+    when["available"] &= (spots > 0) & ~unseen_rows(sheet, "are not on sale")
     return {
         "sold_as": _sold_as(sheet),
         "production": _charge(sheet, "production"),
@@ -48,7 +50,8 @@ def gathered(sites: pd.DataFrame, columns: Sequence[str], sheets: Sequence[Sheet
     stated = {name: sites[name].to_numpy(value.dtype) for name, value in unsaid.items()}
     if not columns and all(pd.Series(stated[name]).equals(pd.Series(unsaid[name])) for name in unsaid):
         return None
-    stated["package"] = _packages(sites, sheets)
+    stated["package"], unsafe = _packages(sites, sheets)
+    stated["held_back"] = stated["held_back"] | unsafe
     fields = [str(field) for field in sites if str(field).startswith(figures.AUDIENCE)]
     audiences = {field.removeprefix(figures.AUDIENCE): sites[field].to_numpy() for field in fields}
     in_doubt = _periods_in_doubt(sites, sheets)
@@ -62,10 +65,8 @@ def warn_of_broken_packages(whole: Sheet, kept: Sheet) -> None:
     names = prices.package_names(whole)
     lost = ~np.isin(whole.rows, kept.rows) & pd.Series(names).isin(set(prices.package_names(kept)) - {""}).to_numpy()
     if lost.any():
-        whole.tally.warn(
-            f"A package lacks the faces that were dropped, and their prices: {listed(dict.fromkeys(names[lost]))} "
-            f"({whole.where(lost)}). Correct those rows before buying it."
-        )
+        text = f"A package lacks the faces that were dropped, and their prices: {listed(dict.fromkeys(names[lost]))}"
+        whole.doubt(f"{text} ({whole.where(lost)}). Correct those rows before buying it.", "", lost)
 
 
 def _periods_in_doubt(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> bool:
@@ -84,21 +85,20 @@ def _periods_in_doubt(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> bool:
 def _sold_as(sheet: Sheet) -> Texts:
     codes, texts = distinct(sheet.cells("sold_as"))
     ways = np.array([statuses.sold_as(text) for text in texts], dtype=object)[codes]
-    sheet.refuse_cells("sold_as", (ways == "") & ~sheet.blank("sold_as"), "is not known", "Write whole or slots.")
+    sheet.hold_back_cells("sold_as", (ways == "") & ~sheet.blank("sold_as"), "is not known", "Write whole or slots.")
     return ways
 
 
 def _charge(sheet: Sheet, field: str) -> Floats:
-    amounts = sheet.amounts(field, amount_in)
+    amounts = prices.for_whole_faces(sheet, field, sheet.amounts(field, amount_in))
     none = sheet.blank(field) | matching(sheet.cells(field), _NO_CHARGE)
     if (unknown := matching(sheet.cells(field), statuses.NOT_YET_KNOWN)).any():
-        sheet.tally.warn(f"A cost of {field} is not stated, and is taken as 0 ({sheet.where(unknown)}). Ask for it.")
-    none |= unknown
-    sheet.refuse(amounts < 0, f"the {field} cost is negative", "Give 0 or more.")
-    sheet.refuse_cells(
-        field, ~none & ~(amounts < prices.MOST_MONEY), "is not an amount", "Give the cost for one face, or empty it."
-    )
-    return np.where(none, 0.0, amounts)
+        text = f"A cost of {field} is not stated, and is taken as 0 ({sheet.where(unknown)}). Ask for it."
+        sheet.doubt(text, sheet.columns[field], unknown)
+    usable = (amounts >= 0) & (amounts < prices.MOST_MONEY)
+    fix = "Give the cost for one face, or empty it."
+    sheet.hold_back_cells(field, ~none & ~unknown & ~usable, "is not an amount of 0 or more", fix)
+    return np.where(usable, amounts, 0.0)
 
 
 def _loop(sheet: Sheet, loop_share: Floats) -> tuple[Floats, Floats]:
@@ -107,12 +107,13 @@ def _loop(sheet: Sheet, loop_share: Floats) -> tuple[Floats, Floats]:
     shares_that_fit = np.floor(1 / np.maximum(loop_share, 1 / MOST_SPOTS) + 0.15)  # a sixth may be written 17%
     loop_spots = np.where(np.isnan(loop_spots) & ~np.isnan(spots), shares_that_fit, loop_spots)
     loop_spots, spots = np.fmax(loop_spots, 1), np.nan_to_num(spots, nan=1)
-    sheet.refuse(
+    sheet.hold_back(
+        "spots",
         spots > loop_spots,
         "there are more spots on sale than the loop has",
         "Lower spots, or give the number of ads in the loop as loop_spots.",
     )
-    return loop_spots, spots
+    return loop_spots, np.minimum(spots, loop_spots)
 
 
 def _count(sheet: Sheet, field: str) -> Floats:
@@ -120,27 +121,30 @@ def _count(sheet: Sheet, field: str) -> Floats:
     unsaid = sheet.blank(field) | matching(sheet.cells(field), _NO_LOOP)
     whole = (counts >= 0) & (counts <= MOST_SPOTS) & (counts == np.round(counts))
     fix = f"Give a whole number up to {MOST_SPOTS:,}, or leave it empty for a printed face."
-    sheet.refuse_cells(field, ~unsaid & ~whole, "is not a count of spots", fix)
-    return counts
+    sheet.hold_back_cells(field, ~unsaid & ~whole, "is not a count of spots", fix)
+    return np.where(whole, counts, np.nan)
 
 
-def _packages(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> Texts:
-    """Each row's package. Where several vendors use one name, each vendor's is a package of its own."""
+def _packages(sites: pd.DataFrame, sheets: Sequence[Sheet]) -> tuple[Texts, Bools]:
+    """Each row's package, and which rows cannot be sold for want of knowing it.
+
+    Where several vendors use one name, each vendor's is a package of its own.
+    """
     package, vendor = sites["package"].to_numpy(object), sites["vendor"].to_numpy(object)
     named = sites[(package != "") & (vendor != "")]
     sellers = named.groupby("package")["vendor"].nunique()
     shared = sites["package"].isin(sellers.index[sellers > 1]).to_numpy()
     if not shared.any():
-        return package
+        return package, shared
     qualified = np.where(shared, package + " (" + vendor + ")", package)
     unsafe = shared & ((vendor == "") | pd.Series(qualified).isin(package).to_numpy())
-    if unsafe.any():
-        site = sites.iloc[np.argmax(unsafe)]
-        fault = f"several vendors have a package {site['package']}, and this row's cannot be told from the others"
-        sheets[site["sheet"]].fail([site["row"]], f"{fault}. Name its vendor, or rename the package.")
+    for sheet in sheets:
+        rows = np.isin(sheet.rows, sites["row"][unsafe & (sites["sheet"] == sheet.number)])
+        fault = f"several vendors have a package {listed(set(package[unsafe]))}, and this row's cannot be told apart"
+        sheet.hold_back("package", rows, fault, "Name its vendor, or rename the package.")
     names = listed(dict.fromkeys(qualified[shared]), 4)
     sheets[0].tally.warn(f"Vendors use the same package name, so each has a package of its own: {names}.")
-    return qualified
+    return qualified, sites["package"].isin(package[unsafe]).to_numpy()
 
 
 def _warn_of_unavailable(terms: Terms, sites: pd.DataFrame, sheets: Sequence[Sheet]) -> None:

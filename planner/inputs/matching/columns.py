@@ -10,27 +10,46 @@ import pyarrow as pa
 from planner.inputs.fields import SPELLINGS, TERM_FIELDS
 from planner.inputs.matching import looks
 from planner.inputs.matching.header_words import readings, squashed
+from planner.inputs.matching.meaning import meaning_of
+from planner.inputs.matching.wording import restatements
 from planner.inputs.read_options import Kind, ReadOptions
-from planner.inputs.report import FIELDS, Ambiguous
+from planner.inputs.report import FIELDS, choosing_column, naming_column
 from planner.inputs.tables.heading import Recognise
 from planner.inputs.tables.table import Batch, Table
 from planner.inputs.values.positions import degrees
 from planner.inputs.values.text import Column, mostly, trimmed
+from planner.model.doubts import Answer, Doubt, Refusal, Said, hint, refusal
 from planner.model.errors import listed, suggestion
 
 _DATE = r"\d[./-]\d\d?[./-]\d|\d \w{3,9},? \d|^1\d{9}(\d{3}){0,3}(\.\d+)?$"
 _CLOCK = r"^\d\d?:\d\d"
 
 
-class MissingColumn(Ambiguous):
+class MissingColumn(Refusal):
     """A file lacks a column that its kind needs."""
 
 
 # Where two headers fit equally, the first will do for these. For the rest it would be a guess.
-_FIRST_WILL_DO = ("name", "format", "facing", "point", "category", "duration", "currency", "vendor", "status", "cycles")
+_FIRST_WILL_DO: tuple[str, ...] = (
+    "name",
+    "format",
+    "facing",
+    "point",
+    "category",
+    "duration",
+    "currency",
+    "vendor",
+    "status",
+    "cycles",
+)
+_FIRST_WILL_DO += ("discount", "selected")
 _CHOSEN_LATER = ("rate", "impressions", "reach", "frequency")  # by the reader of billboards, which weighs their words
 # Where two headers fit these only by their words, the file is read without either.
 _NOT_WORTH_ASKING = ("size", "width", "height", "probability", "radius", "loop_share", "interests", "weight")
+# These fields are known by a header's other words, whatever period, scale, unit or currency it adds.
+_QUALIFIED = ("demand", "budget", "production", "installation")
+_QUALIFIERS = ("period", "scale", "area", "currency", "views", "once", "effective")
+_MEASURES = ("budget", "trp", "reach", "wanted", "production", "installation")
 _LOOSE = 100  # the least rank of a header that fits only by its words
 _EXACT_PAIR = r"\d\.\d{3,}\W{1,4}\d+\.\d{3,}"
 
@@ -63,7 +82,24 @@ def _ranks(kind: Kind, header: str) -> dict[str, int]:
         for field, rank, pattern in _patterns(kind):
             if ".*" not in pattern.pattern and pattern.fullmatch(reading):
                 ranks.setdefault(field, _LOOSE + rank)
+    if (bare := _without_qualifiers(header)) and bare != header:
+        for field, rank in _ranks(kind, bare).items():
+            if field in _QUALIFIED:
+                ranks.setdefault(field, _LOOSE + rank)
     return ranks
+
+
+def _without_qualifiers(header: str) -> str:
+    """`Budget in lakhs` as `budget`. Empty if the header names none of the fields that are found so."""
+    meaning = meaning_of(header)
+    if not meaning.has(*_MEASURES) or not meaning.has(*_QUALIFIERS):
+        return ""
+    return " ".join(word.english for word in meaning.outside((*_QUALIFIERS, "plain")))
+
+
+def _ranks_by_wording(kind: Kind, wording: str) -> dict[str, int]:
+    """By all its words, or else by those outside its brackets."""
+    return (_ranks(kind, re.sub(r"[()]", " ", wording)) or _ranks(kind, wording)) if wording else {}
 
 
 def strictly_fits(kind: Kind, field: str, header: str) -> bool:
@@ -94,7 +130,7 @@ def named_columns(kind: Kind, options: ReadOptions) -> dict[str, str]:
         known = [each for owner, fields in FIELDS.items() if prefix in ("", owner) for each in fields]
         if field not in known:
             advice = suggestion(field, known or FIELDS[kind])
-            raise Ambiguous(f"--column names the field '{name}', which does not exist. {advice}", "columns", kind)
+            raise refusal(f"A column is named for the field '{name}', which does not exist. {advice}", kind=kind)
         if prefix in ("", kind) and field in FIELDS[kind]:
             named[field] = header
     return named
@@ -121,14 +157,23 @@ def check_named(kind: Kind, tables: Sequence[Table], options: ReadOptions) -> No
     for field, header in named_columns(kind, options).items():
         if header and not any(find_header(header, table.headers) for table in tables):
             advice = suggestion(header, tables[0].headers)
-            message = f"{tables[0].file.name} has no column '{header}' for --column {field}. {advice}"
-            raise Ambiguous(message, "columns", kind)
+            raise refusal(f"{tables[0].file.name} has no column '{header}' to be the {field}. {advice}", kind=kind)
 
 
 def match_columns(
-    kind: Kind, table: Table, sample: Batch, options: ReadOptions, barred: Callable[[str, str], bool] | None = None
-) -> tuple[dict[str, str], list[str]]:
-    """Each field's header, and warnings. `barred(field, header)` rules out a guess."""
+    kind: Kind,
+    table: Table,
+    sample: Batch,
+    options: ReadOptions,
+    barred: Callable[[str, str], bool] | None = None,
+    wording: Mapping[str, str] | None = None,
+    ties: dict[str, Doubt] | None = None,
+) -> tuple[dict[str, str], list[Said]]:
+    """Each field's header, and warnings. `barred(field, header)` rules out a guess.
+
+    `wording` has all that the file says of some columns. Where columns tie, the first is taken and the question is put
+    in `ties` under its field. Without that, the questions are raised.
+    """
     named = named_columns(kind, options)
     columns = {field: found for field, header in named.items() if (found := find_header(header, table.headers))}
     closed = {field for field, header in named.items() if not header}
@@ -137,10 +182,11 @@ def match_columns(
     if {"point", "path"} & set(columns):
         closed |= {"lat", "lon", "point", "path"}
 
-    warnings = []
+    warnings, questions, restated = list[Said](), {} if ties is None else ties, restatements(table, options)
     fits: dict[tuple[int, int, str], list[str]] = {}
     for header in table.headers:
-        for field, rank in _ranks(kind, header).items():
+        own = {} if header in restated else _ranks(kind, header)
+        for field, rank in (_ranks_by_wording(kind, (wording or {}).get(header, "")) | own).items():
             fits.setdefault((rank, FIELDS[kind].index(field), field), []).append(header)
     for (rank, _, field), headers in sorted(fits.items()):
         if field in columns or field in closed:
@@ -148,23 +194,22 @@ def match_columns(
         free = [h for h in headers if h not in columns.values() and not (barred and barred(field, h))]
         if len(sample.rows):
             free = [header for header in free if looks.fits(field, header, sample.columns[header], rank >= _LOOSE)]
+        if field in ("lat", "lon") and len(free) > 1:  # a map's export may hold both degrees and its own grid
+            free = [header for header in free if looks.is_degrees(sample.columns[header])] or free
         rivals = [header for header in free[1:] if not sample.columns[header].equals(sample.columns[free[0]])]
+        choices = tuple(naming_column(f"It is '{header}'", field, header) for header in free[:1] + rivals)
         if rivals and rank >= _LOOSE and field in _NOT_WORTH_ASKING:
             closed.add(field)
-            warnings.append(
-                f"More than one column could be {field}, so none was used: {listed([free[0], *rivals])}. "
-                f'Choose one, as in --column "{field}={free[0]}".'
-            )
+            text = f"More than one column could be {field}, so none was used: {listed([free[0], *rivals])}."
+            warnings.append(Doubt(text, choices))
             continue
         if rivals and field not in _FIRST_WILL_DO + _CHOSEN_LATER:
-            raise Ambiguous(
-                f"{table.file.name} has more than one column that could be {field}: {listed([free[0], *rivals])}. "
-                f'Choose one, as in --column "{field}={free[0]}".',
-                "columns",
-                kind,
-            )
+            text = f"{table.file.name} has more than one column that could be {field}: {listed([free[0], *rivals])}."
+            questions[field] = Doubt(text, choices, kind, column=free[0])
         if free:
             columns[field] = free[0]
+    if questions and ties is None:
+        raise Refusal(*questions.values())
 
     if table.header_row == 0:
         free_cells = {header: cells for header, cells in sample.columns.items() if header not in columns.values()}
@@ -172,7 +217,9 @@ def match_columns(
         columns |= guessed
         if guessed and len(table.headers) > 1:
             taken = ", ".join(f"{field} is {header}" for field, header in guessed.items())
-            warnings.append(f"There are no headers, so {taken}. --column corrects this, or names other columns.")
+            warnings.append(
+                hint(f"There are no headers, so {taken}.", Answer("Name others", "columns", blank="FIELD=HEADER"))
+            )
     if "lat" in columns and columns["lat"] == columns.get("lon"):
         columns["point"] = columns.pop("lat")
         del columns["lon"]
@@ -181,7 +228,7 @@ def match_columns(
         pairs = [header for header, cells in others.items() if mostly(cells, _EXACT_PAIR) and looks.is_point(cells)]
         if len(pairs) == 1:
             columns["point"] = pairs[0]
-            warnings.append(f"Positions are taken from '{pairs[0]}'. --column point=HEADER picks another column.")
+            warnings.append(hint(f"Positions are taken from '{pairs[0]}'.", naming_column("Name another", "point")))
     if {"lat", "lon"} <= set(columns):
         columns = {field: header for field, header in columns.items() if field not in ("point", "path")}
     return {field: columns[field] for field in FIELDS[kind] if field in columns}, warnings
@@ -209,28 +256,24 @@ def _by_content(kind: Kind, cells: Mapping[str, Column], named: Mapping[str, str
         found |= zip(("date", "end_date"), dates if clocks else (), strict=False)
     free = [header for header in cells if header not in found.values()]
     if kind == "trajectories":  # neither a measure nor a flag, and a row number only if there is nothing else
-        free = [
-            header
-            for header in free
-            if header not in like(r"[.,]\d|^$") and (header == "column 1" or header not in like("^[01]$"))
-        ]
+        no_ids = {*like(r"[.,]\d|^$"), *(set(like("^[01]$")) - {"column 1"})}
+        free = [header for header in free if header not in no_ids]
         free.sort(key=lambda header: len(cells[header]) > 2 and numbers_the_rows(cells[header]))
     found |= zip(FIELDS[kind][:1], free, strict=False)
     return {field: header for field, header in found.items() if field in FIELDS[kind]}
 
 
-def require(kind: Kind, table: Table, columns: Mapping[str, str], *fields: str, otherwise: str = "") -> None:
+def require(
+    kind: Kind, table: Table, columns: Mapping[str, str], *fields: str, otherwise: Answer | None = None
+) -> None:
     if missing := [field for field in fields if field not in columns]:
         found = f"Its columns are: {listed(table.headers, 20)}" if table.header_row != 0 else "It has no headers"
+        answers = [choosing_column(f"Name the column of {field}", field, table.headers) for field in missing]
         if len(table.headers) == 1 and table.separator:
-            found = "It reads as one column, so check its separator (--separator) and its quotation marks"
-        example = f"--column {missing[0]}=HEADER" if table.header_row != 0 else f'--column "{missing[0]}=column 2"'
-        raise MissingColumn(
-            f"{table.file.name} has no column for {' or '.join(missing)}, which a {kind} file needs. {found}. "
-            f"Add it, or name it with {example}{otherwise}.",
-            "columns",
-            kind,
-        )
+            found = "It reads as one column, so check its separator and its quotation marks"
+            answers = [Answer("Name the separator", "separator", blank="MARK")]
+        text = f"{table.file.name} has no column for {' or '.join(missing)}, which a {kind} file needs. {found}."
+        raise MissingColumn(Doubt(text, (*answers, *filter(None, [otherwise])), kind))
 
 
 def numbers_the_rows(cells: Column) -> bool:

@@ -9,16 +9,17 @@ import numpy as np
 from planner.inputs.matching.columns import require
 from planner.inputs.matching.header_words import squashed
 from planner.inputs.read_options import Kind
-from planner.inputs.report import Ambiguous
+from planner.inputs.report import naming_column
 from planner.inputs.tables.table import Table
 from planner.inputs.values.positions import degrees, points, position_faults
 from planner.inputs.values.text import Column
 from planner.model.arrays import Bools, Floats, Longs
+from planner.model.doubts import Answer, Doubt, Refusal, hint, refusal
 from planner.model.errors import InputError
 from planner.model.places import on_globe
 
 _NEAR_DEGREES = 0.2
-_SWAP = "Latitude and longitude look swapped in {name}: {cause}. Give --swap-axes, or correct the headers."
+_SWAP = Answer("Swap latitude and longitude", "swap_axes")
 
 
 class Places(NamedTuple):
@@ -48,7 +49,7 @@ class Places(NamedTuple):
 
 def require_position(kind: Kind, table: Table, columns: Mapping[str, str]) -> None:
     if not {"point", "path"} & set(columns):
-        otherwise = "" if {"lat", "lon"} & set(columns) else ". If one column holds both, give --column point=HEADER"
+        otherwise = None if {"lat", "lon"} & set(columns) else naming_column("Name a column that holds both", "point")
         require(kind, table, columns, "lat", "lon", otherwise=otherwise)
 
 
@@ -74,7 +75,11 @@ def check_degrees(places: Places, name: str, kind: Kind) -> None:
             "plane. Export them again as latitude and longitude (WGS 84, EPSG:4326)."
         )
     if np.count_nonzero((lat > 90) & (lat <= 180) & (lon <= 90)) > len(lat) / 2:
-        raise Ambiguous(_SWAP.format(name=name, cause="its latitudes go beyond 90"), "swap_axes", kind)
+        raise _swapped(name, "its latitudes go beyond 90", kind)
+
+
+def _swapped(name: str, cause: str, kind: Kind) -> Refusal:
+    return refusal(f"Latitude and longitude look swapped in {name}: {cause}.", _SWAP, kind=kind)
 
 
 def zone_at(places: Places) -> str:
@@ -91,13 +96,13 @@ def habitability(places: Places) -> int:
     return 1 if not -60 < valid.middle()[0] < 80 else 2 if zone_at(valid).startswith("Etc/") else 3
 
 
-def check_on_land(places: Places, name: str, kind: Kind) -> list[str]:
+def check_on_land(places: Places, name: str, kind: Kind) -> list[Doubt]:
     """For data with nothing to hold it against. Ships and made-up data are at sea, so that is only a warning."""
     here = habitability(places)
     if here == 1 and habitability(places.swapped()) > 1:
-        raise Ambiguous(_SWAP.format(name=name, cause="as written, it lies near a pole"), "swap_axes", kind)
+        raise _swapped(name, "as written, it lies near a pole", kind)
     if here == 2 and habitability(places.swapped()) == 3:
-        return ["The positions lie in the open sea. If latitude and longitude are swapped, give --swap-axes."]
+        return [hint("The positions lie in the open sea, and would lie on land if the axes were swapped.", _SWAP)]
     return []
 
 
@@ -124,7 +129,7 @@ def check_together(movement: Places, panels: Places) -> None:
     if near < 0.1 and share_near(some.swapped(), panels) > 10 * near:
         kind = likelier_swapped(some, panels)
         cause = "the trajectories and the faces lie together only when they are exchanged"
-        raise Ambiguous(_SWAP.format(name=f"the {kind}", cause=cause), "swap_axes", kind)
+        raise _swapped(f"the {kind}", cause, kind)
     if not near and not share_near(movement, panels):
         (lat, lon), (panel_lat, panel_lon) = some.middle(), panels.middle()
         raise InputError(

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from planner.inputs.matching.meaning import meaning_of
 from planner.inputs.values import sizes, statuses
 from planner.inputs.values.numbers import number
-from planner.inputs.values.periods import period_days, period_in
+from planner.inputs.values.periods import period_days
 from planner.inputs.values.positions import LINE, POINT, SHAPE, degrees
 from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, some_texts
 
@@ -15,12 +16,16 @@ AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
 DATE = r"\d[./-]\d\d?[./-]\d|\d[ -]\pL{3,9}\.?,?[ -]\d|\pL{3} \d\d?, \d{4}"
 _SEASON = r"(?i)\b(19|20)\d\d\b|\d[./]\d|\bq[1-4]\b|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
 _LARGEST_FACE_NUMBER = 10
+# Over small numbers, such a header counts a site's faces.
+_COUNTED = r"(?i)(screen|face|panel|unit|board|display|frame|sign)s"
 
 
 def fits(field: str, header: str, cells: Column, loosely: bool) -> bool:
     """A header that is the field's own name is mostly taken at its word, so that faulty cells are refused by row."""
     if field in _ALWAYS:
         return _ALWAYS[field](cells)
+    if field == "billboard_id" and re.fullmatch(_COUNTED, header):
+        return not mostly(cells, r"^\d\d?$")
     if field == "period":
         return _is_period(header, cells)
     if field in ("size", "width", "height") and re.search(sizes.PIXELS, header):
@@ -42,8 +47,14 @@ def is_point(cells: Column) -> bool:
     return mostly(cells, POINT) and mostly(cells, r"(?i)point|\d\.\d")
 
 
+def is_degrees(cells: Column) -> bool:
+    return bool((np.abs(degrees(cells[:200])) <= 180).any())
+
+
 def _is_period(header: str, cells: Column) -> bool:
-    if mostly_so(cells, lambda text: period_days(text) > 0) or (period_in(header) > 0 and mostly(cells, r"^\d+$")):
+    if mostly_so(cells, lambda text: period_days(text) > 0) or (
+        meaning_of(header).days > 0 and mostly(cells, r"^\d+$")
+    ):
         return True
     return header.lower() in ("period", "cycle type") and not mostly(cells, _SEASON)
 
@@ -85,6 +96,7 @@ _ALWAYS: dict[str, Callable[[Column], bool]] = {
     "path": lambda cells: mostly(cells, LINE),
     "date": lambda cells: mostly(cells, r"\d\D+\d|\d{5}"),
     "status": _is_status,
+    "selected": lambda cells: mostly_so(cells, lambda text: statuses.is_chosen(text) is not None),
     "sold": lambda cells: mostly_so(cells, _is_flag) or _is_status(cells),
 }
 _LOOKS: dict[str, Callable[[Column], bool]] = {

@@ -84,7 +84,7 @@ def _open_table(file: File, kind: Kind, options: ReadOptions) -> Table:
     encoding, warnings = find_encoding(head, options.encoding, file.name)
     start = "".join(head[:400].decode(encoding, "ignore").replace("\ufeff", "").split()).lower()
     if start.startswith(('{"', "[{", "[]", "{}")):
-        return open_json(file, encoding, kind, recognise, warnings)
+        return open_json(file, encoding, kind, recognise, warnings, options.sheet)
     if start.startswith(("<?xml", "<gpx", "<!", "<html", "<kml", "<document", "<ogr")):
         return _open_markup(file, kind, options)
     return open_text(file, head, kind, options, recognise, encoding, warnings)

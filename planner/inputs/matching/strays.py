@@ -1,9 +1,12 @@
 """A few positions or dates that lie far from all the rest."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from planner.inputs.matching.coordinates import Places
 from planner.model.arrays import Bools, Floats, Longs
+from planner.model.doubts import Answer
 
 FAR_POSITION = "position is far from all the rest"
 FAR_M = 1_000_000
@@ -11,6 +14,13 @@ _FEW_SHARE = 0.01
 _HANDFUL, _LARGEST_SHARE = 5, 0.25  # in a small file a handful are few too
 _SLIP_M = 100_000
 _TOWN_M = 50_000
+_SLIPS: dict[str, Callable[[Places], Places]] = {
+    "latitude and longitude look swapped": Places.swapped,
+    "the longitude's sign looks wrong": lambda places: Places(places.lat, -places.lon),
+    "the latitude's sign looks wrong": lambda places: Places(-places.lat, places.lon),
+    "both signs look wrong": lambda places: Places(-places.lat, -places.lon),
+}
+MEND = Answer("Put them right", "mend_positions")
 
 
 def beyond_a_gap(distance: Floats, counts: Longs, gap: float, widest_gap: float) -> Bools:
@@ -40,7 +50,7 @@ def far_places(places: Places, counts: Longs) -> Bools:
 
 def stray_panels(places: Places) -> dict[str, Bools]:
     """By likely cause. A slip of the pen that explains a position makes it a stray at a far shorter distance."""
-    lat, lon = places
+    lat = places.lat
     valid = places.valid()
     if len(valid.lat) < 2:
         return {}
@@ -52,20 +62,28 @@ def stray_panels(places: Places) -> dict[str, Bools]:
     region_m = max(town_m, spread_m[gaps[0]] if len(gaps) else spread_m[-1])
     distance_m = _distances_m(places, middle)
     astray = (distance_m > region_m) | (np.abs(lat) > 90)
-    slips = {
-        "latitude and longitude look swapped": places.swapped(),
-        "the longitude's sign looks wrong": Places(lat, -lon),
-        "the latitude's sign looks wrong": Places(-lat, lon),
-        "both signs look wrong": Places(-lat, -lon),
-    }
     found = {
-        f"{FAR_POSITION}, and {slip}": astray & (_distances_m(mended, middle) <= region_m)
-        for slip, mended in slips.items()
+        f"{FAR_POSITION}, and {slip}": astray & (_distances_m(mend(places), middle) <= region_m)
+        for slip, mend in _SLIPS.items()
     }
     others = places.is_valid() & ~np.any(list(found.values()), axis=0)
     far = np.zeros(len(lat), dtype=bool)
     far[others] = beyond_a_gap(distance_m[others], np.ones(others.sum(), dtype=np.int64), FAR_M, FAR_M)
     return found | {FAR_POSITION: far}
+
+
+def mended(places: Places) -> Places:
+    """With each position that a slip explains put among the others."""
+    strays, (lat, lon) = stray_panels(places), places
+    for slip, mend in reversed(_SLIPS.items()):
+        if (slipped := strays.get(f"{FAR_POSITION}, and {slip}")) is not None:
+            lat, lon = np.where(slipped, mend(places), (lat, lon))
+    return Places(lat, lon)
+
+
+def is_slip(cause: str) -> bool:
+    """Whether one of the causes that `stray_panels` gives can be mended."""
+    return cause.endswith(tuple(_SLIPS))
 
 
 def _middle(places: Places, counts: Longs) -> Floats:

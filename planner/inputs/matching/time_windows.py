@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from planner.inputs.matching.matched_rows import Sheet
+from planner.inputs.matching.sheet import Sheet
 from planner.inputs.read_options import DateOrder
 from planner.inputs.values.dates import numeric_dates, order_question, settle_order
 from planner.inputs.values.text import distinct, floats, matching

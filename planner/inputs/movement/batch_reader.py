@@ -13,7 +13,7 @@ from planner.inputs.movement.census import Census, Strays
 from planner.inputs.movement.file_layout import POINT_GAP_S, Layout
 from planner.inputs.movement.people import Traits, merged_traits, said
 from planner.inputs.read_options import DateOrder
-from planner.inputs.report import Tally, rows_named
+from planner.inputs.report import Tally, naming_column, rows_named
 from planner.inputs.tables.table import Batch, Span
 from planner.inputs.values.codes import coded
 from planner.inputs.values.dates import order_question
@@ -36,7 +36,7 @@ from planner.inputs.values.text import (
 from planner.inputs.values.times import Times, in_repeated_hour, local_seconds, on_dates, read_times
 from planner.model.arrays import Bools, Floats, Ints, Longs
 from planner.model.data_days import DAY_S
-from planner.model.errors import InputError
+from planner.model.doubts import refusal
 
 _OPTED_OUT = "00000000-0000-0000-0000-000000000000"  # the id of every phone that has opted out
 _ANY_MONDAY_S = 19_723 * DAY_S  # 1 January 2024, for files that have no dates
@@ -240,7 +240,6 @@ class Part:
         )
         if (wrong := ~blanks(cells) & ~(weight >= 0)).any():
             where = f"{self.layout.table.file.name}, {rows_named(rows[wrong])}"
-            raise InputError(
-                f"{where}: the weight is negative or unreadable. Give 0 or more, or --column weight= to ignore it."
-            )
+            fault = f"{where}: the weight is negative or unreadable. Give 0 or more."
+            raise refusal(fault, naming_column("Leave the weights unread", "weight", ""), kind="trajectories")
         return pa.array(weight, from_pandas=True)

@@ -25,11 +25,12 @@ from planner.inputs.movement.batch_reader import Part
 from planner.inputs.movement.census import Census, Strays
 from planner.inputs.movement.file_layout import TIME_FIELDS, Layout, find_layout
 from planner.inputs.read_options import NO_OPTIONS, DateOrder, ReadOptions
-from planner.inputs.report import Ambiguous, Report, Tally
+from planner.inputs.report import Report, Tally
 from planner.inputs.tables.source import Archive, Source
-from planner.inputs.tables.table import Batch, Table
+from planner.inputs.tables.table import Batch, Table, reading_only
 from planner.inputs.values.dates import numeric_dates, settle_order
 from planner.inputs.values.text import is_number, trimmed
+from planner.model.doubts import Said, refusal
 from planner.model.errors import listed
 from planner.model.panels import Panels
 from planner.model.words import counted
@@ -47,10 +48,11 @@ class Feed:
     timezone: str
     date_order: DateOrder | None
     order_given: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Said, ...]
     places: Places = field(repr=False)
     sites: Places | None = field(repr=False)
     keep_strays: bool
+    accepted: tuple[str, ...]
 
     def strays(self, censuses: Iterable[Census]) -> Strays:
         whole = Census()
@@ -74,12 +76,13 @@ class Feed:
         total.require_records(tables[0].file.name if len(tables) == 1 else "the trajectories")
         columns = {field: header for layout in reversed(self.layouts) for field, header in layout.columns.items()}
         facts = {"people": people, "timezone": self.timezone, "date_order": self.date_order, "decimal": first.decimal}
-        report = report_of("trajectories", tables, columns, total, **facts)
         by_file = len(tables) > 1 and any(layout.named_by_file for layout in self.layouts)
         by_folder = any(f"/{columns.get('user_id')}=" in f"/{table.file.path}" for table in tables)
-        if by_file or by_folder:  # their names are people's ids
-            return replace(report, files=(counted(len(tables), "file"),), sheets=report.sheets if report.sheet else ())
-        return report
+        if not (by_file or by_folder):
+            return report_of("trajectories", tables, columns, total, self.accepted, **facts)
+        files = (counted(len(tables), "file"),)  # their names are people's ids
+        report = report_of("trajectories", tables, columns, total, self.accepted, files=files, **facts)
+        return replace(report, sheets=report.sheets if report.sheet else ())
 
 
 def open_feed(
@@ -122,7 +125,17 @@ def open_feed(
     name = tables[0].file.name if len(tables) == 1 else "The data"
     order = options.date_order or settle_order(dates(), name, "trajectories")
     order_given = options.date_order is not None
-    return Feed(tuple(layouts), zone, order, order_given, tuple(tally.warnings), places, sites, options.keep_strays)
+    return Feed(
+        tuple(layouts),
+        zone,
+        order,
+        order_given,
+        tuple(tally.warnings),
+        places,
+        sites,
+        options.keep_strays,
+        options.accepted,
+    )
 
 
 def _dates(layout: Layout, batch: Batch) -> list[str]:
@@ -152,8 +165,8 @@ def _one_city(found: Sequence[tuple[Layout, Places]], sites: Places | None, tall
         if far := [names[number] for number in every if number not in near]:
             tally.warn(f"Left out, as far from every face: {listed(far)}.")
         return near
-    message = f"The archive holds files of different cities: {listed(names)}. Choose one, as in --sheet {names[0]}."
-    raise Ambiguous(message, "sheet", "trajectories")
+    fault = f"The archive holds files of different cities: {listed(names)}. Choose one."
+    raise refusal(fault, *reading_only(names), kind="trajectories")
 
 
 def _with_file_people(layouts: list[Layout]) -> list[Layout]:

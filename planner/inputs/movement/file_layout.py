@@ -23,12 +23,13 @@ from planner.inputs.matching.header_words import squashed
 from planner.inputs.matching.matched_rows import warn_of_rounded_ids
 from planner.inputs.movement.people import attribute_name, identifies, said
 from planner.inputs.read_options import ReadOptions
-from planner.inputs.report import Ambiguous, Tally
+from planner.inputs.report import Tally, naming_column
 from planner.inputs.tables.table import Batch, Table
 from planner.inputs.values.positions import lines
 from planner.inputs.values.text import MISSING, Column, is_number, matching, mostly, trimmed
 from planner.inputs.values.times import PER_SECOND, read_times
 from planner.model.data_days import DAY_S
+from planner.model.doubts import Answer, Doubt, Said, hint, refusal
 
 Shape = Literal["pings", "trips", "lines"]
 POINT_GAP_S = 15
@@ -118,11 +119,11 @@ def find_layout(table: Table, number: int, sample: Batch, options: ReadOptions, 
     return layout
 
 
-def _unused(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[str]) -> Iterator[str]:
+def _unused(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[Said]) -> Iterator[Doubt]:
     """Columns that have not been spoken of yet."""
     declined = {field: "" for field, header in named_columns("trajectories", options).items() if not header}
     headers = [header for header in layout.table.headers if header not in layout.columns.values()]
-    headers = [header for header in headers if not any(f"'{header}'" in warning for warning in warnings)]
+    headers = [header for header in headers if not any(f"'{header}'" in str(warning) for warning in warnings)]
     return unused.of_movement(sample, headers, {**declined, **layout.columns}, list(layout.attributes.values()))
 
 
@@ -135,7 +136,7 @@ def _decimal(sample: Batch, columns: Mapping[str, str]) -> str:
     return "," if as_text and mostly(sample.columns[columns["lat"]], r"\d,\d") else "."
 
 
-def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[str]) -> Layout:
+def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[Said]) -> Layout:
     columns, header = dict(layout.columns), layout.columns["start"]
     cells = sample.columns[header][:500]
     # Any order of day and month will do here: only whether there are dates and clocks matters.
@@ -143,21 +144,21 @@ def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: l
     times = max(readings, key=lambda reading: int(np.isfinite(reading.wall_s).sum()))
     wall_s = times.wall_s[np.isfinite(times.wall_s)]
     if len(wall_s) < np.count_nonzero(~times.blank) / 2 and len(cells) > 2 and mostly(cells, r"^[\d.,]+$"):
-        raise Ambiguous(
+        raise refusal(
             f"The numbers under '{header}' in {layout.table.file.name} are not times: neither epochs nor Excel dates. "
-            "Write them as 2025-03-31 08:00:00, or name another column with --column start=HEADER.",
-            "columns",
-            "trajectories",
+            "Write them as 2025-03-31 08:00:00.",
+            naming_column("Name another column", "start"),
+            kind="trajectories",
         )
     clock_only = np.count_nonzero(times.undated) > len(wall_s) / 2
     if len(wall_s) and not clock_only:
         columns.pop("date", None)
     if undated := clock_only and "date" not in columns:
-        warnings.append(f"'{header}' has no dates, so all records are put on one day. --column date=HEADER adds them.")
+        text = f"'{header}' has no dates, so all records are put on one day."
+        warnings.append(Doubt(text, (naming_column("Name the column of dates", "date"),), column=header))
     if len(wall_s) > 1 and not (wall_s % DAY_S).any():
-        warnings.append(
-            f"'{header}' has no times of day, so records fall at midnight. --column start=HEADER picks another."
-        )
+        text = f"'{header}' has no times of day, so records fall at midnight."
+        warnings.append(Doubt(text, (naming_column("Name another column", "start"),), column=header))
     if any(
         mostly(sample.columns[columns[f]], r"^\d\d[./-]\d\d[./-]\d\d(\D|$)") for f in ("start", "date") if f in columns
     ):
@@ -179,7 +180,7 @@ def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: l
             if layout.shape == "lines"
             else "only their starts are used"
         )
-        warnings.append(f"Trips have no end time, so {taken}. --column end=HEADER names one.")
+        warnings.append(hint(f"Trips have no end time, so {taken}.", naming_column("Name its column", "end")))
     says_utc = any(re.search("utc|gmt", columns.get(field, "").lower()) for field in ("start", "date"))
     for other in layout.table.headers if np.isnan(times.offset_s).all() and not (says_utc or options.utc) else ():
         if other not in columns.values() and re.fullmatch(
@@ -195,21 +196,19 @@ def _with_times(layout: Layout, sample: Batch, options: ReadOptions, warnings: l
     return replace(layout, columns=columns, utc=utc, undated=bool(undated), duration_s=duration_s)
 
 
-def _with_local_epochs(layout: Layout, sample: Batch, warnings: list[str]) -> Layout:
+def _with_local_epochs(layout: Layout, sample: Batch, warnings: list[Said]) -> Layout:
     local = {
         field: header
         for field, header in layout.columns.items()
         if field in ("start", "end") and "local" in squashed(header) and mostly(sample.columns[header], _EPOCH)
     }
     if local and not layout.utc:
-        warnings.append(
-            f"The numbers under '{next(iter(local.values()))}' are taken as local clock times, as the header says. "
-            "If they are true Unix times, give --utc."
-        )
+        text = f"The numbers under '{next(iter(local.values()))}' are taken as local clock times, as the header says."
+        warnings.append(hint(text, Answer("They are true Unix times", "utc")))
     return replace(layout, local_epochs=tuple(local))
 
 
-def _with_people(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[str], alone: bool) -> Layout:
+def _with_people(layout: Layout, sample: Batch, options: ReadOptions, warnings: list[Said], alone: bool) -> Layout:
     table, columns = layout.table, layout.columns
     others = [header for header in table.headers if header not in columns.values()]
     if layout.named_by_file:
@@ -218,11 +217,10 @@ def _with_people(layout: Layout, sample: Batch, options: ReadOptions, warnings: 
             and "user_id" not in named_columns("trajectories", options)
             and _is_crowd(layout, sample, others, alone)
         ):
-            otherwise = ". If each file is one person, give --column user_id= with nothing after it"
+            otherwise = naming_column("Each file is one person", "user_id", "")
             require("trajectories", table, columns, "user_id", otherwise=otherwise)
-        warnings.append(
-            "No column is a person, so each file or folder is taken as one. --column user_id=HEADER names one."
-        )
+        text = "No column is a person, so each file or folder is taken as one."
+        warnings.append(hint(text, naming_column("Name its column", "user_id")))
     elif "user_id" not in columns:
         warnings.append("No column is a person, so each trip is taken as one person, and reach counts trips.")
 

@@ -13,12 +13,14 @@ import pyarrow.compute as pc
 from planner.inputs.fields import IDENTIFYING
 from planner.inputs.matching.columns import describing, require
 from planner.inputs.matching.header_words import squashed
-from planner.inputs.matching.matched_rows import Sheet, read_sheets, sheets_report
+from planner.inputs.matching.matched_rows import read_sheets, sheets_report
+from planner.inputs.matching.sheet import Sheet
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
-from planner.inputs.report import Report, Tally
+from planner.inputs.report import Report, Tally, naming_column
 from planner.inputs.tables.source import Source
 from planner.inputs.values.text import Column, distinct, flags, slug
 from planner.model.arrays import Ints, Texts
+from planner.model.doubts import refusal
 from planner.model.errors import InputError
 from planner.model.people import People
 from planner.model.words import counted
@@ -152,9 +154,11 @@ def _warn_of_case(ids: Column, tally: Tally) -> None:
 
 def _compare(moving: int, listed: int, everyone: int, tally: Tally) -> None:
     if moving + listed == everyone:
-        raise InputError(
+        raise refusal(
             "No id in the people file is in the trajectories. Ids are text, so 007 and 7.0 are not 7, nor A a: "
-            "check that both files write them alike, or name the id column with --column people.user_id=HEADER."
+            "check that both files write them alike.",
+            naming_column("Name the column of ids", "people.user_id"),
+            kind="people",
         )
     if everyone > listed:
         who = counted(everyone - listed, "person is", "people are")

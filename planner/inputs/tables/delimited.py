@@ -18,6 +18,7 @@ from planner.inputs.tables.encoding import STRAY_BYTES, utf8_pieces
 from planner.inputs.tables.heading import ROWS_SEARCHED, Heading, Recognise, commonest, find_heading
 from planner.inputs.tables.source import File, count_lines
 from planner.inputs.tables.table import CUT_SHORT, TOO_LONG, Batch, Span, Table, batch_of
+from planner.model.doubts import Answer, Said, refusal
 from planner.model.errors import InputError
 
 BLOCK_BYTES = 1 << 22
@@ -171,7 +172,7 @@ def open_text(
     options: ReadOptions,
     recognise: Recognise,
     encoding: str,
-    warnings: tuple[str, ...],
+    warnings: tuple[Said, ...],
 ) -> TextTable:
     text = b"".join(
         piece for piece, _ in utf8_pieces(io.BytesIO(head), encoding, len(head), len(head), file.name, kind)
@@ -201,9 +202,10 @@ def open_text(
         separators = [options.separator or (declared[1] if declared else ",")]
     _, heading, separator, padded = max(map(fit, separators), key=lambda found: found[0])
     if not heading.headers:
-        raise InputError(f"{file.name} has nothing in row {heading.row or 1}. Check the file, and --header-row.")
+        other_row = Answer("Name the row of the headers", "header_row", blank="ROW")
+        raise refusal(f"{file.name} has nothing in row {heading.row or 1}.", other_row, kind=kind)
     saved = {"header_row": heading.row, "skipped": heading.skipped, "separator": separator, "padded": padded}
-    return replace(table, headers=heading.headers, **saved)  # type: ignore[arg-type]
+    return replace(table, headers=heading.headers, above=heading.above, **saved)  # type: ignore[arg-type]
 
 
 def _stops_in_a_cell(last_column: list[str]) -> bool:

@@ -7,25 +7,33 @@ import io
 import json
 import math
 from collections.abc import Iterator
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from planner.inputs.read_options import Kind
 from planner.inputs.tables import limits
 from planner.inputs.tables.encoding import STRAY_BYTES, utf8_pieces
 from planner.inputs.tables.heading import Recognise
+from planner.inputs.tables.overpass import is_overpass, overpass_features
 from planner.inputs.tables.records import Feature, Record, feature_table, track_features
 from planner.inputs.tables.source import File
-from planner.inputs.tables.table import HeldTable
+from planner.inputs.tables.table import HeldTable, reading_only
 from planner.inputs.tables.timeline import timeline_features
 from planner.inputs.values.projection import System, named_system
 from planner.inputs.values.shapes import from_geojson
-from planner.model.errors import InputError
+from planner.model.doubts import Doubt, Said
+from planner.model.errors import InputError, listed
 
 _TIME_LISTS = ("coordTimes", "times", "timestamps")
 _LONGEST_PREFIX = 200
+_FEWEST_FIELDS = 2
 
 
-def open_json(file: File, encoding: str, kind: Kind, recognise: Recognise, warnings: tuple[str, ...]) -> HeldTable:
+def open_json(
+    file: File, encoding: str, kind: Kind, recognise: Recognise, warnings: tuple[Said, ...], asked: str | None = None
+) -> HeldTable:
+    """`asked` picks one of several lists of records."""
     content = file.whole()
     limits.check_values(file.name, sum(content.count(mark) for mark in b"{[,"), file.stored)
     pieces = list(utf8_pieces(io.BytesIO(content), encoding, len(content), len(content), file.name, kind))
@@ -35,6 +43,12 @@ def open_json(file: File, encoding: str, kind: Kind, recognise: Recognise, warni
         documents = list(_documents(b"".join(piece for piece, _ in pieces).decode()))
         if kind == "trajectories" and (visits := timeline_features(documents[0], file.name)):
             return feature_table(file, kind, visits, warnings=warnings, encoding=encoding, personal=True)
+        if kind != "trajectories" and is_overpass(documents[0]):
+            elements = overpass_features(documents[0]["elements"], file)
+            return feature_table(file, kind, elements, warnings=warnings, encoding=encoding)
+        if len(documents) == 1 and len(lists := _sibling_lists(documents[0], recognise)) > 1:
+            documents, doubts = _from_lists(documents[0], lists, kind, asked)
+            warnings += doubts
         items = _items(documents, kind, recognise, file)
         features = [feature for row, item in enumerate(items, 1) for feature in _features(item, row, file)]
         system = _system(documents[0])
@@ -90,6 +104,36 @@ def _items(documents: list[Any], kind: Kind, recognise: Recognise, file: File) -
         limits.check_values(file.name, values, file.stored)
         found += [shared | record for record in records]
     return found
+
+
+def _sibling_lists(document: Any, recognise: Recognise) -> dict[str, list[Any]]:
+    """The lists in one object that could each be the table, with the likeliest first."""
+    if not isinstance(document, dict) or _is_feature(document) or isinstance(document.get("features"), list):
+        return {}
+    found: list[tuple[float, str, Any]] = []
+    for path, first in _lists(document):
+        fields = math.inf if _is_feature(first) else recognise(list(_flat(first)))
+        if fields >= _FEWEST_FIELDS:
+            name = ".".join(path).removesuffix(".features")
+            found.append((fields, name, reduce(getitem, path, document)))
+    return {name: records for _, name, records in sorted(found, key=lambda each: -each[0])}
+
+
+def _from_lists(
+    document: dict[str, Any], lists: dict[str, list[Any]], kind: Kind, asked: str | None
+) -> tuple[list[Any], tuple[Doubt, ...]]:
+    """Each list of places is a set. Of any other kind only one list is read, and the others are a doubt."""
+    if asked in lists:
+        return [lists[asked]], ()
+    if kind == "places":
+        return [[_in_list(record, name) for name, records in lists.items() for record in records]], ()
+    first, *others = lists
+    return [document], (Doubt(f"Only the list '{first}' was read, not {listed(others)}.", reading_only(others)),)
+
+
+def _in_list(record: dict[str, Any], name: str) -> dict[str, Any]:
+    named = {"list": name.rpartition(".")[2]}
+    return record | {"properties": (record.get("properties") or {}) | named} if _is_feature(record) else record | named
 
 
 def _list_of_records(item: dict[str, Any], recognise: Recognise, bare: bool) -> tuple[str, ...] | None:

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from typing import IO
 
-from planner.inputs.report import Ambiguous
 from planner.inputs.tables.source import FORMS
+from planner.model.doubts import Answer, Doubt, Said, hint, refusal
 from planner.model.errors import InputError
 
 _MARKS = {
@@ -18,10 +18,15 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1250", "cp1253", "cp1255", "cp1256", "cp874", "cp1252"]
 _ESCAPED = re.compile("[\udc80-\udcff]")
-STRAY_BYTES = "Some bytes are not UTF-8, and were read as cp1252. If letters look wrong, give --encoding."
+_NAME_IT = Answer("If letters look wrong, name the encoding", "encoding", blank="NAME")
+STRAY_BYTES = hint("Some bytes are not UTF-8, and were read as cp1252.", _NAME_IT)
 
 
-def find_encoding(head: bytes, given: str | None, name: str) -> tuple[str, tuple[str, ...]]:
+def guessed_as(encoding: str) -> Doubt:
+    return hint(f"The text is not UTF-8, and was read as {encoding}.", _NAME_IT)
+
+
+def find_encoding(head: bytes, given: str | None, name: str) -> tuple[str, tuple[Said, ...]]:
     """The encoding, and a warning if it is a guess. What a file shows for certain outranks the setting."""
     if marked := next((encoding for mark, encoding in _MARKS.items() if head.startswith(mark)), None):
         return marked, ()
@@ -37,7 +42,7 @@ def find_encoding(head: bytes, given: str | None, name: str) -> tuple[str, tuple
     if wrong <= right:
         return "utf-8", ()
     guess = _code_page(head)
-    return guess, (f"The text is not UTF-8, and was read as {guess}. If letters look wrong, give --encoding.",)
+    return guess, (guessed_as(guess),)
 
 
 def _of_files(encoding: str) -> str:
@@ -76,8 +81,8 @@ def utf8_pieces(
                 if not western:
                     text.encode()  # UTF-7 can spell half of a character
             except UnicodeError:
-                fix = "Give its encoding with --encoding, or save it as UTF-8."
-                raise Ambiguous(f"{name} is not {encoding} text throughout. {fix}", "encoding", kind) from None
+                fault = f"{name} is not {encoding} text throughout. Save it as UTF-8."
+                raise refusal(fault, Answer("Name its encoding", "encoding", blank="NAME"), kind=kind) from None
             text, strays = _ESCAPED.subn(lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
             piece = text.encode()
         yield piece.replace(b"\0", b""), strays > 0

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from planner.inputs.tables import limits
-from planner.model.errors import InputError
+from planner.model.doubts import Answer, refusal
 
 # How many of the wanted fields a row would name, if it were the headers.
 Recognise = Callable[[Sequence[str]], int]
@@ -23,6 +23,7 @@ class Heading(NamedTuple):
     skipped: int
     headers: tuple[str, ...]
     recognised: int
+    above: tuple[tuple[str, ...], ...] = ()
 
 
 def find_heading(rows: Rows, recognise: Recognise, given_row: int | None, name: str) -> Heading:
@@ -32,20 +33,22 @@ def find_heading(rows: Rows, recognise: Recognise, given_row: int | None, name: 
     if given_row:
         cells = rows[given_row - 1] if given_row <= len(rows) else []
         if _has_values(cells) and not recognise(cells):
-            raise InputError(f"Row {given_row} of {name} holds data, not headers. Give --header-row 0 if it has none.")
-        return Heading(given_row, given_row, unique_headers(cells), recognise(cells))
+            has_none = Answer("The file has no headers", "header_row", "0")
+            raise refusal(f"Row {given_row} of {name} holds data, not headers.", has_none)
+        return Heading(given_row, given_row, unique_headers(cells), recognise(cells), _above(rows, given_row - 1))
     filled = [sum(map(bool, row)) for row in rows]
     usual = commonest([count for count in filled if count])
     full = [place for place, count in enumerate(filled) if count > usual / 2]
     if given_row is None and full:
-        scores = [0 if _has_values(row) else recognise(row) for row in rows]
+        scores = [0 if _has_values(row) else recognise(list(dict.fromkeys(row))) for row in rows]
         best = max(range(len(rows)), key=lambda place: (scores[place], filled[place]))
         on_top = best <= next(place for place in full if filled[place] >= usual) or (usual == 1 and best < 5)
         if scores[best] > 1 or (scores[best] and on_top):
-            return Heading(best + 1, best + 1, unique_headers(_with_groups(rows, best, recognise)), scores[best])
+            headers = unique_headers(_with_groups(rows, best, recognise))
+            return Heading(best + 1, best + 1, headers, scores[best], _above(rows, best))
         first, below = rows[full[0]], rows[full[min(1, len(full) - 1)]]
         if usual > 1 and not _has_values(first) and not _alike(first, below):
-            return Heading(full[0] + 1, full[0] + 1, unique_headers(first), 0)
+            return Heading(full[0] + 1, full[0] + 1, unique_headers(first), 0, _above(rows, full[0]))
     width = commonest([len(rows[place]) for place in full])
     return Heading(0, full[0] if full and given_row is None else 0, unique_headers([""] * width), 0)
 
@@ -65,6 +68,10 @@ def unique_headers(cells: Sequence[str]) -> tuple[str, ...]:
         header = " ".join(cell.replace("\ufeff", "").split()) or f"column {place}"
         headers[f"{header} ({place})" if header in headers else header] = None
     return tuple(headers)
+
+
+def _above(rows: Rows, place: int) -> tuple[tuple[str, ...], ...]:
+    return tuple(map(tuple, rows[:place]))
 
 
 def _with_groups(rows: Rows, place: int, recognise: Recognise) -> Sequence[str]:

@@ -10,11 +10,11 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from planner.inputs.read_options import Kind, ReadOptions
-from planner.inputs.report import Ambiguous
 from planner.inputs.tables import limits
 from planner.inputs.tables.records import Feature, NoPlaces, Record, feature_table, track_features
 from planner.inputs.tables.source import File
-from planner.inputs.tables.table import HeldTable
+from planner.inputs.tables.table import HeldTable, reading_only
+from planner.model.doubts import Said, hint, refusal
 from planner.model.errors import InputError, listed, suggestion
 
 KML_ROOTS = ("kml", "Document", "Folder", "Placemark")
@@ -33,15 +33,15 @@ def open_kml(file: File, root: Element, kind: Kind, options: ReadOptions) -> Hel
         raise NoPlaces(f"{file.name} has no placemarks. {advice}")
     limits.check_values(file.name, len(marks) * _VALUES_A_PLACEMARK, file.stored)
     folders = tuple(dict.fromkeys(folder for folder, _ in marks if folder))
-    warnings: tuple[str, ...] = (f"{file.name} also has {_LINKS}. {_SAVE_A_COPY}",) if linked else ()
+    warnings: tuple[Said, ...] = (f"{file.name} also has {_LINKS}. {_SAVE_A_COPY}",) if linked else ()
     picked = None
     if options.sheet is not None and folders:
         picked = next((folder for folder in folders if folder.casefold() == options.sheet.casefold()), None)
         if picked is None:
             advice = suggestion(options.sheet, folders)
-            raise Ambiguous(f"{file.name} has no folder '{options.sheet}' for --sheet. {advice}", "sheet", kind)
+            raise refusal(f"{file.name} has no folder '{options.sheet}'. {advice}", *reading_only(folders), kind=kind)
     elif len(folders) > 1 and kind != "places":  # whose folders are its sets
-        warnings += (f"All the folders were read: {listed(folders)}. --sheet picks one.",)
+        warnings += (hint(f"All the folders were read: {listed(folders)}.", *reading_only(folders)),)
 
     labels = {field.get("name", ""): _label(field) for field in root.iter("SimpleField")}
     features = []

@@ -6,8 +6,12 @@ It writes its process id on a line, reads a pickled task, and writes a pickled p
 import io
 import os
 import pickle
+import runpy
 import sys
+import zipfile
+from pathlib import Path
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 DRIVERS = {"ESRI Shapefile"}
 
@@ -16,8 +20,11 @@ class Fault(Exception):
     """Its one word is the cause, which `apart` puts into a sentence."""
 
 
-def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int) -> tuple[Any, ...]:
-    """The names of all sheets and of the hidden ones, and the rows of those asked for, or hidden, or else visible."""
+def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int, with_looks: bool) -> tuple[Any, ...]:
+    """The names of all sheets and of the hidden ones, and the rows of those asked for, or hidden, or else visible.
+
+    Last come the looks of those sheets: their merged cells and, in an xlsx file, what `xlsx_looks` finds.
+    """
     from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -27,7 +34,7 @@ def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int) -
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = tuple(sheet.name for sheet in sheets)
     unseen = tuple(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
-    grids = {}
+    grids, looks = {}, {}
     for name in names:
         if (name in unseen) == hidden if asked is None else name.casefold() == asked.casefold():
             sheet = book.get_sheet_by_name(name)
@@ -35,8 +42,20 @@ def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int) -
             if most_cells < 0:
                 raise Fault("cells")
             grids[name] = _filled_rows(sheet)
+            looks[name] = _looks(sheet, content) if with_looks and grids[name] else {}
             del sheet  # or two would be held at once
-    return names, unseen, grids
+    return names, unseen, grids, looks
+
+
+def _looks(sheet: Any, content: bytes) -> dict[str, Any]:
+    merged = [(top + 1, left, bottom + 1, right) for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()]
+    if not content.startswith(b"PK") or "xl/workbook.xml" not in zipfile.ZipFile(io.BytesIO(content)).namelist():
+        return {"merged": merged}
+    looks = runpy.run_path(str(Path(__file__).with_name("xlsx_looks.py")))["looks"]
+    try:
+        return {"merged": merged, **looks(content, sheet.name)}
+    except (LookupError, StopIteration, ValueError, ExpatError):  # calamine is the more forgiving of the two
+        return {"merged": merged, "unread": True}
 
 
 def _filled_rows(sheet: Any) -> dict[int, tuple[int, list[Any]]]:

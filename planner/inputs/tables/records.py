@@ -13,6 +13,7 @@ from planner.inputs.tables.table import Batch, HeldTable
 from planner.inputs.values.areas import whole_texts
 from planner.inputs.values.projection import System, system_warnings
 from planner.inputs.values.shapes import are_lines, count_wide, path_texts, point_texts
+from planner.model.doubts import Said
 from planner.model.errors import InputError
 from planner.model.words import counted
 
@@ -43,7 +44,7 @@ def feature_table(
     kind: Kind,
     features: Sequence[Feature],
     system: System = "",
-    warnings: tuple[str, ...] = (),
+    warnings: tuple[Said, ...] = (),
     **facts: Any,
 ) -> HeldTable:
     """A line is a path in trajectories, and places keep their shapes. Otherwise every shape is its centre."""

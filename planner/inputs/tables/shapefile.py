@@ -8,12 +8,14 @@ import pyarrow as pa
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.tables import limits
 from planner.inputs.tables.apart import read_apart
+from planner.inputs.tables.encoding import guessed_as
 from planner.inputs.tables.heading import unique_headers
 from planner.inputs.tables.records import Feature, NoPlaces, feature_table
 from planner.inputs.tables.source import File
 from planner.inputs.tables.table import HeldTable, cell_text
 from planner.inputs.values.projection import named_system
 from planner.inputs.values.shapes import from_wkb
+from planner.model.doubts import Said
 from planner.model.errors import InputError
 
 SHAPEFILE_MARK = b"\0\0\x27\x0a"
@@ -57,7 +59,7 @@ def _check_counts(file: File, index: bytes, table: bytes) -> None:
         raise InputError(f"{file.name} {_FAULTS['damage']}")
 
 
-def _encoding(table: bytes) -> tuple[str | None, tuple[str, ...]]:
+def _encoding(table: bytes) -> tuple[str | None, tuple[Said, ...]]:
     """For a shapefile with no .cpg. None leaves it to the code page that the .dbf declares."""
     rows = table[int.from_bytes(table[8:10], "little") :]
     if rows.isascii():
@@ -67,5 +69,5 @@ def _encoding(table: bytes) -> tuple[str | None, tuple[str, ...]]:
     except UnicodeError:
         if table[_CODE_PAGE_BYTE]:
             return None, ()
-        return "cp1252", ("The text is not UTF-8, and was read as cp1252. If letters look wrong, give --encoding.",)
+        return "cp1252", (guessed_as("cp1252"),)
     return "utf-8", ()

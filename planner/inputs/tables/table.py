@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, time, timedelta
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -13,10 +13,17 @@ from planner.inputs.tables.source import File
 from planner.inputs.values.numbers import reads_two_ways
 from planner.inputs.values.text import Column, flags, trimmed
 from planner.model.arrays import Longs
+from planner.model.doubts import Answer, Said
 
 SAMPLE_ROWS = 5_000
+_MOST_OFFERED = 4
 TOO_LONG = "row has more cells than there are headers"
 CUT_SHORT = "last row is cut short"
+
+# How a workbook's cells look: for each mark, the rows that have it under each header. A hidden column lists no rows.
+Mark = Literal["hidden", "struck", "unresolved", "merged"]
+Marks = Mapping[Mark, Mapping[str, Sequence[int]]]
+WHOLE_ROW = ""
 
 
 class Span(NamedTuple):
@@ -34,7 +41,7 @@ class Batch:
     columns: Mapping[str, Column]
     rows: Longs
     broken: Mapping[str, Longs] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Said, ...] = ()
 
     @property
     def rows_read(self) -> int:
@@ -60,6 +67,7 @@ class Table:
 
     `header_row` is 0 where the file has no headers, and None where its form names the columns. `known` maps the
     fields that the form itself fixes. `utc` is for times with no offset; a `personal` form holds one person.
+    `above` are the rows above the headers.
     """
 
     file: File
@@ -73,7 +81,9 @@ class Table:
     known: Mapping[str, str] = field(default_factory=dict)
     utc: bool = False
     personal: bool = False
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Said, ...] = ()
+    above: tuple[tuple[str, ...], ...] = ()
+    marks: Marks = field(default_factory=dict)
 
     @property
     def guarded(self) -> bool:
@@ -128,3 +138,8 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, datetime) and cell.year < 9999:
         return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
     return str(cell)
+
+
+def reading_only(parts: Sequence[str]) -> tuple[Answer, ...]:
+    """The answers that pick one of a file's sheets, folders or lists."""
+    return tuple(Answer(f"Read {part}", "sheet", part) for part in parts[:_MOST_OFFERED])

@@ -3,15 +3,16 @@
 import io
 import zipfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from planner.inputs.read_options import Kind, ReadOptions
-from planner.inputs.report import Ambiguous
-from planner.inputs.tables import limits
+from planner.inputs.tables import limits, shown
 from planner.inputs.tables.apart import read_apart
 from planner.inputs.tables.heading import ROWS_SEARCHED, Heading, Recognise, adds_a_field, find_heading
 from planner.inputs.tables.source import File, naming_damage
-from planner.inputs.tables.table import HeldTable, batch_of, cell_text
+from planner.inputs.tables.table import HeldTable, Marks, batch_of, cell_text, reading_only
+from planner.model.doubts import Doubt, Said, refusal
 from planner.model.errors import InputError, listed, suggestion
 
 # The rows that hold anything, by number: how many empty columns come first, and the cells.
@@ -20,6 +21,7 @@ Grid = Mapping[int, tuple[int, Sequence[Any]]]
 _USUAL_NAMES = {"plan": "buy list", "billboards": "panels"}
 # A sheet with none of these is a cover or a summary.
 _KEY_FIELDS = {
+    "places": ("lat", "point"),
     "trajectories": ("lat", "point", "path"),
     "billboards": ("lat", "point"),
     "people": ("user_id",),
@@ -39,10 +41,10 @@ def open_workbook(file: File, kind: Kind, options: ReadOptions, recognise: Recog
     content = file.whole()
     if content.startswith(b"PK"):
         _check_size(content, file)
-    names, hidden, grids = _read(file, content, options.sheet, hidden=False)
+    names, hidden, grids, looks = _read(file, content, kind, options.sheet, hidden=False)
     if options.sheet is not None and not grids:
         advice = suggestion(options.sheet, names)
-        raise Ambiguous(f"{file.name} has no sheet '{options.sheet}' for --sheet. {advice}", "sheet", kind)
+        raise refusal(f"{file.name} has no sheet '{options.sheet}'. {advice}", *reading_only(names), kind=kind)
 
     def headings_of(grids: Mapping[str, Grid]) -> dict[str, Heading]:
         return {name: _heading(grid, recognise, options, file) for name, grid in grids.items() if grid}
@@ -50,11 +52,11 @@ def open_workbook(file: File, kind: Kind, options: ReadOptions, recognise: Recog
     def holds_table(heading: Heading) -> bool:
         return not all(adds_a_field(field, heading.headers, recognise) for field in _KEY_FIELDS[kind])
 
-    headings, warnings = headings_of(grids), []
+    headings, warnings = headings_of(grids), list[Said]()
     if hidden and options.sheet is None and not any(map(holds_table, headings.values())):
-        unseen = _read(file, content, None, hidden=True)[2]
+        unseen, unseen_looks = _read(file, content, kind, None, hidden=True)[2:]
         if fitting := {name: heading for name, heading in headings_of(unseen).items() if holds_table(heading)}:
-            grids, headings = unseen, fitting
+            grids, looks, headings = unseen, unseen_looks, fitting
     if not headings:
         raise InputError(f"{file.name} is empty. Fill in a sheet, with headers and rows.")
     usual = kind, _USUAL_NAMES.get(kind)
@@ -64,32 +66,48 @@ def open_workbook(file: File, kind: Kind, options: ReadOptions, recognise: Recog
     heading = headings[name]
     alike = [other for other in headings if other != name and headings[other].recognised >= heading.recognised > 0]
     if name in hidden and options.sheet is None:
-        warnings.append(
-            f"The hidden sheet '{name}' was read, as no visible one has the columns. --sheet picks another."
-        )
+        warnings.append(Doubt(f"The hidden sheet '{name}' was read, as no visible one has the columns."))
     if alike and name.lower() not in usual:
-        warnings.append(f"Only the sheet '{name}' was read, not {listed(alike)}. --sheet picks another.")
-    rows = [row for row in grids[name] if row > heading.skipped]
-    limits.check_cells(file.name, len(rows) * len(heading.headers), file.stored, _STRAYS)
+        warnings.append(Doubt(f"Only the sheet '{name}' was read, not {listed(alike)}.", reading_only(alike)))
+    if "unread" in looks[name]:
+        warnings.append(
+            Doubt("The workbook's formats could not be read, so hidden rows count and currencies may be missed.")
+        )
+    table = _as_shown(file, heading, grids[name], looks[name])
+    return replace(table, sheet=name, sheets=names, warnings=tuple(warnings))
+
+
+def _as_shown(file: File, heading: Heading, grid: Grid, looks: Mapping[str, Any]) -> HeldTable:
+    headers, merged = heading.headers, looks.get("merged", ())
+    numbers = [row for row in grid if row > heading.skipped]
+    limits.check_cells(file.name, len(numbers) * len(headers), file.stored, _STRAYS)
+    rows = {row: _texts(*grid[row]) for row in numbers}
+    marks: Marks = {}
+    if "formats" in looks:
+        shown.apply_formats(rows, grid, looks["formats"])
+        marks = shown.marks_of(looks, rows, headers, heading.skipped)
+    marks = {**marks, **shown.fill_merged(rows, merged, headers)}
+    upper = [shown.spread_across(cells, len(heading.above), merged) for cells in heading.above[-1:]]
     return HeldTable(
         file=file,
-        headers=heading.headers,
+        headers=headers,
         header_row=heading.row,
-        sheet=name,
-        sheets=names,
-        warnings=tuple(warnings),
-        content=batch_of(heading.headers, [_texts(*grids[name][row]) for row in rows], rows),
+        above=(*heading.above[:-1], *upper),
+        marks=marks,
+        content=batch_of(headers, list(rows.values()), numbers),
     )
 
 
-def _read(file: File, content: bytes, asked: str | None, hidden: bool) -> Any:
+def _read(file: File, content: bytes, kind: Kind, asked: str | None, hidden: bool) -> Any:
     faults = {
         "password": "has a password. Save a copy without one.",
         "damage": "is damaged, or is not a workbook. Save it again as xlsx or CSV.",
         "cells": f"is over the limit of {limits.MOST_CELLS:,} cells, empty ones included. {_STRAYS}",
         "memory": _STRAYS,
     }
-    return read_apart(file, "workbook", (content, asked, hidden, limits.MOST_CELLS), faults)
+    # Movements and people come from programs and not from hands, and may be too large to go through twice.
+    with_looks = kind not in ("trajectories", "people")
+    return read_apart(file, "workbook", (content, asked, hidden, limits.MOST_CELLS, with_looks), faults)
 
 
 def _heading(grid: Grid, recognise: Recognise, options: ReadOptions, file: File) -> Heading:

@@ -11,15 +11,15 @@ from typing import NamedTuple
 import pyarrow.compute as pc
 
 from planner.inputs.read_options import DateOrder
-from planner.inputs.report import Ambiguous
 from planner.inputs.values.text import Column
+from planner.inputs.vocabulary import any_of
 from planner.model.clock import EPOCH
+from planner.model.doubts import Answer, Refusal, refusal
 
-_MONTHS = (
-    "jan|ene|gen|jän", "f[eé][bv]", "mar|mär|mrz", "a[pbv]r", "ma[yig]", "jun|juin|giu",
-    "jul|juil|lug", "aug|ago|ao[uû]", "se[pt]", "o[ckut]t", "nov", "d[eéi][cz]",
-)  # fmt: skip
-_FILLER = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b(at|of|de|um|uhr)\b|(?<=\d)(st|nd|rd|th|t)\b|[年月日]")
+_MONTHS = [any_of(f"months.{month}") for month in range(1, 13)]
+_FILLER = re.compile(
+    rf"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|\b{any_of('dates.filler')}\b|(?<=\d)(st|nd|rd|th|t)\b|[年月日]"
+)
 _AFTER = re.compile(
     r"\s*(?:(?P<half>[ap])\.? ?m\b\.?)?\s*(?P<zone>z\b|[a-z]{1,3}t\b|utc)?\s*"
     r"(?:(?P<sign>[+-])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?\b)?\s*(?P<named>utc|\[.*\]|\(.*\))?(?P<rest>.*)"
@@ -123,6 +123,6 @@ def settle_order(batches: Iterable[list[str]], name: str, kind: str) -> DateOrde
     return None
 
 
-def order_question(cause: str, kind: str) -> Ambiguous:
-    fix = "Give --date-order dmy if the day comes first, or --date-order mdy if the month does."
-    return Ambiguous(f"{cause} {fix}", "date_order", kind)
+def order_question(cause: str, kind: str) -> Refusal:
+    day_first, month_first = "The day comes first", "The month comes first"
+    return refusal(cause, Answer(day_first, "date_order", "dmy"), Answer(month_first, "date_order", "mdy"), kind=kind)

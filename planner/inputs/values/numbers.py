@@ -5,14 +5,20 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from planner.inputs import vocabulary
+from planner.inputs.vocabulary import any_of
+
 _CODES = (
     "USD|EUR|GBP|JPY|CNY|INR|KRW|CAD|AUD|NZD|SGD|HKD|CHF|SEK|NOK|DKK|PLN|CZK|HUF|RON|BRL|MXN|ZAR|AED|SAR|TRY|RUB|IDR"
+    "|ARS|CLP|PHP|THB|MYR|VND|PKR|BDT|LKR|NGN|KES|EGP|QAR|KWD|ILS|TWD|UAH"
 )
 _CURRENCY = re.compile(
     rf"(?<![A-Za-z])(?:(?:US|AU?|CA?|NZ|HK|MX|S|R)\$|(?:{_CODES}|kr|zł|Kč|Rs)(?![A-Za-z])\.?)|[$€£¥₹₩₽₺₪฿₱₦円元]"
 )
 _SYMBOLS = {"USD": "$", "US$": "$", "EUR": "€", "GBP": "£", "JPY": "¥", "円": "¥", "INR": "₹", "Rs": "₹", "KRW": "₩"}
 _NUMBER = re.compile(r"([+-]?) *((?:\d+(?:[ '’.,]\d+)*[.,]?|[.,]\d+))(?:e([+-]?\d{1,3})| ?(k))?", re.IGNORECASE)
+_SCALE = any_of(*(f"scales.{factor}" for factor in vocabulary.section("scales")))
+_SCALED = re.compile(rf"(?i)(?<=\d) ?(?!k\b)({_SCALE})\b\.?")
 _EITHER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -48,6 +54,17 @@ def reads_two_ways(text: str) -> bool:
 def currencies(texts: Iterable[str]) -> set[str]:
     found = {sign.rstrip(".") for text in texts for sign in _CURRENCY.findall(unicodedata.normalize("NFKC", text))}
     return {_SYMBOLS.get(sign, sign) for sign in found}
+
+
+def without_currencies(text: str) -> str:
+    return _CURRENCY.sub(" ", unicodedata.normalize("NFKC", text))
+
+
+def with_scale(text: str) -> tuple[str, float]:
+    """`1.2 Lakh` as `1.2` and 100,000. The factor is 0 if the text names none."""
+    if text.isdecimal() or not (match := _SCALED.search(text)):
+        return text, 0.0
+    return text[: match.start()] + text[match.end() :], float(vocabulary.keys_by_word("scales")[match[1].casefold()])
 
 
 def _bare(text: str) -> str:

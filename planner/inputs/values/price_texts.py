@@ -3,20 +3,23 @@
 import math
 import re
 
-from planner.inputs.values.numbers import number
+from planner.inputs.values.numbers import number, with_scale
 from planner.inputs.values.periods import period_days
 from planner.inputs.values.text import plain_words
+from planner.inputs.vocabulary import any_of
 
-_TAX = r"(?:i\.?v\.?a|vat|gst|hst|tva|mwst|ust|igv|tax(?:es)?|impuestos?|impostos?)\b\.?"
-_WITH_TAX = rf"(?:in[ck]l?\w*\.?|con|com)\s*{_TAX}|{_TAX}\s*in[ck]l\w*\.?|ttc\b|brutto\b"
+_TAX = rf"{any_of('tax.name')}\b\.?"
+_WITH, _GROSS = any_of("tax.with"), rf"{any_of('tax.gross')}\b"
+_WITH_TAX = rf"{_WITH}\s*{_TAX}|{_TAX}\s*{_WITH}|{_GROSS}"
 _WITHOUT_TAX = (
-    rf"(?:\+|plus|m[aá]s|mais|ex\w*\.?|zzgl\.?|sin|sem|hors|before)\s*(?:[\d.,]+ ?% ?)?{_TAX}(?: ?[\d.,]+ ?%)?"
-    rf"|{_TAX}\s*(?:extra|excl\w*\.?|no incluido)|h\.?t\b\.?|net(?:to|o)?\b|m\.?n\.?$"
+    rf"{any_of('tax.without')}\s*(?:[\d.,]+ ?% ?)?{_TAX}(?: ?[\d.,]+ ?%)?"
+    rf"|{_TAX}\s*{any_of('tax.extra')}|{any_of('tax.net', 'tax.before_tax')}(?![a-z])"
 )
 _NOTE = re.compile(rf"(?i)[\s,(]*(?<![a-z])(?:{_WITH_TAX}|{_WITHOUT_TAX})\)?|\*+$")
 _NOT_A_TIME = r"(per )?(face|panel|unit|spot|screen|board|site|each|ea|cycle|period|campaign|flight|total|)"
 _LONGEST = 100
-RANGE = r"(?i)^(from )?\D{0,4}\d[\d.,' ]*k? ?\D{0,4}(-|–|—|~|\bto\b|\ba\b|\bbis\b|à) ?\D{0,4}\d"
+_TO = any_of("ranges.until", "ranges.between")
+RANGE = rf"(?i)^(from )?\D{{0,4}}\d[\d.,' ]*k? ?\D{{0,4}}(-|–|—|~| {_TO} ) ?\D{{0,4}}\d"
 
 
 def parted(text: str) -> tuple[str, str]:
@@ -28,7 +31,9 @@ def parted(text: str) -> tuple[str, str]:
         return text[: per.start()], text[per.start() :]
     for space in reversed(list(re.finditer(r"\s+", text))):
         amount, rest = text[: space.start()], text[space.end() :]
-        if not math.isnan(number(amount)) and (period_days(rest) > 0 or (rest[0].isalpha() and names_no_time(rest))):
+        if not math.isnan(number(with_scale(amount)[0])) and (
+            period_days(rest) > 0 or (rest[0].isalpha() and names_no_time(rest))
+        ):
             return amount, rest
     return text, ""
 
@@ -47,4 +52,4 @@ def includes_tax(text: str) -> bool:
 
 
 def mentions_tax(text: str) -> bool:
-    return bool(re.search(rf"(?i)(?<![a-z])(?:{_TAX}|ttc\b|ht\b)", text[:_LONGEST]))
+    return bool(re.search(rf"(?i)(?<![a-z])(?:{_TAX}|{_GROSS}|{any_of('tax.before_tax')}(?![a-z]))", text[:_LONGEST]))

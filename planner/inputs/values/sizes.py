@@ -4,15 +4,17 @@ import math
 import re
 import unicodedata
 
+from planner.inputs import vocabulary
 from planner.inputs.values.numbers import number
+from planner.inputs.vocabulary import any_of
 
 FOOT_M = 0.3048
 _UNITS_M = {
-    "'|ft|feet|foot|pies": FOOT_M,
-    '"|in|inch|inches': FOOT_M / 12,
-    "m|mts?|mtrs?|metres?|meters?|metros?": 1.0,
-    "cm": 0.01,
-    "mm": 0.001,
+    f"'|{any_of('lengths.foot')}": FOOT_M,
+    f'"|{any_of("lengths.inch")}': FOOT_M / 12,
+    any_of("lengths.metre"): 1.0,
+    any_of("lengths.cm"): 0.01,
+    any_of("lengths.mm"): 0.001,
 }
 _UNIT = "|".join(_UNITS_M)
 _DIGITS = r"\d[\d., ]*?(?:e[+-]?\d+)?(?![\d.,])"
@@ -22,19 +24,14 @@ _LENGTH = re.compile(
 )
 _AREA = re.compile(rf"({_DIGITS}) ?(?:(?:sq\.? ?|square )({_UNIT})\.?|({_UNIT})\^?2|(sf))?")
 _OF_A_SIZE = rf"(?:{_UNIT}|[hwl])?x?[hwl]?|by|sq|square|sf|sq(?:{_UNIT})|high|wide|tall|yards?|yds?|km"
-PIXELS = r"(?i)(?<![a-z])(px|pix|p[ií]xel\w*|resolu\w+|aufl[oö]sung)(?![a-z])"
+PIXELS = rf"(?i)(?<![a-z]){any_of('phrases.pixels')}(?![a-z])"
 _SCREENS = {
     (480, 640), (600, 800), (720, 1280), (768, 1024), (768, 1360), (768, 1366), (800, 1280), (1024, 1280),
     (1080, 1080), (1080, 1920), (1080, 3840), (1200, 1920), (1440, 2560), (2160, 3840), (2160, 4096), (4320, 7680),
     (400, 1400), (400, 840),
 }  # fmt: skip
-_WINDS = {
-    "n": "north|norte|nord(?:en)?|nor(?=[eop])",
-    "w": "west(?:en)?|oeste|ouest|poniente|occidente",
-    "e": "east|leste|este?|oriente|ost(?:en)?",
-    "s": "south|sur|sul|sue?d(?:en)?",
-}
-_WIND = re.compile("|".join(f"(?P<{letter}>{words})" for letter, words in _WINDS.items()))
+_WINDS = vocabulary.keys_by_word("compass")
+_WIND = re.compile(any_of("compass.n", "compass.e", "compass.s", "compass.w"))
 _COMPASS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 
 # An amount, and the metres in its unit of length, which is NaN where none is given.
@@ -111,7 +108,7 @@ def facing(text: str) -> float:
     word = re.sub(r"facing|faces?|/?f$|deg(rees)?|[°º\s]", "", text.lower())
     if 0 <= (value := number(word)) <= 360:
         return value
-    word = _WIND.sub(lambda match: str(match.lastgroup), re.sub("[-.]", "", word.replace("ü", "u")))
+    word = _WIND.sub(lambda match: _WINDS[match[0]], re.sub("[-.]", "", word))
     return _COMPASS.index(word) * 22.5 if word in _COMPASS else math.nan
 
 

@@ -2,25 +2,14 @@
 
 import re
 
+from planner.inputs import vocabulary
 from planner.inputs.values.text import plain_words
+from planner.inputs.vocabulary import any_of
 
-NOT_YET_KNOWN = r"(?i)^(tb[acd]|poa|varies|variable|quoted?|(up)?on request|ask|call|a consultar|auf anfrage)$"
-_YES = "y|yes|true|t|1|1 0|x|ok|si|sim|oui|ja|wahr|vrai|verdadero|verdadeiro"
-_NO = "n|no|false|f|0|0 0|nao|non|nein|falsch|faux|falso"
-_FREE = (
-    "avail|available|open|free|vacant|unsold|unbooked|on sale|for sale|active|live|now|immediate|immediately|asap"
-    "|limited|partial|always|24 7"
-    "|disponible|disponivel|dispo|libre|livre|inmediata|imediata|immediat|frei|verfugbar|buchbar|sofort|ab sofort"
-)
-_TAKEN = (
-    "unavail|unavailable|sold|booked|reserved|held|hold|option|optioned|pending|taken|occupied|contracted|leased|rented"
-    "|blocked|inactive|removed|closed|retired|decommissioned|out of service|off market|maintenance"
-    "|vendid[oa]|ocupad[oa]|reservad[oa]|rentad[oa]|apartad[oa]|alugad[oa]|bloquead[oa]|indisponible|indisponivel"
-    "|vendue?|reservee?|occupee?|louee?|belegt|gebucht|ausgebucht|verkauft|reserviert|vermietet"
-)
+NOT_YET_KNOWN = rf"(?i)^{any_of('phrases.not_yet_known')}$"
+_YES, _NO, _FREE, _TAKEN, _NOT = (any_of(f"statuses.{name}") for name in ("yes", "no", "free", "taken", "not"))
+_WHOLE, _SLOTS = any_of("statuses.whole"), any_of("statuses.slots")
 _AROUND = r"\b(currently|fully|on|out$|under|1 st|2 nd|first|second)\b"
-_WHOLE = "whole|whole face|face|full|static|printed|fixed|flat|all hours|loop|spots?"
-_SLOTS = "slots?|hours?|hourly|by the hour|dayparts?|programmatic"
 
 
 def yes_or_no(text: str) -> bool | None:
@@ -34,7 +23,7 @@ def yes_or_no(text: str) -> bool | None:
 def is_free(text: str) -> bool | None:
     """What a status such as `Available now`, `On hold` or `Not available` says. None if it is not one."""
     words = plain_words(text)
-    denial = re.match("(not|no|non|nao|nicht|pas) ", words)
+    denial = re.match(f"{_NOT} ", words)
     words = words[denial.end() :] if denial else words
     for each in (words, " ".join(re.sub(_AROUND, " ", words).split())):
         if re.fullmatch(f"({_FREE})( ({_FREE}))?", each):
@@ -42,6 +31,19 @@ def is_free(text: str) -> bool | None:
         if re.fullmatch(_TAKEN, each):
             return bool(denial)
     return None
+
+
+def mentions_taken(text: str) -> bool:
+    """Whether a sentence has a word such as `sold` or `booked`."""
+    return bool(re.search(rf"\b{_TAKEN}\b", plain_words(text)))
+
+
+def is_chosen(text: str) -> bool | None:
+    """What a mark such as `Y`, `Approved` or `Declined` says. None if it is not one."""
+    words = plain_words(text)
+    if words in vocabulary.words("statuses.chosen", "statuses.declined"):
+        return words in vocabulary.words("statuses.chosen")
+    return yes_or_no(text)
 
 
 def sold_as(text: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from planner.inputs.vocabulary import any_of, unaccented
 from planner.model.arrays import Bools, Floats, Ints
 from planner.model.cells import unguard
 
@@ -16,7 +17,7 @@ Column = Any  # a pyarrow array; pyarrow has no type annotations
 
 MISSING = r"(?i)^(|-+|–|—|\?|n/?a|#n/a|nan|nat|null|none|nil|\\n)$"
 # German joins its nouns, as in Nettomonatspreis.
-_COMPOUND = re.compile(r"(?<=[a-z]{3})(?=(preis|kosten|miete|nummer|kontakte|reichweite|zeit|datum)\b|monats|wochen)")
+_COMPOUND = re.compile(rf"(?<=[a-z]{{3}})(?={any_of('grammar.endings')}\b|{any_of('grammar.infixes')})")
 _PADDING = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff"
 
 
@@ -114,8 +115,7 @@ def slug(text: str) -> str:
 
 def plain_words(text: str) -> str:
     """`Durée (4-Wk) netRate` as `duree 4 wk net rate`."""
-    bare = "".join(each for each in unicodedata.normalize("NFKD", text[:200]) if not unicodedata.combining(each))
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", bare)
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", unaccented(text[:200]))
     return " ".join(re.findall(r"\d+|[^\W\d_]+", _COMPOUND.sub(" ", parted.casefold())))
 
 

@@ -72,8 +72,9 @@ def read_times(column: Column, order: DateOrder | None, zone: str, of_day: bool 
     first = present.drop_null()[:1]
     for kind in (pa.timestamp("us"), pa.timestamp("us", "UTC"), pa.float64()):
         with suppress(pa.ArrowInvalid):
-            if not _compact(first.cast(kind)):  # a cast that fails on every cell is slow, so one is tried first
-                return read_times(present.cast(kind), order, zone, of_day)
+            # A cast that fails on every cell is slow, so one is tried first.
+            if not _compact(first.cast(kind)) and not _compact(typed := present.cast(kind)):
+                return read_times(typed, order, zone, of_day)
     times = _from_text(texts, order, zone)
     if (unread := np.isnan(times.wall_s) & ~times.in_doubt).any():
         for whole, part in zip(times, _from_rare_text(texts.filter(unread), order, zone, of_day), strict=True):

@@ -2,6 +2,7 @@
 
 import zoneinfo
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -17,10 +18,12 @@ from planner.inputs.description import (
     field_label,
 )
 from planner.inputs.inspection import headers
+from planner.inputs.matching.columns import named_columns
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, Report
 from planner.inputs.tables.source import Upload
-from planner.model.errors import InputError
+from planner.model.errors import InputError, listed
+from planner.ui.text import plain
 from planner.ui.widgets import action
 
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "latin-1", "mac-roman", "shift-jis", "gb18030", "euc-kr")
@@ -64,12 +67,13 @@ def corrections(
     def submit() -> None:
         values = {name: st.session_state[key] for name, key in keys.items()}
         columns = [(field, values.pop(f"column {field}")) for field in FIELDS[kind]]
-        apply(ReadOptions(columns=tuple(pair for pair in columns if pair[1] is not None), **values))
+        kept = ReadOptions() if values.pop("forget", False) else options
+        apply(replace(kept, columns=tuple(pair for pair in columns if pair[1] is not None), **values))
 
     with st.form(stem, border=False):
         st.caption("Grey text is what was guessed. Choose only where the guess is wrong.")
         found = {"": NO_COLUMN} | {header: header for header in _headers(kind, files, options, report)}
-        guessed, chosen = report.columns if report else {}, dict(options.columns)
+        guessed, chosen = report.columns if report else {}, named_columns(kind, options)
         usual = [field for field in FIELDS[kind] if field in {*_USUAL.get(kind, FIELDS[kind]), *guessed, *chosen}]
         rare = [field for field in FIELDS[kind] if field not in usual]
         for fields in filter(None, (usual, rare)):
@@ -90,7 +94,24 @@ def corrections(
             for name in _SWITCHES.get(kind, ()):
                 keys[name] = f"{stem}-{name}"
                 st.checkbox(SETTING_LABELS[name], getattr(options, name), keys[name])
+            if given := _answers_given(options):
+                keys["forget"] = f"{stem}-forget"
+                st.checkbox(plain(f"Take back my answers: {listed(given, 4)}"), key=keys["forget"])
             st.form_submit_button("Read again", type="primary", on_click=action(submit))
+
+
+def _answers_given(options: ReadOptions) -> list[str]:
+    """The answers to doubts that have no box in the form."""
+    switches = {
+        "0 is free": options.zero_is_free,
+        "positions mended": options.mend_positions,
+        "hidden rows used": options.keep_hidden,
+    }
+    return [
+        *(f"{header.partition(':')[2] or header} is {words}" for header, words in options.read_as),
+        *(f"{face} costs {price}" for face, price in options.face_prices),
+        *(name for name, is_on in switches.items() if is_on),
+    ]
 
 
 def _headers(kind: Kind, files: Sequence[Upload], options: ReadOptions, report: Report | None) -> Sequence[str]:

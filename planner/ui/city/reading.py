@@ -8,7 +8,8 @@ import streamlit as st
 
 from planner.inputs.description import facts
 from planner.inputs.read_options import Kind, ReadOptions
-from planner.inputs.report import Ambiguous, Report
+from planner.inputs.report import Report
+from planner.model.doubts import doubts_in
 from planner.model.errors import listed
 from planner.model.words import counted
 from planner.ui.city.corrections import corrections
@@ -23,9 +24,8 @@ def readings(workspace: Workspace) -> None:
     if error:
         for kind in (kind for kind in KINDS if uploads.files[kind]):
             names = plain(listed((file.name for file in uploads.files[kind]), 3))
-            with st.expander(
-                f"Correct the {kind}: {names}", expanded=isinstance(error, Ambiguous) and error.kind == kind
-            ):
+            answers = (answer for doubt in doubts_in(error) if doubt.kind == kind for answer in doubt.answers)
+            with st.expander(f"Correct the {kind}: {names}", expanded=any(answer.blank for answer in answers)):
                 _form(workspace, kind, None)
         return
     st.subheader("How the files were read", anchor=False)
@@ -33,8 +33,8 @@ def readings(workspace: Workspace) -> None:
         report = replace(full, files=tuple(PurePath(name).name for name in full.files))  # no folder of the server's
         dropped = sum(report.dropped_counts.values())
         doubts = f", {dropped:,} dropped" if dropped else ""
-        if report.warnings:
-            doubts += f" · {counted(len(report.warnings), 'note')}"
+        if report.notes:
+            doubts += f" · {counted(len(report.notes), 'note')}"
         title = f"{report.kind.title()}: {plain(listed(report.files, 3))} · {report.records:,} kept{doubts}"
         with st.expander(title, expanded=bool(doubts), icon=":material/warning:" if doubts else ":material/check:"):
             describe(report)
@@ -45,8 +45,8 @@ def readings(workspace: Workspace) -> None:
 
 def describe(report: Report) -> None:
     st.markdown("\n".join(f"- **{label}:** {plain(text)}" for label, text in facts(report)))
-    if report.warnings:
-        st.warning("  \n".join(map(message, report.warnings)))
+    if report.notes:
+        st.warning("  \n".join(map(message, report.notes)))
 
 
 def _form(workspace: Workspace, kind: Kind, report: Report | None) -> None:

@@ -7,10 +7,11 @@ import streamlit as st
 
 from planner.grid.city import NoImpressions
 from planner.inputs.read_options import Kind
-from planner.inputs.report import Ambiguous
 from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
-from planner.model.errors import listed
+from planner.model.doubts import doubts_in
+from planner.model.errors import InputError, listed
+from planner.ui.doubts import open_doubts, refusals
 from planner.ui.session import server_cities
 from planner.ui.state.uploads import KINDS
 from planner.ui.state.workspace import OWN_FILES, Workspace
@@ -58,11 +59,12 @@ def own_files(workspace: Workspace) -> None:
         if workspace.uploads.only_billboards:
             _whose_people(workspace)
         if isinstance(error := workspace.upload_error, NoImpressions):
-            st.info(message(str(error)))
+            st.info(message(error))
         elif error:
-            _failure(workspace, str(error), error if isinstance(error, Ambiguous) else None)
+            _failure(workspace, error)
         elif not workspace.uploads.readable and any(workspace.uploads.files.values()):
             st.info("Add trajectories, and these files will be read with them.")
+    open_doubts(workspace, [doubt for doubt in workspace.work.doubts if doubt.kind in KINDS])
 
 
 def _whose_people(workspace: Workspace) -> None:
@@ -106,14 +108,14 @@ def _files(workspace: Workspace, kind: Kind) -> None:
             download("Template", TEMPLATES[kind], kind, ".csv", "text/csv", key=f"template-{kind}", type="tertiary")
 
 
-def _failure(workspace: Workspace, fault: str, doubt: Ambiguous | None) -> None:
-    advice = "You can correct how each file is read, below. What was loaded before stays loaded."
-    st.error(f"{message(fault)}\n\n{advice}", icon=":material/error:")
-    with st.container(horizontal=True):
-        if doubt and doubt.setting == "swap_axes" and doubt.kind in KINDS:
-            kind = KINDS[KINDS.index(doubt.kind)]
-            options = workspace.uploads.options[kind]
-            swapped = workspace.uploads.with_options(kind, replace(options, swap_axes=not options.swap_axes))
-            st.button("Swap latitude and longitude", type="primary", on_click=partial(workspace.give, swapped))
-        if OWN_FILES in workspace.city_works:
-            st.button("Go back to the files that loaded", on_click=partial(workspace.give, workspace.loaded_uploads))
+def _failure(workspace: Workspace, error: InputError) -> None:
+    doubts = doubts_in(error)
+    advice = "You can also correct how each file is read, below. What was loaded before stays loaded."
+    if len(doubts) == 1 and not doubts[0].answers:
+        st.error(f"{message(error)}\n\n{advice}", icon=":material/error:")
+    else:
+        wanted = "this is" if len(doubts) == 1 else f"these {len(doubts)} are"
+        st.error(f"The files cannot be read until {wanted} settled. {advice}", icon=":material/error:")
+        refusals(workspace, doubts)
+    if OWN_FILES in workspace.city_works:
+        st.button("Go back to the files that loaded", on_click=partial(workspace.give, workspace.loaded_uploads))

@@ -17,7 +17,7 @@ from planner.ui.navigation import page_file
 from planner.ui.state.compiling import STEP
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
-from planner.ui.widgets import job_results, uploader
+from planner.ui.widgets import job_results, tell_how_read, uploader
 
 _MOST_UNSCROLLED = 8
 
@@ -26,7 +26,9 @@ def proposal(workspace: Workspace) -> None:
     work = workspace.work
 
     def score(files: tuple[Upload, ...]) -> None:
-        given, options = evaluate_lines(work.problem(), work.locks_in(files[0])), work.setup.options
+        lines, report = work.locks_in(files[0])
+        given, options = evaluate_lines(work.problem(), lines), work.setup.options
+        tell_how_read(report)
 
         def task(progress: Progress) -> Iterator[PlanAnalysis]:
             watched = replace(options, progress=progress)

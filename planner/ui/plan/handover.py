@@ -1,6 +1,7 @@
 """Keeping a plan, and taking it away."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -38,7 +39,7 @@ def handover(workspace: Workspace) -> None:
         messages("save")
     with st.popover("Download", icon=":material/download:", type="primary", disabled=closed):
         if shown and not closed:
-            _downloads(shown.analysis)
+            _downloads(replace(shown.analysis, open_doubts=workspace.work.doubts))
 
 
 def _downloads(analysis: PlanAnalysis) -> None:

@@ -17,7 +17,7 @@ from planner.ui.changes import changes_table
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
-from planner.ui.text import message, plain
+from planner.ui.text import message, plain, without_flags
 from planner.ui.widgets import action, redraw, watch
 
 _FIRST_PLAN_S = 1.0
@@ -34,7 +34,7 @@ def refresh(workspace: Workspace) -> str:
         if workspace.solve_on_change or work.shown is None:
             work.solve()
     except InputError as error:
-        return str(error)
+        return without_flags(error)
     finally:
         work.collect(_FIRST_PLAN_S)
     return ""

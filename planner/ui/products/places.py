@@ -7,28 +7,35 @@ import numpy as np
 import streamlit as st
 
 from planner.inputs.brief.places import read_places
-from planner.inputs.description import doubts
+from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
-from planner.model.errors import InputError
+from planner.model.doubts import Answer
+from planner.model.errors import InputError, listed
 from planner.model.places import Place
 from planner.model.problem import places_in
 from planner.model.words import counted
+from planner.ui.doubts import open_doubts
 from planner.ui.maps import deck, panel_layer, place_layer
 from planner.ui.state.city_work import CityWork
+from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
-from planner.ui.widgets import action, download, messages, panes, tell, uploader
+from planner.ui.widgets import action, download, messages, panes, tell, tell_how_read, uploader
 
 _HEIGHT = 380
+_UPLOAD = "places upload"
 
 
-def places(work: CityWork) -> None:
+def places(workspace: Workspace) -> None:
+    work = workspace.work
     city = work.city
     st.subheader("Places", anchor=False)
     st.caption(
         "Stores, schools or districts. A product can keep near a set, avoid it, or be for the people who visit it."
     )
     messages("places")
+    answering = partial(_answer, work) if _UPLOAD in st.session_state else None
+    open_doubts(workspace, [doubt for doubt in work.doubts if doubt.kind == "places"], answering)
     left, right = panes("places", [1, 1])
     with left:
         _sets(work)
@@ -73,11 +80,22 @@ def _replace(work: CityWork, kept: tuple[Place, ...]) -> None:
         work.change(places=kept)
 
 
-def _upload(work: CityWork, files: tuple[Upload, ...]) -> None:
-    added, report = read_places(files)
+def _upload(work: CityWork, files: tuple[Upload, ...], options: ReadOptions = NO_OPTIONS) -> None:
+    added, report = read_places(files, options)
     work.change(places=tuple(dict.fromkeys((*work.setup.places, *added))))
-    said = doubts(report)
-    tell(" ".join((f"Added {counted(len(added), 'place')}.", *said)), "warning" if said else "success", "places")
+    work.note_doubts(report)
+    st.session_state[_UPLOAD] = files, options, added
+    done = f"Added {counted(report.records, 'place')} to {listed(report.sets or ())}."
+    tell_how_read(report.accepting([doubt.key for doubt in report.unsettled]), done, "places")
+
+
+def _answer(work: CityWork, answer: Answer) -> None:
+    """Read the last file of places again, in place of what it gave."""
+    files, options, added = st.session_state[_UPLOAD]
+    again, former = options.answered(answer), set(added)
+    read_places(files, again)  # if it is refused now, nothing is lost
+    work.change(places=tuple(place for place in work.setup.places if place not in former))
+    _upload(work, files, again)
 
 
 def _add_point(work: CityWork) -> None:

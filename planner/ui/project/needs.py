@@ -24,7 +24,7 @@ def needs_page(workspace: Workspace, fault: InputError) -> None:
     if own:
         awaited_files(workspace)
     else:
-        st.error(message(str(fault)), icon=":material/error:")
+        st.error(message(fault), icon=":material/error:")
     if kept := workspace.unopened.get(workspace.city):
         products = counted(len(kept.product_rows), "product")
         names = listed((row.name for row in kept.product_rows), 5)
@@ -57,7 +57,7 @@ def awaited_files(workspace: Workspace) -> None:
                 uploader(kind, f"awaited-{kind}", take, accept_multiple_files=True, label_visibility="collapsed")
     if error := workspace.upload_error:
         advice = "Give other files, or plan on another city for now and correct how these are read on the City page."
-        st.error(f"{message(str(error))}\n\n{advice}", icon=":material/error:")
+        st.error(f"{message(error)}\n\n{advice}", icon=":material/error:")
     elif workspace.uploads.files["trajectories"]:
         st.button("Go on without the rest", on_click=workspace.read_uploads)
 

@@ -12,7 +12,7 @@ from planner.model.rules import Lock
 from planner.planning.setup import Setup
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
-from planner.ui.widgets import controlled, uploader
+from planner.ui.widgets import controlled, tell_how_read, uploader
 
 _MOST_LISTED = 12
 
@@ -53,8 +53,10 @@ def rules(work: CityWork) -> None:
         st.button(f"Remove all {len(locks):,} locks", on_click=partial(work.change, locks=()))
 
     def lock_file(files: tuple[Upload, ...]) -> None:
+        locks, report = work.locks_in(files[0])
         # A lock that is repeated takes another spot, so the file adds only what is not locked yet.
-        work.change_rules(locks=tuple((Counter(work.setup.locks) | Counter(work.locks_in(files[0]))).elements()))
+        work.change_rules(locks=tuple((Counter(work.setup.locks) | Counter(locks)).elements()))
+        tell_how_read(report, place="sidebar")
 
     uploader("Lock the slots of a plan file", "locks", lock_file, place="sidebar")
 

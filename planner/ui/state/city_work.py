@@ -5,14 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import PurePath
 from typing import Any
 
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.inputs.brief.plans import read_plan
+from planner.inputs.brief.plans import read_plan_files
+from planner.inputs.read_options import NO_OPTIONS
+from planner.inputs.report import Report
 from planner.inputs.tables.source import Upload
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_for
+from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
+from planner.model.placement import stand_ins
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
 from planner.model.rules import Lock
@@ -42,6 +47,9 @@ class CityWork:
         self.cached, self.city = cached, cached.city
         self.setup: Setup = first_setup(cached.city, earlier.setup if earlier else None)
         self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
+        before = kept or earlier
+        self.brief_doubts: tuple[Doubt, ...] = before.brief_doubts if before else ()
+        self.accepted: tuple[str, ...] = before.accepted if before else ()
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
         self.shown: Result | None = None
@@ -76,6 +84,7 @@ class CityWork:
     def kept(self, city: str) -> KeptWork:
         """This work as a project stores it, including a plan that finished while no page was open."""
         work = KeptWork(self.setup, tuple(self.product_rows), self.has_ready_products, self._left_settings)
+        work = replace(work, brief_doubts=self.brief_doubts, accepted=self.accepted)
         job = self.job
         results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
         result = next((each for each in results if each and each.stage == "final"), None)
@@ -85,6 +94,25 @@ class CityWork:
             self._kept_plan = result, KeptPlan.of(city, result.analysis)
         given = result.analysis.plan.solver not in SOLVERS
         return replace(work, plan=self._kept_plan[1], plan_setup=result.setup, given=given)
+
+    @property
+    def doubts(self) -> tuple[Doubt, ...]:
+        """All that the user has yet to settle: about the city's files, the products and the places."""
+        simulated = stand_ins(self.city, self.setup.places, self.setup.products)
+        return unsettled((*self.city.doubts, *self.brief_doubts, *simulated), self.accepted)
+
+    def accept(self, doubt: Doubt) -> None:
+        """The user says that it was read rightly. Nothing needs reading or solving again."""
+        self.accepted = (*self.accepted, doubt.key)
+
+    def note_doubts(self, report: Report) -> None:
+        """Keep the doubts about a file of products or places. New products replace all the old, and their doubts."""
+        files = {PurePath(name).name for name in report.files}
+
+        def is_replaced(doubt: Doubt) -> bool:
+            return doubt.kind == report.kind and (report.kind == "products" or doubt.file in files)
+
+        self.brief_doubts = (*(doubt for doubt in self.brief_doubts if not is_replaced(doubt)), *report.unsettled)
 
     @property
     def kind(self) -> Kind:
@@ -107,9 +135,9 @@ class CityWork:
         """Whether the products are still those that the city came with."""
         return self.product_rows == [ProductRow.of(each) for each in self._ready]
 
-    def locks_in(self, plan: Upload) -> tuple[Lock, ...]:
-        """The rows of a plan file as locks, for the kind of plan that is being made."""
-        return read_plan(plan, campaign=self.kind.bookable)
+    def locks_in(self, plan: Upload) -> tuple[tuple[Lock, ...], Report]:
+        """The rows of a plan file as locks, for the kind of plan that is being made, and how it was read."""
+        return read_plan_files(plan, NO_OPTIONS, campaign=self.kind.bookable)
 
     def set_campaign(self, on: bool) -> None:
         """Switch the model. The flight is remembered, and products that were never edited follow the model."""

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from planner.model.errors import InputError
 from planner.solvers.contract import Progress
+from planner.ui.text import without_flags
 
 T = TypeVar("T")
 
@@ -47,7 +48,7 @@ class Job(Generic[T]):
         except _Stopped:
             pass
         except InputError as error:
-            self.error = str(error)
+            self.error = without_flags(error)
         except MemoryError:
             self.error = "The server ran out of memory. Use longer slots, a smaller radius or fewer products."
         except Exception:

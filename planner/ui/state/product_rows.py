@@ -11,6 +11,7 @@ from planner.model.placement import closed_panels
 from planner.model.places import Place
 from planner.model.problem import audience_in, places_in
 from planner.model.product import Product
+from planner.ui.text import without_flags
 
 _GROUPED = re.compile(r"(?<![\d,.])[1-9]\d{0,2}(,\d{3})+(?![\d,])")
 
@@ -48,7 +49,7 @@ class ProductRow:
             audience_in(city, places, product.audience)
             closed_panels(product, city.panels, places_in(city, places))
         except InputError as error:
-            return str(error)
+            return without_flags(error)
         return ""
 
 

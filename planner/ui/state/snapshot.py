@@ -11,6 +11,7 @@ from typing import Self
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
+from planner.model.doubts import Doubt
 from planner.model.errors import InputError
 from planner.model.settings import ExposureSettings
 from planner.model.words import counted, money
@@ -87,6 +88,8 @@ class KeptWork:
     plan: KeptPlan | None = None
     plan_setup: Setup | None = None
     given: bool = False
+    brief_doubts: tuple[Doubt, ...] = ()
+    accepted: tuple[str, ...] = ()
 
     def choices(self) -> Self:
         return self if self.given else replace(self, plan=None, plan_setup=None)

@@ -10,6 +10,7 @@ from planner.grid.city import NoImpressions
 from planner.inputs.city import Loaded
 from planner.inputs.read_options import Kind
 from planner.inputs.tables.source import Upload
+from planner.model.doubts import Answer
 from planner.model.errors import InputError
 from planner.storage.scenario import other_data, read_scenario, reopen
 from planner.ui.state.awaited import has_absent, missing, present, recognised, supplied
@@ -107,6 +108,10 @@ class Workspace:
         if self.awaited:
             uploads = recognised(self.awaited, self.uploads, uploads)
         self.uploads, self.upload_error = uploads, None
+
+    def answer(self, kind: Kind, answer: Answer) -> None:
+        """Have the files of this kind read again, with a doubt or a refusal about them answered."""
+        self.give(self.uploads.with_options(kind, self.uploads.options[kind].answered(answer)))
 
     def supply(self, kind: Kind, files: tuple[Upload, ...]) -> None:
         """Give awaited files. Nothing is read until all are here."""

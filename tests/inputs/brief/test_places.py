@@ -100,11 +100,11 @@ def test_a_hole_is_outside():
     assert metres == pytest.approx([0, 2_527], abs=10)
 
 
-def test_a_maps_folders_are_its_sets():
+def test_a_maps_folders_are_sets_beside_that_of_the_whole_file():
     places, report = read(
         kml(*(f"<Folder><name>{n}</name>{mark}</Folder>" for n, mark in zip("aab", MARKS, strict=True)))
     )
-    assert ([place.set for place in places], report.warnings) == (["a", "a", "b"], ())
+    assert (report.sets, len(places), report.records, report.warnings) == ({"a": 2, "b": 1, "parks": 3}, 6, 3, ())
 
 
 def test_a_detailed_outline_fits_in_a_cell():

@@ -3,13 +3,12 @@ import io
 
 import pytest
 
-from planner.inputs.brief.plans import read_plan
 from planner.inputs.brief.products import read_products
 from planner.model.cells import guard
 from planner.model.errors import InputError
 from planner.model.product import Product
 from planner.model.rules import Lock
-from tests.inputs.files import geojson, movement, upload, vendor, workbook
+from tests.inputs.files import geojson, movement, read_plan, upload, vendor, workbook
 
 PLAN = ["product", "billboard_id", "day", "start", "end", "cost"]
 AWKWARD = ["=1+1", "'=x", "''@y", "<b>x</b>", "@@=(", "-5", "'plain", 'say "hi", twice', "007", "NA", "Total"]

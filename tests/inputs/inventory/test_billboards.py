@@ -5,7 +5,7 @@ from datetime import time, timedelta
 
 import pytest
 
-from planner.inputs.report import Ambiguous
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from tests.inputs.files import geojson, sheet, vendor, workbook
 
@@ -34,17 +34,19 @@ def test_a_currency_may_be_in_the_header_or_a_column():
 
 
 def test_a_price_that_reads_two_ways_is_asked_about():
-    with pytest.raises(Ambiguous, match=r"'1\.250' may be 1\.25 or 1250.*--decimal") as asked:
+    with pytest.raises(Refusal, match=r"'1\.250' mean 1\.25 or 1250\?.*--decimal") as asked:
         sheet("rate", "1.250", "900")
-    assert asked.value.setting == "decimal"
+    assert asked.value.doubts[0].answers[0].setting == "decimal"
     read = sheet("rate", "1.250", "900", decimal=",")
     assert (list(read.panels.rate), read.panels.lat[0]) == ([1250, 900], 40.75)
 
 
 def test_an_unreadable_price_is_never_zero():
     read = sheet("rate", "POA", "", "900", "#REF!", "800-900", "1,2,3")
-    assert (list(read.panels.ids), list(read.panels.rate)) == (["B2"], [900])
-    assert read.report.dropped == {"price is missing or unreadable": (2, 3, 5, 6, 7)}
+    assert (list(read.panels.for_paper().ids), list(read.panels.for_paper().rate)) == (["B2"], [900])
+    assert list(read.panels.ids[~read.panels.terms.held_back]) == ["B2"]
+    assert [doubt.rows for doubt in read.report.unsettled] == [(2, 3, 5, 6, 7)]
+    assert sheet("rate", "(5)", "TBD").panels.terms.held_back.all()
     assert sheet("rate", "", "").panels.rate is None
 
 
@@ -52,8 +54,6 @@ def test_an_unreadable_price_is_never_zero():
     ("headers", "cells", "message"),
     [
         ("rate", ["$5", "€5"], "more than one currency"),
-        ("rate", ["(5)"], "row 2: the rate is negative"),
-        ("rate", ["TBD"], "price is missing or unreadable"),
         ("Weekly rate\tMonthly rate", ["5\t6"], '--column "rate=Weekly rate"'),
         ("probability", ["0.5", "30"], "row 3: the probability"),
         ("size", ["3 x 6 m", "14' x 48'", "200"], "several units"),
@@ -136,7 +136,7 @@ def test_a_rate_card_with_a_title_and_totals():
     ]
     read = vendor(workbook({"Rates": [*rows, ["Total", None, 2200.5], ["Prices exclude tax"]]}))
     assert (list(read.panels.ids), list(read.panels.rate)) == (["101", "102"], [1250, 950.5])
-    assert read.report.dropped == {"totals row": (6,), "position is missing or unreadable": (7,)}
+    assert read.report.dropped == {"totals row": (6,), "title or note": (7,)}
 
 
 def test_long_ids_survive_json():

@@ -136,8 +136,9 @@ def test_availability_as_dates(headers, cells, first, last):
 
 def test_a_status_that_is_not_of_sales_is_left_alone_and_dates_in_doubt_are_asked_about():
     assert sheet("Status", "Installed", "Repainted").panels.stated_terms is None
-    with pytest.raises(InputError, match="--date-order"):
-        sheet("Availability", "3/1/27 - 4/1/27")
+    read = sheet("Availability", "3/1/27 - 4/1/27")
+    assert said(read, "--date-order")
+    assert read.panels.terms.held_back.all()
 
 
 def test_a_sold_slot_is_not_among_the_avails():
@@ -178,8 +179,9 @@ def test_an_audience_has_one_name_however_it_is_typed():
 def test_figures_in_doubt_are_said_to_be():
     assert said(sheet("A18+ Impressions", "7000"), "'A18+ Impressions' names no period")
     assert not said(sheet("impressions", "7000"), "names no period")
-    with pytest.raises(InputError, match=r"'12\.345' may be 12\.345 or 12345"):
-        sheet("Impactos semanales", "12.345", "112.341")
+    unclear = sheet("Impactos semanales", "12.345", "112.341")
+    assert said(unclear, "'12.345' mean 12.345 or 12345?")
+    assert unclear.panels.terms.held_back.all()
     stored = vendor(workbook({"Grid": [["Unit #", "Lat", "Long", "Reach (%)"], ["A", 40.7, -73.9, 0.025]]}))
     assert stored.panels.terms.reach_share[0] == 0.025
     assert said(stored, "0.01 is taken as 1%")

@@ -67,7 +67,7 @@ def test_cycles_and_their_types():
     read = sheet("Rate per Cycle\tCycle Type\t# of Cycles", "1200\t4 Weeks\t3", "120\tDaily\t84")
     assert (list(read.panels.rate), list(read.panels.terms.period_days)) == ([1200, 120], [28, 1])
     assert "format" not in read.panels.details
-    assert said(read, "The grid says 3 cycles", "--weeks 12")
+    assert said(read, "The grid says 3 cycles", "12 weeks")
 
 
 def test_a_total_is_told_from_the_price_of_a_period():
@@ -105,7 +105,7 @@ def test_words_around_a_price(header, cell, days):
 
 
 def test_ranges_are_called_ranges():
-    with pytest.raises(InputError, match="rows 2, 3: the prices under 'rate_card' are ranges"):
+    with pytest.raises(InputError, match=r"prices under 'rate_card' are ranges.*rows 2, 3"):
         sheet("rate_card", "$3k-$5k / 4 weeks", "1,000 to 2,000")
     assert said(sheet("rate", "900", "800", "800-900"), "are ranges", "row 4")
 

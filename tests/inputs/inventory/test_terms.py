@@ -5,7 +5,6 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from planner.inputs.city import read_city
-from planner.model.errors import InputError
 from tests.inputs.files import CLEAN, PANELS, day, sheet, upload, vendor
 
 NAN = np.nan
@@ -35,9 +34,9 @@ def test_the_clean_columns():
 
 def test_a_row_may_be_priced_by_a_cpm_or_by_its_package():
     read = sheet("rate\tcpm\tpackage", "900\t\tA", "\t\tA", "\t12.5\t", "\t\tB", "\t\t", "POA\t\tA")
-    assert_array_equal(read.panels.rate, [900, NAN, NAN])
-    assert_array_equal(read.panels.terms.cpm, [NAN, NAN, 12.5])
-    assert read.report.dropped == {"price is missing or unreadable": (5, 6, 7)}
+    assert_array_equal(read.panels.rate[:3], [900, NAN, NAN])
+    assert_array_equal(read.panels.terms.cpm[:3], [NAN, NAN, 12.5])
+    assert list(read.panels.terms.held_back) == [False] * 3 + [True] * 3
     only_cpm = sheet("rate\tcpm\tprobability", "\t5\t0.3")
     assert (only_cpm.panels.rate, only_cpm.report.warnings) == (None, ())
 
@@ -65,15 +64,22 @@ def test_the_period_is_in_a_column_the_price_or_its_header(headers, cells, days)
         ("loop_spots", ["2.5"], "row 2: the loop_spots '2.5' is not a count"),
         ("available_from\tavailable_to", ["2027-03-02\t2027-03-01"], "row 2: the availability ends before it starts"),
         ("available", ["yes", "perhaps"], "row 3: the available 'perhaps' cannot be read"),
-        ("production", ["-5"], "row 2: the production cost is negative"),
+        ("production", ["-5"], "row 2: the production '-5' is not an amount"),
         ("cpm", ["-5"], "row 2: the cpm is negative"),
-        ("impressions\treach", ["100\t101"], "row 2: the reach is above the impressions"),
         ("package\tvendor", ["P\tA", "P\tB", "P\t"], "row 4: several vendors have a package P"),
     ],
 )
 def test_bad_terms_name_the_row_and_the_fix(headers, cells, message):
-    with pytest.raises(InputError, match=message):
-        sheet(headers, *cells)
+    read, (row, _, words) = sheet(headers, *cells), message.partition(": ")
+    fault, _, fix = words.partition(". ")
+    assert any(fault in str(doubt) and f"({row}). {fix}" in str(doubt) for doubt in read.report.unsettled)
+    assert read.panels.terms.held_back[int(row[-1]) - 2]
+
+
+def test_a_reach_above_the_impressions_is_unknown_and_the_face_stays_on_sale():
+    read = sheet("impressions\treach\trate", "100\t101\t5", "100\t50\t5")
+    assert_array_equal(read.panels.terms.reach, [NAN, 50])
+    assert ([doubt.rows for doubt in read.report.unsettled], read.panels.terms.held_back.any()) == ([(2,)], False)
 
 
 def test_packages():

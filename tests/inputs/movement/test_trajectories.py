@@ -5,7 +5,7 @@ import struct
 import pytest
 
 from planner.inputs.city import read_city
-from planner.inputs.report import Ambiguous
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from tests.inputs.files import PANELS, geojson, movement, parquet, rows_of, upload, zipped
 
@@ -67,7 +67,7 @@ def test_the_foursquare_download_loads_as_published():
     city = read_city(zipped(members), upload(PANELS)).city
     assert list(city.people.interests) == ["café|food_drink_shop", "bar"]
     assert (len(city.records), city.timezone) == (3, "America/New_York")
-    with pytest.raises(Ambiguous, match=r"--sheet NYC\.txt"):
+    with pytest.raises(Refusal, match=r"--sheet NYC\.txt"):
         movement(zipped(members))
     assert movement(zipped(members), sheet="TKY").report.first == "2012-04-04T03:00:09"
 
@@ -105,9 +105,9 @@ def test_projected_coordinates_are_recognised():
 @pytest.mark.parametrize(("lat", "lon"), [(35.7, 139.7), (40.75, -73.98)])
 def test_swapped_axes_are_noticed_without_panels(lat, lon):
     text = f"user,lat,lon,time\na,{lon},{lat},{AT}\n"
-    with pytest.raises(Ambiguous, match="--swap-axes") as asked:
+    with pytest.raises(Refusal, match="--swap-axes") as asked:
         movement(text)
-    assert asked.value.setting == "swap_axes"
+    assert asked.value.doubts[0].answers[0].setting == "swap_axes"
     assert rows_of(movement(text, swap_axes=True))[0][1:3] == (lat, lon)
 
 
@@ -122,7 +122,7 @@ def test_a_row_number_is_not_a_person():
     rows = [f"{n},{n % 2},{40.7 + n % 2},-73.9,{AT}:0{n}\n" for n in range(6)]
     assert len(movement("id,trajectory_id,lat,lon,t\n" + "".join(rows)).people) == 2
     assert len(movement("fid,id,lat,lon,t\n" + "".join(rows)).people) == 2
-    with pytest.raises(Ambiguous, match="no column for user_id"):
+    with pytest.raises(Refusal, match="no column for user_id"):
         movement("id,kind,lat,lon,t\n" + "".join(rows))
     assert len(movement("id,kind,lat,lon,t\n" + "".join(rows), columns=(("user_id", ""),)).people) == 1
 
@@ -130,7 +130,7 @@ def test_a_row_number_is_not_a_person():
 def test_a_column_that_may_be_the_person_is_not_passed_over():
     rows = [f"{n},{who},40.758,-73.985,2025-03-0{n + 1} 08:00\n" for n, who in enumerate(["ann", "bo", "ann"])]
     assert list(movement("".join(rows)).people.ids) == ["ann", "bo"]
-    with pytest.raises(Ambiguous, match="no column for user_id"):
+    with pytest.raises(Refusal, match="no column for user_id"):
         movement("n,who,lat,lon,time\n" + "".join(rows))
 
 
@@ -145,5 +145,5 @@ def test_people_columns_may_be_repeated_on_each_row():
 
 
 def test_two_columns_that_fit_equally_are_asked_about():
-    with pytest.raises(Ambiguous, match="more than one column that could be lat"):
+    with pytest.raises(Refusal, match="more than one column that could be lat"):
         movement(f"user,lat,lon,lat,time\na,40.7,-73.9,40.8,{AT}\n")

@@ -15,7 +15,7 @@ from planner.cli import main
 from planner.inputs.inspection import headers
 from planner.inputs.movement.feed import open_feed
 from planner.inputs.movement.trajectories import gather
-from planner.inputs.report import Ambiguous
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from tests.inputs.files import CLEAN, PANELS, ROWS, movement, parquet, rows_of, stamps, upload, vendor, zipped
 
@@ -44,7 +44,7 @@ def test_a_repeated_column_is_read_or_asked_about():
         return upload(saved.getvalue())
 
     assert rows_of(movement(written(40.758))) == AT_8
-    with pytest.raises(Ambiguous, match=r"lat, lat \(5\)"):
+    with pytest.raises(Refusal, match=r"lat, lat \(5\)"):
         movement(written(40.7))
     assert rows_of(movement(written(40.7), columns=(("lat", "lat (5)"),)))[0][1] == 40.7
 

@@ -8,8 +8,8 @@ from datetime import datetime
 import pytest
 
 from planner.inputs.inspection import headers
-from planner.inputs.report import Ambiguous
 from planner.inputs.tables import delimited, limits
+from planner.model.doubts import Refusal
 from planner.model.errors import InputError
 from tests.inputs.files import (
     CLEAN,
@@ -129,16 +129,16 @@ def test_a_sheet_can_be_chosen():
     book = workbook({name: [["id", "lat", "lon"], [name, 40.7, -73.9]] for name in ("North", "South")})
     assert "--sheet" in vendor(book).report.warnings[0]
     assert list(vendor(book, sheet="south").panels.ids) == ["South"]
-    with pytest.raises(Ambiguous, match="North") as asked:
+    with pytest.raises(Refusal, match="North") as asked:
         vendor(book, sheet="East")
-    assert asked.value.setting == "sheet"
+    assert asked.value.doubts[0].answers[0].setting == "sheet"
 
 
 def test_headers_are_offered_when_the_needed_ones_are_missing():
     file = upload("who,up,across,moment\n" + BODY)
-    with pytest.raises(Ambiguous, match=r"no column for lat or lon.*who, up.*--column lat=") as asked:
+    with pytest.raises(Refusal, match=r"no column for lat or lon.*who, up.*--column lat=") as asked:
         movement(file)
-    assert (asked.value.setting, asked.value.kind) == ("columns", "trajectories")
+    assert (asked.value.doubts[0].answers[0].setting, asked.value.doubts[0].kind) == ("columns", "trajectories")
     named = tuple(zip(HEADERS, headers("trajectories", [file]), strict=True))
     assert rows_of(movement(file, columns=named)) == ROWS
 

@@ -3,8 +3,8 @@ from datetime import UTC, datetime
 import pyarrow as pa
 import pytest
 
-from planner.inputs.report import Ambiguous
 from planner.inputs.tables import delimited
+from planner.model.doubts import Refusal
 from tests.inputs.files import movement, parquet, stamps
 
 
@@ -114,14 +114,14 @@ def test_one_date_far_down_settles_the_order_for_all(monkeypatch):
 
 @pytest.mark.parametrize("cells", [["01/02/2025 08:00"], ["13/02/2025 08:00", "02/13/2025 08:00"]])
 def test_an_order_that_the_data_cannot_tell_is_asked_for(cells):
-    with pytest.raises(Ambiguous, match="--date-order") as asked:
+    with pytest.raises(Refusal, match="--date-order") as asked:
         read(*cells)
-    assert asked.value.setting == "date_order"
+    assert asked.value.doubts[0].answers[0].setting == "date_order"
     assert starts(*cells, date_order="mdy")[0][:10] in ("2025-01-02", "2025-02-13")
 
 
 def test_counts_are_not_taken_for_times():
-    with pytest.raises(Ambiguous, match="not times"):
+    with pytest.raises(Refusal, match="not times"):
         read("1", "2", "3", "40000")
 
 
