@@ -8,8 +8,9 @@ run: .venv/run-installed
 	$(BIN)/streamlit run app.py
 
 # The workers fill the cores, so threads of NumPy's own would only spin.
+# Three workers suit two cores, since the browser tests mostly wait.
 test: .venv/dev-installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

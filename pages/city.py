@@ -6,7 +6,7 @@ from planner.ui.city.about import about
 from planner.ui.city.market_settings import assumed_prices
 from planner.ui.city.overview import credit_lines
 from planner.ui.city.reading import readings
-from planner.ui.city.source import choose_city
+from planner.ui.city.source import choose_city, own_files
 from planner.ui.navigation import enter, next_page
 from planner.ui.widgets import heading, messages
 
@@ -16,8 +16,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     heading(work.city.name, work.caveats)
     choose_city(workspace)
 messages()
+own_files(workspace)
 about(work.city, workspace)
 assumed_prices(work)
-next_page("products", "say what is advertised, and to whom")
+next_page("inventory", "see and correct the faces")
 readings(workspace)
 credit_lines(work)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from planner.ui.doubts import open_doubts, unread_files
-from planner.ui.navigation import enter
+from planner.ui.inventory.notices import edits_in_force, news
+from planner.ui.navigation import enter, page_file
 from planner.ui.plan.colours import choose_colours
 from planner.ui.plan.handover import handover
 from planner.ui.plan.map_tool import plan_map
@@ -23,6 +24,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
         heading(shown.analysis.title, (f"{shown.analysis.period}.", *shown.analysis.caveats))
     else:
         heading(f"Plan: {work.city.name}", work.caveats)
+    if work.city.simulated and not workspace.uploads.readable:
+        st.page_link(page_file("inventory"), label="Use your own files", icon=":material/upload_file:")
     handover(workspace)
 messages()
 status(work, fault)
@@ -30,6 +33,8 @@ status(work, fault)
 if shown:
     figures(work, shown)
     findings(work, shown)
+news(work)
+edits_in_force(workspace)
 unread_files(workspace)
 open_doubts(workspace, work.doubts)
 

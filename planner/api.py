@@ -169,7 +169,7 @@ def solve(
 
 def evaluate(problem: Problem, plan_file: File) -> Plan:
     """Score a plan file, ours or a vendor's, at the city's prices."""
-    lines, report = plans.read_plan_files(plan_file, ReadOptions(), campaign=kind_of(problem).bookable)
+    lines, report = plans.read_plan_files(plan_file, ReadOptions(), kind_of(problem).bookable, problem.city.panels)
     _warn_of([report] if report.unsettled else [])
     return evaluate_lines(problem, lines)
 

@@ -1,6 +1,8 @@
 """The faces as they were read, with what each costs for a flight. This needs no people, population or brief."""
 
+import math
 import re
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -10,6 +12,9 @@ from planner.model.flight import Flight
 from planner.model.panels import Panels
 from planner.model.rate_card import offered, periods_paid
 
+_MEASUREMENT_ID = re.compile(
+    r"(?i)(geopath|tab|route|commb|move|measurement|audit)[\W_]*(spot|frame|panel|face)?[\W_]*(id|no|number|code|#)\W*"
+)
 _MARKET = re.compile("(?i)(media )?market( name)?|dma|cbsa")
 
 
@@ -35,6 +40,33 @@ def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
 
 def market_names(panels: Panels) -> Texts:
     return panels.detail(next(filter(_MARKET.fullmatch, panels.details), "market"))
+
+
+def sizes(panels: Panels) -> Texts:
+    """As the vendor wrote them. A clean sheet has them under `vendor_size`."""
+    sides = zip(panels.detail("width"), panels.detail("height"), strict=True)
+    by_sides = np.array([" × ".join(each) if all(each) else "" for each in sides], dtype=object)
+    return _first_given(panels.detail("size"), by_sides, panels.detail("vendor_size"))
+
+
+def measurement_ids(panels: Panels) -> Texts:
+    """Each face's id at the body that measures its audience."""
+    stated = (texts for header, texts in panels.details.items() if _MEASUREMENT_ID.fullmatch(header))
+    return _first_given(panels.detail("measurement_id"), *stated)
+
+
+def _first_given(*columns: Texts) -> Texts:
+    return reduce(lambda first, second: np.where(first != "", first, second), columns)
+
+
+def free_dates(panels: Panels) -> Texts:
+    """When each face is free, in words. Empty where it is free on any date."""
+    terms = panels.terms
+    ends = [
+        [f"{word} {np.datetime64(int(day), 'D')}" if math.isfinite(day) else "" for day in days.tolist()]
+        for word, days in (("from", terms.available_from), ("to", terms.available_to))
+    ]
+    return np.array([" ".join(both).strip() for both in zip(*ends, strict=True)], dtype=object)
 
 
 def _media(panels: Panels, flight: Flight) -> Floats:

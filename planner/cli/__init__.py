@@ -10,7 +10,7 @@ import typer
 
 from planner.model.errors import InputError
 
-_TAKE_SEVERAL = ("--trajectories", "--billboards", "--people")
+_TAKE_SEVERAL = ("--trajectories", "--billboards", "--people", "--before")
 # Each is the function of that name in the module of that name.
 COMMANDS = {
     "app": "Open the dashboard.",

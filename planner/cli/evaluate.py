@@ -34,9 +34,9 @@ def evaluate(
     if out:
         check_export(out, brief.campaign.weeks is not None)
     doubts = list[Doubt]()
-    lines = brief.plan_lines(plan, doubts, plan_sheet)
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()
+        lines = brief.plan_lines(plan, problem.city, doubts, plan_sheet)
         problem = replace(problem, doubts=(*problem.doubts, *doubts))
         options = Options(progress=progress)
         scored = assess(evaluate_lines(problem, lines), options, validate, bound)

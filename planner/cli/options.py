@@ -200,9 +200,9 @@ class Brief:
         products, doubts = None, list[Doubt]()
         if self.products:
             products = _noting(read_products(self.products, self.side_options(), settings.weeks), doubts)
-        locks = self.plan_lines(self.locks, doubts) if self.locks else ()
         places = self.own_places(doubts)
         city = self.data.load()
+        locks = self.plan_lines(self.locks, city, doubts) if self.locks else ()
         loaded = time.perf_counter()
         exposure = build_exposure(city, settings)
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
@@ -220,9 +220,9 @@ class Brief:
         """The file's doubts are added to `doubts`, here and below."""
         return _noting(read_places(self.places, self.side_options()), doubts) if self.places else ()
 
-    def plan_lines(self, file: Path, doubts: list[Doubt], sheet: str | None = None) -> tuple[Lock, ...]:
+    def plan_lines(self, file: Path, city: City, doubts: list[Doubt], sheet: str | None = None) -> tuple[Lock, ...]:
         options = replace(self.side_options(), sheet=sheet)
-        return _noting(read_plan_files(file, options, campaign=self.campaign.weeks is not None), doubts)
+        return _noting(read_plan_files(file, options, self.campaign.weeks is not None, city.panels), doubts)
 
     def side_options(self) -> ReadOptions:
         """For product and plan files. Settings that suit the city's files rarely suit these, so few carry over."""

@@ -64,12 +64,14 @@ def read_city(
     options: ReadOptions | Mapping[Kind, ReadOptions] = NO_OPTIONS,
     name: str = "Your city",
     products: Sequence[Product] = (),
+    vendor: Billboards | None = None,
 ) -> Loaded:
     """Without billboards, the panels are candidate sites. Without trajectories, the billboards are a grid alone.
 
     Without products, the city gets some to start from.
 
     One ReadOptions serves all the files, each setting going where it fits. A mapping gives each kind its own.
+    `vendor` is the billboards files, if they have been read already.
     """
     files: Files = {
         "trajectories": as_sources(trajectories),
@@ -77,8 +79,8 @@ def read_city(
         "people": as_sources(people),
     }
     if not files["trajectories"]:
-        return _read_grid(files, options, name, products)
-    opened = open_files(files, options)
+        return _read_grid(files, options, name, products, vendor)
+    opened = open_files(files, options, vendor=vendor)
     vendor = opened.vendor
     movement = gather(opened.feed, opened.roster, opened.zone_is_open and not vendor)
     records = movement.records
@@ -94,13 +96,17 @@ def read_city(
 
 
 def _read_grid(
-    files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], name: str, products: Sequence[Product]
+    files: Files,
+    options: ReadOptions | Mapping[Kind, ReadOptions],
+    name: str,
+    products: Sequence[Product],
+    vendor: Billboards | None,
 ) -> Loaded:
     if files["people"] or not files["billboards"]:
         otherwise = "leave the people out" if files["billboards"] else "a vendor's grid with impressions"
         raise InputError(f"There are no trajectories. Give at least one file of people's movements, or {otherwise}.")
     own = options_by_kind(files, options)["billboards"]
-    vendor = read_billboards(files["billboards"], own, alone=True)
+    vendor = vendor or read_billboards(files["billboards"], own, alone=True)
     report = vendor.report if own.timezone else _checked_on_land(vendor)
     zone = own.timezone or zone_at(Places(vendor.panels.lat, vendor.panels.lon))
     city = GridCity.of(name, zone, vendor.panels, vendor.rows, vendor.audience_sizes, products)
@@ -108,7 +114,9 @@ def _read_grid(
 
 
 @within_memory()
-def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS) -> Loaded:
+def with_billboards(
+    loaded: Loaded, billboards: Source | Sequence[Source] | Billboards, options: ReadOptions = NO_OPTIONS
+) -> Loaded:
     """The city's people, with these panels in place of its own."""
     city = loaded.city
     if city.thinning:
@@ -118,7 +126,7 @@ def with_billboards(loaded: Loaded, billboards: Source | Sequence[Source], optio
         )
     if isinstance(city, GridCity):
         raise InputError(f"{city.name} is a grid, and has no people to put faces on. Give the billboards alone.")
-    vendor = read_billboards(billboards, options)
+    vendor = billboards if isinstance(billboards, Billboards) else read_billboards(billboards, options)
     panels = vendor.panels
     check_together(Places(city.records.lat, city.records.lon), Places(panels.lat, panels.lon))
     city = replace(city, panels=panels, modelled_prices=False, currency=vendor.currency or city.currency)
@@ -144,13 +152,19 @@ def _checked_on_land(vendor: Billboards) -> Report:
     )
 
 
-def open_files(files: Files, options: ReadOptions | Mapping[Kind, ReadOptions], limited: bool = True) -> Opened:
+def open_files(
+    files: Files,
+    options: ReadOptions | Mapping[Kind, ReadOptions],
+    limited: bool = True,
+    vendor: Billboards | None = None,
+) -> Opened:
     """`limited` refuses what would not fit in memory."""
     own = options_by_kind(files, options)
-    tally, vendor, roster = Tally(patient=True), None, None
+    tally, roster = Tally(patient=True), None
     with tally.asking_once():  # so that the questions about all the kinds of file come together
         with tally.going_on("billboards"):
-            vendor = read_billboards(files["billboards"], own["billboards"]) if files.get("billboards") else None
+            if files.get("billboards") and not vendor:
+                vendor = read_billboards(files["billboards"], own["billboards"])
         with tally.going_on("people"):
             roster = read_people(files["people"], own["people"], limited) if files.get("people") else None
         feed = open_feed(files["trajectories"], own["trajectories"], vendor.panels if vendor else None, limited)

@@ -28,6 +28,8 @@ class ReadOptions:
 
     The others answer doubts. `read_as` pairs a header with words that say what it means, and `face_prices` a face's
     id with its price. `accepted` holds the keys of doubts about what was read rightly.
+
+    `by_file` has no flag. It pairs the name of an uploaded sheet with settings that take the place of all these.
     """
 
     timezone: str | None = None
@@ -47,6 +49,7 @@ class ReadOptions:
     mend_positions: bool = False
     keep_hidden: bool = False
     accepted: tuple[str, ...] = ()
+    by_file: tuple[tuple[str, "ReadOptions"], ...] = ()
 
     def __post_init__(self) -> None:
         for name in PAIRED:
@@ -71,6 +74,9 @@ class ReadOptions:
                 raise InputError(f"The encoding '{self.encoding}' is not known. Try utf-8, utf-16 or cp1252.") from None
         if self.header_row is not None and self.header_row < 0:
             raise InputError(f"The header row is {self.header_row}. Rows count from 1; give 0 for no header.")
+
+    def of(self, file: str) -> "ReadOptions":
+        return dict(self.by_file).get(file) or replace(self, by_file=())
 
     def answered(self, *answers: Answer) -> Self:
         options = self

@@ -14,6 +14,10 @@ from planner.model.errors import InputError, listed
 from planner.model.terms import Terms
 
 DEFAULT_PROBABILITY = 0.3
+# An id that is made for a face whose code repeats, or is missing, has this sign and then some letters.
+MADE_ID = "~"
+# The detail that holds the vendors' own codes, where the ids differ from them.
+CODE = "vendor_code"
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +110,11 @@ class Panels:
         """The ids, for look-ups."""
         return pd.Index(self.ids, dtype="str")
 
+    @property
+    def codes(self) -> Texts:
+        """What the vendor calls each face. Codes may repeat, or be empty."""
+        return self.details.get(CODE, self.ids)
+
     @cached_property
     def terms(self) -> Terms:
         return self.stated_terms or Terms.of(len(self))
@@ -148,7 +157,8 @@ class Panels:
     def digest(self) -> str:
         numbers = [getattr(self, name) for name in _RANGES]
         avails = vars(self.avails).values() if self.avails else ()
-        return digest(self.ids, *numbers, list(self.details), *self.details.values(), *avails, self.candidates)
+        details = {name: texts for name, texts in self.details.items() if name != CODE}  # stored digests lack it
+        return digest(self.ids, *numbers, list(details), *details.values(), *avails, self.candidates)
 
 
 MAX_RADIUS_M = 5000.0

@@ -27,6 +27,8 @@ def buy_list(plan: Plan) -> pd.DataFrame:
     """The same, with a product's adjoining slots on one panel and one day merged."""
     key, owner, minutes, _, slots = (column.to_numpy() for _, column in runs(plan).items())
     amounts = _amounts(plan).groupby(np.repeat(np.arange(len(slots)), slots)).sum().reset_index(drop=True)
+    if "impressions" in amounts:
+        amounts["all_in_cpm"] = 1000 * amounts["cost"] / amounts["impressions"].where(amounts["impressions"] > 0)
     return _table(plan, key, owner, minutes, amounts.assign(slots=slots))
 
 

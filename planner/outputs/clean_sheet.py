@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from planner.analysis.faces import market_names
+from planner.analysis.faces import market_names, measurement_ids, sizes
 from planner.grid.audiences import whole_market
 from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.tables.table import cell_text
 from planner.inputs.values.periods import period_label
 from planner.model.arrays import Floats, Texts
 from planner.model.errors import InputError
-from planner.model.panels import Panels
+from planner.model.panels import CODE, Panels
 from planner.outputs.csv_files import table_csv
 
 
@@ -27,10 +27,13 @@ def clean_csv(billboards: Billboards) -> bytes:
 def _faces(panels: Panels) -> dict[str, Floats | Texts | None]:
     return {
         "billboard_id": panels.ids,
+        CODE: panels.detail(CODE),
         "vendor": panels.terms.vendor,
         "market": market_names(panels),
         "name": panels.detail("name"),
         "format": panels.detail("format"),
+        "vendor_size": sizes(panels),
+        "measurement_id": measurement_ids(panels),
         "lat": panels.lat,
         "lon": panels.lon,
         "probability": panels.probability,

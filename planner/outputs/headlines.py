@@ -49,10 +49,13 @@ def _demands(analysis: PlanAnalysis) -> Headline:
 def _reach(analysis: PlanAnalysis) -> Headline:
     reach, interval = analysis.quoted.reach, analysis.expected_interval
     who = "People who see an ad meant for them at least once in the flight, with nobody counted twice."
+    percent = analysis.quoted.reach_percent
+    share = "" if percent is None else f"{percent:.1f}%"
     if interval is None:
-        audience = f"of {brief(total_audience(analysis.plan))}"
+        audience = f"{share} of {brief(total_audience(analysis.plan))}".strip()
         return Headline("Reach on sample", brief(reach), who, audience, reach, "people")
-    meaning, ends = f"{who} The figures below it are its 95% range.", " to ".join(map(brief, interval))
+    meaning = f"{who} Below it are its share of the audience, and its 95% range."
+    ends = " · ".join(filter(None, (share, " to ".join(map(brief, interval)))))
     return Headline(f"{analysis.quoted_as} reach", brief(reach), meaning, ends, reach, "people")
 
 

@@ -1,7 +1,7 @@
 """What a map of a plan shows. A panel that serves several products is a disc of rings, so none hides another."""
 
 from collections.abc import Collection, Iterator, Sequence
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from scipy.spatial import KDTree
 
 from planner.analysis.breakdown import bought
 from planner.model.arrays import Floats, Longs
-from planner.model.city import City
+from planner.model.panels import Panels
 from planner.model.placement import zones_of
 from planner.model.places import METRES_PER_DEGREE, Place
 from planner.model.plan import Plan
@@ -67,7 +67,17 @@ def steps_aside(marks: pd.DataFrame, pixels_per_degree: float) -> Floats:
     return np.asarray(step[discs.index.get_indexer(pd.Index(marks["panel"]))].round(1))
 
 
-def panel_titles(city: City, panels: Longs) -> list[str]:
+class Mapped(Protocol):
+    """What a map needs of a city. Faces that are in no city yet have it too."""
+
+    @property
+    def panels(self) -> Panels: ...
+
+    @property
+    def outline(self) -> Any: ...
+
+
+def panel_titles(city: Mapped, panels: Longs) -> list[str]:
     """Id, name and format, as far as the panel has them."""
     columns = city.panels.ids[panels], city.panels.detail("name")[panels], city.panels.detail("format")[panels]
     return [" · ".join(filter(None, parts)) for parts in zip(*columns, strict=True)]
@@ -86,7 +96,7 @@ def outline_rings(geometry: Any) -> Iterator[list[list[float]]]:
                 yield from outline_rings(part)
 
 
-def frame(city: City, panels: Longs | None = None) -> tuple[float, float, float, float]:
+def frame(city: Mapped, panels: Longs | None = None) -> tuple[float, float, float, float]:
     """West, south, east and north of a view of these panels, or of all of them, with a margin."""
     shown = slice(None) if panels is None or not len(panels) else panels
     lon, lat = city.panels.lon[shown], city.panels.lat[shown]

@@ -1,14 +1,18 @@
 """A campaign as orders: for each vendor, what is bought from them, in the columns of a proposal grid."""
 
+import numpy as np
 import pandas as pd
 
+from planner.analysis.faces import measurement_ids, sizes
 from planner.kinds.registry import kind_of
+from planner.model.arrays import Texts
+from planner.model.panels import Panels
 from planner.model.plan import Plan
 from planner.outputs.buy_tables import buy_list
 from planner.outputs.results import Column
 
 COLUMNS = {
-    "billboard_id": Column("Unit #", "text", ""),
+    "code": Column("Unit #", "text", ""),
     "format": Column("Format", "text", ""),
     "name": Column("Location", "text", ""),
     "product": Column("Product", "text", ""),
@@ -25,6 +29,10 @@ COLUMNS = {
     "cost": Column("Total", "money", ""),
     "impressions": Column("Impressions", "people", "Among all people, over the flight, by the city's data."),
     "package": Column("Package", "text", ""),
+    "size": Column("Size", "text", ""),
+    "facing": Column("Facing", "text", ""),
+    "measurement_id": Column("Measured as", "text", "The face's id at Geopath, Route or the like."),
+    "billboard_id": Column("Billboard ID", "text", "The plan's own name for the face, where that is not its code."),
     "lat": Column("Latitude", "text", ""),
     "lon": Column("Longitude", "text", ""),
     "nearest_place": Column("Nearest place", "text", ""),
@@ -44,9 +52,26 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
     rows["dates"] = f"{flight.start} to {flight.end}" if flight.start else str(flight)
     rows = rows.assign(spots=1, format=rows.get("format", ""), name=rows.get("name", ""))
     rows["format"] = [", ".join(filter(None, parts)) for parts in zip(rows["format"], rows["display"], strict=True)]
+    rows = rows.assign(**_as_the_vendor_gave(plan.problem.city.panels, rows["billboard_id"]))
     same = ["vendor", "billboard_id", "product", "day", "start", "end"]
     how = {name: "sum" if name in (*SUMMED, "spots") else "first" for name in COLUMNS if name in rows}
     merged = rows.groupby(same, sort=False, as_index=False).agg({name: how[name] for name in how if name not in same})
     merged = merged.sort_values("billboard_id", kind="stable")
     vendors = merged.groupby("vendor")["cost"].sum().sort_values(ascending=False).index
-    return {vendor: merged.loc[merged["vendor"] == vendor, list(how)] for vendor in vendors}
+    return {vendor: _trimmed(merged.loc[merged["vendor"] == vendor, list(how)]) for vendor in vendors}
+
+
+def _as_the_vendor_gave(panels: Panels, ids: "pd.Series[str]") -> dict[str, Texts]:
+    columns = {
+        "code": np.where(panels.codes != "", panels.codes, panels.ids),
+        "size": sizes(panels),
+        "facing": panels.detail("facing"),
+        "measurement_id": measurement_ids(panels),
+    }
+    return {name: texts[panels.index.get_indexer(pd.Index(ids))] for name, texts in columns.items()}
+
+
+def _trimmed(order: pd.DataFrame) -> pd.DataFrame:
+    """Without the columns that say nothing for this vendor."""
+    empty = [name for name in ("size", "facing", "measurement_id") if (order[name] == "").all()]
+    return order.drop(columns=empty + ["billboard_id"] * bool((order["billboard_id"] == order["code"]).all()))

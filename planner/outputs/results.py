@@ -70,8 +70,16 @@ BUY_COLUMNS = {
     "start": Column("From", "text", ""),
     "end": Column("To", "text", ""),
     "cost": Column("Cost", "money", "All-in. Adjoining slots are merged into one row, and each spot has its own."),
+    "impressions": Column("Impressions", "people", "Among all people, over the flight."),
+    "all_in_cpm": Column("CPM", "money", "The all-in cost of 1,000 of those impressions."),
     "nearest_place": Column("Nearest place", "text", ""),
     "place_distance_m": Column("Metres", "count", "From the nearest place."),
+}
+CHANGE_COLUMNS = {
+    "billboard_id": Column("Face", "text", ""),
+    "vendor": Column("Vendor", "text", ""),
+    "change": Column("Change", "text", ""),
+    "details": Column("Details", "text", "Prices are of one spot, for the flight."),
 }
 GROUP_COLUMNS = {
     "group": Column("Group", "text", ""),

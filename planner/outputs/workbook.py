@@ -142,7 +142,8 @@ def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) ->
     table = buy_list(analysis.plan)
     if len(table) > _MOST_ROWS:
         raise InputError(f"The buy list has {len(table):,} rows, more than an Excel sheet holds. Export it as CSV.")
-    styles = [formats[ORDER_COLUMNS[name].unit] if name in SUMMED else "General" for name in table]
+    units = {name: ORDER_COLUMNS[name].unit for name in SUMMED} | {"all_in_cpm": "money"}
+    styles = [formats[units.get(str(name), "text")] for name in table]
     sheet.table(list(table.columns), table.to_numpy(object), styles)
     sheet.sheet.freeze_panes(1, 0)
     sheet.sheet.autofilter(0, 0, len(table), len(styles) - 1)
@@ -152,7 +153,7 @@ def _order(sheet: _Sheet, analysis: PlanAnalysis, vendor: str, order: pd.DataFra
     whose = f" from {vendor}" if vendor else ""
     sheet.line(f"Order{whose}: {analysis.plan.problem.city.name}, {analysis.period}", bold=True, font_size=14)
     sheet.line(" ".join(analysis.plan.problem.exposure.made_up))
-    total = dict.fromkeys(order.columns) | order[SUMMED].sum().to_dict() | {"billboard_id": "Total"}
+    total = dict.fromkeys(order.columns) | order[SUMMED].sum().to_dict() | {"code": "Total"}
     sheet.figures(pd.concat([order, pd.DataFrame([total])]), ORDER_COLUMNS, _formats(analysis))
     sheet.sheet.freeze_panes(3, 1)
 

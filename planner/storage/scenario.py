@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import cache
@@ -14,11 +15,12 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.arrays import digest
 from planner.model.errors import InputError, listed
 from planner.model.exposure import Exposure
+from planner.model.identity import SavedFace, ids_now, named_by_row, saved_faces
 from planner.model.panels import Panels
+from planner.model.plan import Plan
 from planner.model.rules import Lock
 from planner.planning.setup import Setup
 from planner.storage.findings import Findings
-from planner.storage.saved_faces import SavedFace, ids_now, saved_faces
 from planner.storage.setups import read_setup, setup_json, with_same_people
 from planner.storage.typed_json import plain, typed
 from planner.storage.versions import check_version
@@ -28,6 +30,7 @@ FORMAT = "billboard-planner scenario"
 # frequencies and `same_people`. What an earlier version lacks takes its default, but for the last.
 FORMAT_VERSION = 3
 _SEALED = ("city", "setup", "plan", "faces", "findings")
+_BY_ROW = "This scenario names its faces by row number, and the file's rows may have changed since."
 # The bundled cities gained vendors' terms after the first release, which change nothing in the paper's model.
 # For the digest of each one's faces as they are now, this has the digest that they had then.
 _BUNDLED_AT_FIRST = {
@@ -61,21 +64,25 @@ class Scenario:
 
 def scenario_json(analysis: PlanAnalysis) -> bytes:
     plan, problem, setup = analysis.plan, analysis.plan.problem, Setup.of(analysis.plan, analysis.options)
-    exposure = problem.exposure
-    labels = exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
-    lines = [Lock(problem.owners[owner], *row) for owner, row in zip(plan.owner, labels, strict=True)]
+    exposure, panels = problem.exposure, problem.city.panels
+    lines = lines_of(plan)
     named = [*(line.billboard_id for line in (*lines, *setup.locks)), *setup.exclusions.panels]
     city = {"name": problem.city.name, "digest": _data_digest(exposure), "read_by": _readers()}
     body = {
         "city": city | {"caveats": analysis.caveats},
         "setup": setup_json(setup),
         "plan": list(map(astuple, lines)),
-        "faces": plain(saved_faces(exposure.inventory, named), {}),
+        "faces": plain(saved_faces(panels, panels.ids[list(map(exposure.inventory.panel_number, set(named)))]), {}),
         "findings": plain(Findings.of(plan), {}),
     }
     body = _finite(body)
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, "name": analysis.name, **body, "seal": _seal(body)}
     return json.dumps(document, ensure_ascii=False, indent=1, allow_nan=False).encode()
+
+
+def lines_of(plan: Plan) -> list[Lock]:
+    labels = plan.problem.exposure.inventory.labels(plan.keys).to_numpy(object).tolist()
+    return [Lock(plan.problem.owners[owner], *row) for owner, row in zip(plan.owner, labels, strict=True)]
 
 
 def read_scenario(content: bytes, file_name: str) -> Scenario:
@@ -106,12 +113,20 @@ def reopen(scenario: Scenario, exposure: Exposure) -> PlanAnalysis:
         scenario, unlocked = _without_locks_off_sale(scenario, exposure)
     problem, findings = scenario.setup.problem(exposure), scenario.findings
     plan = evaluate(problem, *problem.resolve(scenario.lines)[:2])
+    # Versions 1 and 2 stored no positions, so row numbers name the same faces only while the file is the same.
+    by_row = not (same_data or scenario.faces) and named_by_row(exposure.city.panels).any()
+    if by_row and findings and not math.isclose(findings.cost, plan.cost):
+        raise InputError(
+            f"{_BY_ROW} Open it on the file as it was and save it again, or score its plan file, which has positions."
+        )
     if findings and findings.agree_with(plan) and (same_data or not scenario.read_alike):
         plan = (findings if same_data else findings.as_read_then()).put_on(plan)
     elif findings:
         why = "reach is now estimated in a better way" if same_data else "the data differs, or is now read differently"
         saved = findings.described(exposure.city.currency)
         plan = replace(plan, notes=(f"These figures are worked out afresh, since {why}. {saved}",))
+    if by_row:
+        plan = replace(plan, notes=(*plan.notes, f"{_BY_ROW} Check the faces before you buy."))
     if gone:
         note = f"These faces are no longer in the data, so they are left out of the plan and its rules: {listed(gone)}."
         plan = replace(plan, notes=(note, *plan.notes))

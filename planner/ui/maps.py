@@ -18,7 +18,7 @@ from planner.model.city import City
 from planner.model.places import Place
 from planner.model.problem import Problem
 from planner.model.words import amount
-from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, panel_titles, steps_aside, zone_rings
+from planner.outputs.map_marks import ZONE_COLOURS, Mapped, frame, outline_rings, panel_titles, steps_aside, zone_rings
 from planner.outputs.palette import rgb
 
 MOST_ROWS = 15_000
@@ -35,7 +35,7 @@ class _Deck(pdk.Deck):  # type: ignore[misc]
         return json.dumps(self, default=pdk.bindings.json_tools.default_serialize, separators=(",", ":"))
 
 
-def deck(city: City, layers: Sequence[Any], height: int, panels: Longs | None = None) -> Any:
+def deck(city: Mapped, layers: Sequence[Any], height: int, panels: Longs | None = None) -> Any:
     """The view frames these panels, or all of them."""
     west, south, east, north = frame(city, panels)
     view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=zoom_for(city, height, panels))
@@ -44,7 +44,7 @@ def deck(city: City, layers: Sequence[Any], height: int, panels: Longs | None = 
     return _Deck([_outline(city), *layers], initial_view_state=view, tooltip=tooltip, **basemap)
 
 
-def zoom_for(city: City, height: int, panels: Longs | None) -> float:
+def zoom_for(city: Mapped, height: int, panels: Longs | None) -> float:
     """The map is at least about as wide as it is high."""
     west, south, east, north = frame(city, panels)
     degrees = max(east - west, (north - south) / math.cos(math.radians((south + north) / 2)))
@@ -75,7 +75,7 @@ def density_layer(city: City, cells: pd.DataFrame) -> Any:
     )
 
 
-def panel_layer(city: City, panels: Longs, name: str, **style: Any) -> Any:
+def panel_layer(city: Mapped, panels: Longs, name: str, **style: Any) -> Any:
     """With more panels than a layer can draw, an even selection of them."""
     panels = panels[:: max(math.ceil(len(panels) / MOST_ROWS), 1)]
     columns = panels.tolist(), city.panels.lon[panels].tolist(), city.panels.lat[panels].tolist()
@@ -123,7 +123,7 @@ def _dots(rows: list[dict[str, Any]], name: str, **style: Any) -> Any:
     return pdk.Layer("ScatterplotLayer", rows, id=name, get_position="at", **units | style)
 
 
-def _outline(city: City) -> Any:
+def _outline(city: Mapped) -> Any:
     rows = [{"ring": ring} for ring in outline_rings(city.outline)]
     colours = {"get_fill_color": [128, 136, 148, 22], "get_line_color": [128, 136, 148, 140]}
     return pdk.Layer(

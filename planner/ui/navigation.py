@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from streamlit.navigation.page import StreamlitPage
 
 # With icons, the last of them would fold into a menu in a window of 1024 pixels.
-_PAGES = ("projects", "city", "products", "plan", "compare", "experiments")
+_PAGES = ("projects", "city", "inventory", "products", "plan", "compare", "experiments")
 # A map takes the wheel for its zoom, and so would catch the page's scrolling. Ctrl, Command or a pinch still zooms.
 _SCROLL_PAST_MAPS = """<script>
 window.scrollPastMaps ??= window.addEventListener("wheel", event => {

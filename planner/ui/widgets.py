@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
+from weakref import WeakValueDictionary
 
 import pandas as pd
 import streamlit as st
@@ -140,10 +141,14 @@ def uploader(label: str, name: str, take: Callable[[tuple[Upload, ...]], object]
 
     def taken() -> None:
         given = st.session_state[key]
-        if files := given if isinstance(given, list) else [given] if given else []:
+        files = given if isinstance(given, list) else [given] if given else []
+        # A drop of several files may be reported more than once. Those already taken have been released by then.
+        if fresh := {file.file_id: Upload(file.name, file.getvalue()) for file in files if hasattr(file, "name")}:
             st.session_state[f"turn of {name}"] = turn + 1
-            release_uploads([file.file_id for file in files])
-            take(tuple(Upload(file.name, file.getvalue()) for file in files))
+            known = st.session_state.setdefault("files taken", WeakValueDictionary())
+            known.update(fresh)
+            release_uploads(list(fresh))
+            take(tuple(filter(None, (known.get(file.file_id) for file in files))))
 
     st.file_uploader(label, key=key, on_change=action(taken, settings.pop("place", "page")), **settings)
 
@@ -166,9 +171,12 @@ def chart(figure: Any, key: str) -> None:
     st.plotly_chart(figure, config=CONFIG, key=key, height=figure.layout.height)
 
 
-def table(rows: pd.DataFrame, columns: dict[str, Column], currency: str = "", **settings: Any) -> None:
+def table(
+    rows: pd.DataFrame, columns: dict[str, Column], currency: str = "", wide: Sequence[str] = (), **settings: Any
+) -> None:
     """A read-only table of the columns that `rows` has, whose figures sort as numbers."""
     known = {name: column_config(column, rows[name], currency) for name, column in columns.items() if name in rows}
+    known |= {name: known[name] | {"width": "medium"} for name in wide if name in known}
     st.dataframe(rows[list(known)], hide_index=True, column_config=known, placeholder="", **settings)
 
 

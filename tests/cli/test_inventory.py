@@ -1,5 +1,6 @@
 """`planner inventory`, and doubts on the command line."""
 
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -74,3 +75,35 @@ def test_a_doubt_is_in_the_planners_workbook_and_in_nothing_that_is_sent_out(run
     sheets = {sheet.title: str(list(sheet.values)) for sheet in openpyxl.load_workbook("plan.xlsx")}
     assert [title for title, text in sheets.items() if "the price is 0" in text] == ["Summary"]
     assert "the price is 0" not in Path("plan.html").read_text("utf-8")
+
+
+def test_before_lists_what_changed_though_the_file_was_renamed(run):
+    lines = OAK.replace("53.823,-1.573,700", "53.823,-1.573,650").splitlines()
+    Path("oak-2.csv").write_text("\n".join([*lines[:2], *lines[:2:-1], "9,Leeds,53.9,-1.5,80,,Available,1,1,1,"]))
+    changes = run("inventory --billboards oak-2.csv elm.csv --before oak.csv elm.csv --json")["changes"]
+    assert [(each["billboard_id"], each["change"], each["old"], each["new"]) for each in changes] == [
+        ("007", "removed", {"media": 1000}, {}),
+        ("3", "changed", {"media": 2800}, {"media": 2600}),
+        ("9", "added", {}, {"media": 320}),
+    ]
+    assert "No face has changed." in run(f"inventory {FILES} --before oak.csv elm.csv")
+
+
+@pytest.mark.parametrize("source", ["ash.csv", "clean.csv"])
+def test_an_order_has_the_vendors_own_codes_and_is_scored_after_a_revision(run, source):
+    head = "Unit #,Lat,Long,Size,Facing,Geopath Spot ID,4 Week Rate,Weekly Impressions"
+    rows = ["A,53.8,-1.5,14x48,N,301,700,9000", "A,53.8,-1.5,14x48,S,302,800,9000", "B,53.9,-1.5,10x20,N,303,900,9000"]
+    Path("ash.csv").write_text("\n".join([head, *rows]))
+    Path("all.csv").write_text("product,demand\nTea,108000 impressions\n")
+    run("inventory --billboards ash.csv --out clean.csv")
+    plan = "--population 800000 --weeks 4 --products all.csv"
+    run(f"solve --billboards {source} {plan} --solver pdg --out orders.zip")
+    with zipfile.ZipFile("orders.zip") as orders:
+        _, _, headers, *lines = openpyxl.load_workbook(orders.open("Order.xlsx")).active.values
+    given = [[line[headers.index(name)] for name in ("Unit #", "Size", "Measured as", "Total")] for line in lines[:-1]]
+    assert sorted(given) == [["A", "14x48", "301", 700], ["A", "14x48", "302", 800], ["B", "10x20", "303", 900]]
+
+    Path("ash.csv").write_text("\n".join([head, rows[2], rows[1]]))
+    run("inventory --billboards ash.csv --out clean.csv")
+    scored = run(f"evaluate --billboards {source} {plan} --plan orders.zip --json")
+    assert (scored["cost"], "No longer in the inventory" in scored["doubts"][0]["message"]) == (1700, True)

@@ -95,7 +95,6 @@ def test_a_scenario_is_written_reopened_and_converted(run):
         ("products", "product,demand,audience\nTea,5,cofee\n", "", "'cofee' is unknown.*coffee"),
         ("products", "product,demand\nTea,5\nTea,6\n", "", "repeated: Tea"),
         ("products", "product,demand\nTea,-5\n", "", "negative demand"),
-        ("billboards", "billboard_id,lat,lon\nB1,40.758,-73.9856\nB1,40.75,-73.98\n", "", "B1 is repeated"),
         ("billboards", "billboard_id,lat,lon\nB1,48.85,2.35\n", "", "faces are nowhere near"),
         ("", "", "--slot-minutes 50", "does not divide"),
         ("", "", "--solver bca --sharing disjoint", "These do: best, pdg"),

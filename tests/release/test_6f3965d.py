@@ -3,10 +3,13 @@
 Those named `row-numbers` were read with `--column billboard_id=`, from made-up files whose ids repeat.
 """
 
+import re
+
 import pandas as pd
 import pytest
 
 import planner
+from planner.cli import main
 from planner.inputs.tables.source import Upload
 from planner.storage.city_folder import load_city
 from planner.ui.state.cached_city import CachedCity
@@ -63,6 +66,22 @@ def test_a_plan_file_buys_the_same_faces_for_the_same_cost(run, file, tmp_path):
     )
     assert bought(out) == bought(SAMPLES / f"{name}.plan.csv")
     assert_holds(now, {key: released[key] for key in ("cost", "slots", "violations")})
+
+
+def test_row_numbers_never_pass_to_other_faces_when_the_rows_are_reversed(run, tmp_path, capsys):
+    stored, out = STORED["row-numbers-grid"], tmp_path / "plan.csv"
+    sheet = next(flag for flag in stored["data"].split() if flag.endswith("puebla.csv"))
+    pd.read_csv(sheet)[::-1].to_csv(tmp_path / "puebla.csv", index=False)
+    flags = " ".join(stored.values()).replace(sheet, str(tmp_path / "puebla.csv"))
+    for each in (flags, re.sub(r"--column billboard_id=|--(exclude-panel|locks) \S+", "", flags)):
+        run("evaluate", *each.split(), "--plan", SAMPLES / "row-numbers-grid.plan.csv", "--out", out)
+        assert bought(out) == bought(SAMPLES / "row-numbers-grid.plan.csv")
+    scored = run("evaluate", *flags.split(), "--plan", SAMPLES / "row-numbers-grid.plan.csv")
+    assert [doubt["file"] for doubt in scored["doubts"] if "by row number" in doubt["message"]] == ["locks.csv"]
+    data = stored["data"].replace(sheet, str(tmp_path / "puebla.csv")).split()
+    with pytest.raises(SystemExit, match="2"):
+        main(["reopen", str(SAMPLES / "row-numbers-grid.scenario.json"), *data])
+    assert "names its faces by row number" in " ".join(capsys.readouterr().err.split())
 
 
 def test_a_project_opens_whole():

@@ -75,6 +75,14 @@ def test_plan_files_of_a_campaign(campaign, extension):
     assert (plan.keys.tolist(), plan.owner.tolist()) == (campaign.keys.tolist(), campaign.owner.tolist())
 
 
+@pytest.mark.parametrize("extension", ["csv", "zip"])
+@pytest.mark.filterwarnings("ignore:.*Codes are repeated")
+def test_plan_files_with_repeated_codes(extension):
+    city = planner.read_city(billboards=SAMPLES / "repeated-codes.csv")
+    problem = planner.build_problem(city, [planner.Product("Tea", "1%")], population=500_000, weeks=4)
+    assert list(planner.plan_table(planner.evaluate(problem, SAMPLES / f"plan-v3.{extension}"))["cost"]) == [900, 800]
+
+
 def test_scenario_version_3():
     scenario = read_scenario((SAMPLES / "scenario-v3.json").read_bytes(), "scenario-v3.json")
     exposure = build_exposure(

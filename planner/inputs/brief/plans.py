@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from planner.inputs.brief.plan_faces import faces_now
 from planner.inputs.matching.appearance import KEPT, unseen_rows
 from planner.inputs.matching.columns import named_columns, require
 from planner.inputs.matching.matched_rows import read_sheets, sheets_report
@@ -16,6 +17,7 @@ from planner.inputs.report import Report, naming_column
 from planner.inputs.tables.source import Source
 from planner.inputs.values.statuses import is_chosen
 from planner.inputs.values.text import each_distinct, mostly
+from planner.model.panels import Panels
 from planner.model.rules import Lock
 
 _MOST_SPOTS = 100
@@ -23,11 +25,15 @@ _OUR_HEADERS = {"product", "billboard_id", "day", "start", "end"}
 
 
 def read_plan_files(
-    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, campaign: bool = True
+    sources: Source | Sequence[Source],
+    options: ReadOptions = NO_OPTIONS,
+    campaign: bool = True,
+    panels: Panels | None = None,
 ) -> tuple[tuple[Lock, ...], Report]:
     """A row with no day and no times is the whole panel. A row's times may span several slots.
 
     In a `campaign`, a row that buys several spots comes as that many locks. The paper's model has no spots.
+    With `panels`, each face has the id that it has among them, and those that have gone are left out.
     """
     if not campaign:
         options = replace(options, columns=(*options.columns, ("plan.spots", "")))
@@ -41,8 +47,10 @@ def read_plan_files(
         lone = sheet.blank("start") != sheet.blank("end")
         sheet.refuse(lone, "there is only one of start and end", "Give both, or neither for the whole day.")
         windows, order = read_windows(sheet)
+        if panels and len(sheet):
+            ids = faces_now(sheet, panels)
         for product, panel, window, spots in zip(sheet.texts("product"), ids, windows, _spots(sheet), strict=True):
-            locks += [Lock(product, panel, *window)] * spots
+            locks += [Lock(product, panel, *window)] * (spots if panel else 0)
     sheets[0].tally.records = len(locks)
     return tuple(locks), sheets_report(sheets, date_order=order)
 

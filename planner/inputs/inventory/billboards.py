@@ -12,6 +12,7 @@ from planner.inputs.inventory.absurd import doubt_absurd
 from planner.inputs.inventory.currency import currency_of
 from planner.inputs.inventory.unpriced import with_given_prices
 from planner.inputs.matching.appearance import doubt_cells
+from planner.inputs.matching.columns import named_columns
 from planner.inputs.matching.coordinates import check_degrees, read_places
 from planner.inputs.matching.left_over import doubt_left_over
 from planner.inputs.matching.matched_rows import read_sheets, sheets_report
@@ -23,11 +24,11 @@ from planner.inputs.report import Report, Tally, choosing_column
 from planner.inputs.tables.source import Source
 from planner.inputs.values.positions import position_faults
 from planner.inputs.values.text import floats, matching
-from planner.model.arrays import Longs, Texts
+from planner.model.arrays import Bools, Longs, Texts
 from planner.model.clock import parse_day, window_minutes
 from planner.model.doubts import Answer, Refusal
 from planner.model.errors import InputError, listed
-from planner.model.panels import DEFAULT_PROBABILITY, Avails, Panels
+from planner.model.panels import CODE, DEFAULT_PROBABILITY, Avails, Panels
 
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
 # Keys that no header can have, since headers are trimmed.
@@ -35,15 +36,21 @@ _LAT, _LON = " lat", " lon"
 _A_DATE = r"^20\d\d-\d\d-\d\d( 00:00:00)?$|^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Billboards:
-    """`currency` is None where the files name none. `rows` says where each panel id stands in them."""
+    """`currency` is None where the files name none. `rows` says in words where each panel id stands in them.
+
+    `files` and `row_numbers` say the same for each panel. `faulty` marks those with a term that could not be read.
+    """
 
     panels: Panels
     currency: str | None
     report: Report
     rows: Mapping[str, str]
     audience_sizes: Mapping[str, float]
+    files: Texts
+    row_numbers: Longs
+    faulty: Bools
 
 
 def read_billboards(
@@ -59,10 +66,8 @@ def read_billboards(
         _check_priced_alike(sheets)
         rows = identities.with_own_ids(pd.concat(map(_rows, filter(len, sheets)), ignore_index=True), sheets)
         currency = currency_of(sheets)
-        identities.check_repeats(rows, sheets)
     tally.patient = False
-    held_back = [row in sheets[sheet].held_back for sheet, row in zip(rows["sheet"], rows["row"], strict=True)]
-    rows = with_given_prices(rows.assign(held_back=held_back), sheets)
+    rows = with_given_prices(rows.assign(held_back=_faulty(rows, sheets)), sheets)
     panel, _ = pd.factorize(rows["id"])
     first = np.unique(panel, return_index=True)[1]
 
@@ -77,7 +82,7 @@ def read_billboards(
         sites["lat"].to_numpy(),
         sites["lon"].to_numpy(),
         np.full(len(sites), DEFAULT_PROBABILITY) if alone else specifications.probabilities(sites, tally),
-        details=_details(sheets, first),
+        details=_details(sheets, first) | _codes(sites),
         paper_probability=None if alone else specifications.paper_probabilities(sites),
         avails=avails,
         stated_terms=terms.gathered(sites, _term_columns(sheets), sheets),
@@ -95,10 +100,14 @@ def read_billboards(
     tally.records = len(panels)
     tally.cover(lat=panels.lat, lon=panels.lon)
     date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)
-    places = zip(panels.ids, sites["sheet"], sites["row"], strict=True)
-    where = {each: f"{sheets[sheet].table.file.name}, row {row}" for each, sheet, row in places}
-    sizes = audience_sizes.read(sheets)
-    return Billboards(panels, currency, sheets_report(sheets, date_order=date_order), where, sizes)
+    files = np.array([sheet.table.file.name for sheet in sheets], dtype=object)[sites["sheet"]]
+    where = {each: f"{file}, row {row}" for each, file, row in zip(panels.ids, files, sites["row"], strict=True)}
+    report, sizes = sheets_report(sheets, date_order=date_order), audience_sizes.read(sheets)
+    return Billboards(panels, currency, report, where, sizes, files, sites["row"].to_numpy(), _faulty(sites, sheets))
+
+
+def _faulty(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> Bools:
+    return np.array([row in sheets[sheet].held_back for sheet, row in zip(rows["sheet"], rows["row"], strict=True)])
 
 
 def _placed(sheet: Sheet) -> Sheet:
@@ -134,14 +143,11 @@ def _check_priced_alike(sheets: Sequence[Sheet]) -> None:
 
 
 def _rows(sheet: Sheet) -> pd.DataFrame:
-    ids = sheet.texts("billboard_id")
-    if "billboard_id" not in sheet:
-        ids = np.array([f"{sheet.table.file.stem}-{row}" for row in sheet.rows], dtype=object)
-    sheet.refuse(ids == "", "there is no face id", "Give each face an id of its own.")
+    by_row = named_columns("billboards", sheet.options).get("billboard_id") == ""
     _doubt_dates_as_ids(sheet)
     cells = sheet.content.columns
     place = {
-        "id": ids,
+        **identities.ids_and_codes(sheet, by_row),
         "sheet": sheet.number,
         "row": sheet.rows,
         "lat": floats(cells[_LAT]),
@@ -167,6 +173,10 @@ def _details(sheets: Sequence[Sheet], rows: Longs) -> dict[str, Texts]:
         tables.append(pd.DataFrame(texts, index=range(len(sheet)), dtype=object))
     details = pd.concat(tables, ignore_index=True).fillna("").iloc[rows]
     return {str(key): column.to_numpy(object) for key, column in details.items()}
+
+
+def _codes(sites: pd.DataFrame) -> dict[str, Texts]:
+    return {CODE: sites["code"].to_numpy(object)} if (sites["code"] != sites["id"]).any() else {}
 
 
 def _term_columns(sheets: Sequence[Sheet]) -> list[str]:

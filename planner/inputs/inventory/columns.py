@@ -21,6 +21,7 @@ from planner.inputs.matching.coordinates import require_position
 from planner.inputs.matching.header_words import english, squashed
 from planner.inputs.matching.sheet import Sheet
 from planner.inputs.report import naming_column
+from planner.inputs.tables.source import Archive
 from planner.inputs.values.periods import period_days
 from planner.inputs.values.price_texts import parted
 from planner.inputs.values.text import matching, mostly, mostly_so
@@ -94,8 +95,8 @@ def _with_id(sheet: Sheet) -> Sheet:
     if header := _other_id(sheet):
         sheet = replace(sheet, columns={**sheet.columns, "billboard_id": header})
         sheet.warn(hint(f"Faces are named by '{header}'.", naming_column("Name another column", "billboard_id")))
-    otherwise = naming_column("Number the faces by row", "billboard_id", "")
-    require("billboards", sheet.table, sheet.columns, "billboard_id", otherwise=otherwise)
+    if isinstance(sheet.table.file.source, Archive) and not sheet.alone and "rate" not in sheet:
+        require("billboards", sheet.table, sheet.columns, "billboard_id")  # or any list of places would pass for faces
     return sheet
 
 

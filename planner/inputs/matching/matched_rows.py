@@ -14,7 +14,7 @@ from planner.inputs.matching.wording import wording_of
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import FIELDS, REPEATED_HEADERS, TOTALS_ROW, Report, Tally
 from planner.inputs.tables import limits
-from planner.inputs.tables.source import Archive, Source
+from planner.inputs.tables.source import Archive, Source, Upload, as_sources, find_files
 from planner.inputs.tables.table import TOO_LONG, Batch, Table
 from planner.inputs.values.text import Column, matching, trimmed
 from planner.inputs.vocabulary import any_of
@@ -34,10 +34,13 @@ def read_sheets(
     tally: Tally | None = None,
 ) -> list[Sheet]:
     """`complete` settles what the matcher left open, and refuses a sheet that lacks a column."""
-    tables, tally = open_tables(sources, kind, options, limited), tally or Tally()
-    check_named(kind, tables, options)
+    opened, tally = _opened(sources, kind, options, limited), tally or Tally()
+    tables, own = [table for table, _ in opened], {id(table): each for table, each in opened}
+    for each in dict.fromkeys(own.values()):
+        check_named(kind, tables, each)
 
     def read(table: Table, place: int) -> Sheet:
+        options = own[id(table)]
         content = _whole(table, limited)
         wording = wording_of(kind, table, content, options, len(tables) == 1)
         is_data = ~np.any([np.zeros(len(content.rows), dtype=bool), *wording.not_data.values()], axis=0)
@@ -64,6 +67,17 @@ def read_sheets(
     for sheet in sheets:
         warn_of_rounded_ids(sheet.cells(FIELDS[kind][0]), tally)
     return sheets
+
+
+def _opened(
+    sources: Source | Sequence[Source], kind: Kind, options: ReadOptions, limited: bool
+) -> list[tuple[Table, ReadOptions]]:
+    """Each table, with the settings that it is read by."""
+    if not options.by_file:
+        return [(table, options) for table in open_tables(sources, kind, options, limited)]
+    find_files(sources, limited)  # the limits hold for all of them together
+    own = {each: options.of(each.name if isinstance(each, Upload) else str(each)) for each in as_sources(sources)}
+    return [(table, own[each]) for each in own for table in open_tables(each, kind, own[each], limited)]
 
 
 def each_that_fits(tables: Sequence[Table], read: Callable[[Table, int], Any], tally: Tally) -> list[Any]:

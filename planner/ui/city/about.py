@@ -7,7 +7,6 @@ from planner.model.city import City
 from planner.ui.city.grid import grid_overview
 from planner.ui.city.market_settings import population
 from planner.ui.city.overview import overview
-from planner.ui.city.source import own_files
 from planner.ui.city.vendor_figures import vendor_figures
 from planner.ui.state.workspace import Workspace
 
@@ -16,7 +15,6 @@ from planner.ui.state.workspace import Workspace
 def about(city: City, workspace: Workspace) -> None:
     work = workspace.work
     overview(work)
-    own_files(workspace)
     population(work)
     vendor_figures(work)
 
@@ -24,4 +22,3 @@ def about(city: City, workspace: Workspace) -> None:
 @about.register
 def _about_grid(city: GridCity, workspace: Workspace) -> None:
     grid_overview(workspace.work, city)
-    own_files(workspace)

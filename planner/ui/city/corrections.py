@@ -43,7 +43,7 @@ def corrections(
 ) -> None:
     """An empty box leaves a setting to be guessed, and shows the guess. `report` is None if the files did not read."""
     # Keys change with the files and the options, so that the form always starts from what is in force.
-    stem, keys = f"read-{kind}-{id(files)}-{hash(options)}", dict[str, str]()
+    stem, keys = f"read-{kind}-{id(files[0])}-{hash(options)}", dict[str, str]()
 
     def pick(name: str, label: str, choices: Mapping[Any, str], now: object, guess: object, **more: Any) -> None:
         keys[name] = f"{stem}-{name}"

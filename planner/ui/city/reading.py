@@ -1,16 +1,17 @@
 """How each file was read."""
 
 from dataclasses import replace
-from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
 
 from planner.inputs.description import facts
+from planner.inputs.inspection import inspect
 from planner.inputs.read_options import Kind, ReadOptions
 from planner.inputs.report import Report
+from planner.inputs.tables.source import Upload
 from planner.model.doubts import doubts_in
-from planner.model.errors import listed
+from planner.model.errors import InputError, listed
 from planner.model.words import counted
 from planner.ui.city.corrections import corrections
 from planner.ui.state.uploads import KINDS
@@ -50,9 +51,31 @@ def describe(report: Report) -> None:
 
 
 def _form(workspace: Workspace, kind: Kind, report: Report | None) -> None:
+    """Each vendor's sheet has corrections of its own."""
     uploads = workspace.uploads
-    corrections(kind, uploads.files[kind], uploads.options[kind], report, partial(_correct, workspace, kind))
+    files, options = uploads.files[kind], uploads.options[kind]
+    if kind != "billboards" or len(files) == 1:
+        corrections(kind, files, options, report, lambda new: workspace.give(workspace.uploads.with_options(kind, new)))
+        return
+    named = {each.name: each for each in files}
+    file = named[st.selectbox("Sheet", named, key="corrected-sheet", width=390)]
+    own = options.of(file.name)
+    corrections(
+        kind,
+        (file,),
+        own,
+        _report_of(file, own),
+        lambda new: workspace.give(workspace.uploads.with_sheet_options(file.name, new)),
+    )
 
 
-def _correct(workspace: Workspace, kind: Kind, options: ReadOptions) -> None:
-    workspace.give(workspace.uploads.with_options(kind, options))
+def _report_of(file: Upload, options: ReadOptions) -> Report | None:
+    """The last is remembered, since the form is drawn on every run."""
+    if st.session_state.get("sheet read", (None,))[0] != (file, options):
+        try:
+            report = inspect(file, "billboards", options)
+        except InputError:
+            report = None
+        st.session_state["sheet read"] = (file, options), report
+    found: Report | None = st.session_state["sheet read"][1]
+    return found

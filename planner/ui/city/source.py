@@ -12,6 +12,7 @@ from planner.inputs.templates import TEMPLATES
 from planner.model.doubts import doubts_in
 from planner.model.errors import InputError, listed
 from planner.ui.doubts import open_doubts, refusals
+from planner.ui.inventory.sheets import last_round, sheets
 from planner.ui.session import server_cities
 from planner.ui.state.uploads import KINDS
 from planner.ui.state.workspace import OWN_FILES, Workspace
@@ -21,7 +22,6 @@ from planner.ui.widgets import controlled, download, uploader
 _EXAMPLE = "example-grid"
 _GRID_ALONE = ""
 _ASKS: dict[Kind, tuple[str, str]] = {
-    "billboards": ("Billboards", "Vendors' rate cards or grids. A grid with impressions is enough by itself."),
     "trajectories": (
         "Trajectories",
         "Who was where, and when. With no billboards file, you plan on suggested sites at the busiest places.",
@@ -52,9 +52,13 @@ def own_files(workspace: Workspace) -> None:
     if workspace.uploads.readable:
         named = controlled("city-name", workspace.uploads.name, partial(_rename, workspace))
         st.text_input("Name of the city or market, for your exports", max_chars=80, width=320, **named)
-    for kind, column in zip(_ASKS, st.columns(3, border=True), strict=True):
+    first, *others = st.columns(3, border=True)
+    with first:
+        sheets(workspace, "Rate cards or grids. A grid with impressions is enough by itself.")
+    for kind, column in zip(_ASKS, others, strict=True):
         with column:
             _files(workspace, kind)
+    last_round(workspace, None)
     with st.container():
         if workspace.uploads.only_billboards:
             _whose_people(workspace)

@@ -7,6 +7,7 @@ import streamlit as st
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
+from planner.model.errors import listed
 from planner.storage.packing import digest_of
 from planner.ui.compare.pair import side_by_side
 from planner.ui.navigation import page_file
@@ -68,4 +69,6 @@ def _two(workspace: Workspace) -> None:
             first, second = (
                 current if current and name == _CURRENT else workspace.saved_analysis(name) for name in chosen
             )
+        if rescored := [name for name in dict.fromkeys(chosen) if name in workspace.rescored]:
+            st.info(plain(f"Saved on earlier data, and scored here on the data as it is now: {listed(rescored)}."))
         side_by_side(first, second, "saved")

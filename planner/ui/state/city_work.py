@@ -17,6 +17,7 @@ from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_for
 from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
+from planner.model.identity import SavedFace, ids_now, saved_faces
 from planner.model.placement import stand_ins
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
@@ -28,10 +29,11 @@ from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, solvers_for
 from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
+from planner.ui.state.following import MENDED, NewIds, Unmended, rules_following
 from planner.ui.state.job import Job
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.snapshot import KeptPlan, KeptWork
-from planner.ui.state.stages import Result, check_stages, plan_stages
+from planner.ui.state.stages import Result, check_stages, mend_stages, plan_stages
 
 _KEPT_PLANS = 8
 
@@ -39,8 +41,12 @@ _KEPT_PLANS = 8
 class CityWork:
     """`shown` is the plan on the Plan page. `previous` is the last finished plan from before the latest change."""
 
-    def __init__(self, cached: CachedCity, earlier: "CityWork | None" = None, kept: KeptWork | None = None) -> None:
+    def __init__(
+        self, cached: CachedCity, earlier: "CityWork | None" = None, kept: KeptWork | None = None, revised: bool = False
+    ) -> None:
         """With new data, the `earlier` work's choices carry over, and so do its products if the user made them.
+
+        If the data is only `revised`, its products stay whoever made them.
 
         Work that a project has `kept` goes on with exactly the choices that it had. `reopen_plan` brings back its plan.
         """
@@ -50,6 +56,8 @@ class CityWork:
         before = kept or earlier
         self.brief_doubts: tuple[Doubt, ...] = before.brief_doubts if before else ()
         self.accepted: tuple[str, ...] = before.accepted if before else ()
+        self.unmended: Unmended | None = kept.unmended if kept else None
+        self.news: list[str] = list(before.news) if before else []
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
         self.shown: Result | None = None
@@ -63,12 +71,48 @@ class CityWork:
         self._left_settings: ExposureSettings | None = None
         self._task: Callable[[Progress], Iterator[Result]] | None = None
         self._interrupted = False
+        self._ruled: tuple[set[str], tuple[SavedFace, ...]] = set(), ()
         self._kept_plan: tuple[Result, KeptPlan] | None = None
         if kept:
             self.setup, self.product_rows, self._left_settings = kept.setup, list(kept.product_rows), kept.left_settings
             self._ready = kept.setup.products if kept.ready_products else ()
+        elif earlier and revised:
+            self._ready, self._left_settings = earlier._ready, earlier._left_settings
+            self.change(exposure=replace(self.setup.exposure, same_people=earlier.setup.exposure.same_people))
         elif earlier is None or earlier.has_ready_products:
             self._take_ready_products()
+
+    def follow(self, now: NewIds, plan: Unmended | None = None, more_news: Sequence[str] = ()) -> None:
+        """Put the rules, and a `plan` that is to be mended, on the ids that their faces have in this city."""
+        self.setup, news = rules_following(self.setup, now, self.city.panels)
+        self.news = [*(each for each in self.news if not each.startswith(MENDED)), *news, *more_news]
+        self.unmended = plan and plan.following(now)
+
+    def follow_stored(self, kept: KeptWork) -> None:
+        """For stored work whose files are other ones now, or are read differently."""
+        now = ids_now(kept.faces, self.city.panels)
+        if any(face != id_now for face, id_now in now.items()):
+            self.change(locks=kept.setup.locks, exclusions=kept.setup.exclusions)
+            self.follow(now)
+
+    def _ruled_faces(self) -> tuple[SavedFace, ...]:
+        """Remembered, since a project is packed at every change."""
+        ids = {*(lock.billboard_id for lock in self.setup.locks), *self.setup.exclusions.panels}
+        if ids != self._ruled[0]:
+            self._ruled = ids, saved_faces(self.city.panels, ids)
+        return self._ruled[1]
+
+    @property
+    def last_plan(self) -> Unmended | None:
+        """The plan that a change of faces would have to mend."""
+        result = self._last_final()
+        return Unmended.of(result.analysis.plan) if result else self.unmended
+
+    def _last_final(self) -> Result | None:
+        """It may have finished while no page was open."""
+        job = self.job
+        results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
+        return next((each for each in results if each and each.stage == "final"), None)
 
     def reopen_plan(self, plan: KeptPlan, setup: Setup) -> None:
         """Show a stored plan as the answer to `setup`, with no solving."""
@@ -84,12 +128,15 @@ class CityWork:
     def kept(self, city: str) -> KeptWork:
         """This work as a project stores it, including a plan that finished while no page was open."""
         work = KeptWork(self.setup, tuple(self.product_rows), self.has_ready_products, self._left_settings)
-        work = replace(work, brief_doubts=self.brief_doubts, accepted=self.accepted)
-        job = self.job
-        results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
-        result = next((each for each in results if each and each.stage == "final"), None)
-        if result is None:
-            return work
+        work = replace(
+            work,
+            brief_doubts=self.brief_doubts,
+            accepted=self.accepted,
+            news=tuple(self.news),
+            faces=self._ruled_faces(),
+        )
+        if (result := self._last_final()) is None:
+            return replace(work, unmended=self.unmended)
         if self._kept_plan is None or self._kept_plan[0] is not result:
             self._kept_plan = result, KeptPlan.of(city, result.analysis)
         given = result.analysis.plan.solver not in SOLVERS
@@ -137,7 +184,7 @@ class CityWork:
 
     def locks_in(self, plan: Upload) -> tuple[tuple[Lock, ...], Report]:
         """The rows of a plan file as locks, for the kind of plan that is being made, and how it was read."""
-        return read_plan_files(plan, NO_OPTIONS, campaign=self.kind.bookable)
+        return read_plan_files(plan, NO_OPTIONS, self.kind.bookable, self.city.panels)
 
     def set_campaign(self, on: bool) -> None:
         """Switch the model. The flight is remembered, and products that were never edited follow the model."""
@@ -251,6 +298,8 @@ class CityWork:
         if kept := self._plans.get(self.setup):
             self._start(None)
             self._show(kept)
+        elif self.unmended:
+            self._start(partial(mend_stages, problem, self.setup, self.unmended))
         else:
             # A quick plan is too rough for the next one to start from.
             before = self.previous if self.shown and self.shown.stage == "quick" else self.shown
@@ -299,6 +348,8 @@ class CityWork:
         ):
             self.previous = old
         self.shown = result
+        if result.stage == "final" and self.unmended:
+            self.unmended, self.news = None, [*self.news, *filter(None, [result.news])]
         # A plan from a file was not solved for its setup, so it is not remembered as that setup's answer.
         if result.stage == "final" and result.analysis.plan.solver == result.setup.solver:
             self._plans[result.setup] = result

@@ -13,12 +13,14 @@ from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
 from planner.model.doubts import Doubt
 from planner.model.errors import InputError
+from planner.model.identity import SavedFace, ids_now
 from planner.model.settings import ExposureSettings
 from planner.model.words import counted, money
 from planner.planning.setup import Setup
 from planner.storage.packing import Absent, digest_of, files_in
 from planner.storage.scenario import other_data, read_scenario, reopen, scenario_json
 from planner.ui.state.cached_city import CachedCity
+from planner.ui.state.following import Unmended
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.uploads import Uploads
 
@@ -55,11 +57,19 @@ class KeptPlan:
             raise InputError("This plan's file is missing from the server's disk, or is damaged.")
         return self.scenario.content
 
-    def reopen(self, cached: CachedCity) -> PlanAnalysis:
-        """The plan as it was saved, with its findings. Raises InputError if this is surely another city's data."""
+    def is_for_other_data(self, reopened: PlanAnalysis) -> bool:
+        scenario = read_scenario(self.content(), "The stored plan")
+        return scenario.read_alike and bool(other_data(scenario, reopened.plan.problem.exposure))
+
+    def reopen(self, cached: CachedCity, revised: bool = False) -> PlanAnalysis:
+        """The plan as it was saved, with its findings. Raises InputError if this is surely other data.
+
+        With `revised`, other data will do if it still has some of the plan's faces. The plan is then scored afresh.
+        """
         scenario = read_scenario(self.content(), "The stored plan")
         exposure = cached.exposure(scenario.setup)
-        if scenario.read_alike and (doubt := other_data(scenario, exposure)):
+        has_its_faces = revised and any(ids_now(scenario.faces, exposure.city.panels).values())
+        if scenario.read_alike and not has_its_faces and (doubt := other_data(scenario, exposure)):
             raise InputError(doubt)
         try:
             return reopen(scenario, exposure)
@@ -79,7 +89,10 @@ def slots_digest(analysis: PlanAnalysis) -> str:
 
 @dataclass(frozen=True)
 class KeptWork:
-    """One city's work. `plan` is the last that was finished, for `plan_setup`; it is `given` if no solver made it."""
+    """One city's work. `plan` is the last that was finished, for `plan_setup`; it is `given` if no solver made it.
+
+    `faces` are those that are locked or excluded, and `news` is what the user has yet to read about them.
+    """
 
     setup: Setup
     product_rows: tuple[ProductRow, ...]
@@ -90,9 +103,27 @@ class KeptWork:
     given: bool = False
     brief_doubts: tuple[Doubt, ...] = ()
     accepted: tuple[str, ...] = ()
+    unmended: Unmended | None = None
+    news: tuple[str, ...] = ()
+    faces: tuple[SavedFace, ...] = ()
 
     def choices(self) -> Self:
-        return self if self.given else replace(self, plan=None, plan_setup=None)
+        work = replace(self, unmended=None, news=(), faces=())
+        return work if self.given else replace(work, plan=None, plan_setup=None)
+
+
+@dataclass(frozen=True)
+class Round:
+    """The last change of the vendors' sheets, with the `sheets`, their edits and the `work` as they were before it.
+
+    `lost_rules` names what the round took out of the locks and exclusions, and `withdrawn_edits` the edited faces.
+    """
+
+    title: str
+    sheets: Uploads
+    work: KeptWork | None = None
+    lost_rules: tuple[str, ...] = ()
+    withdrawn_edits: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -106,6 +137,7 @@ class Snapshot:
     uploads: Uploads | None = None
     awaited: Uploads | None = None
     solve_on_change: bool = True
+    last_round: Round | None = None
 
     def __post_init__(self) -> None:
         if len(self.saved) > MOST_SAVED or len(self.works) > _MOST_CITIES:

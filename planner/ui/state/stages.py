@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from planner.allocation.evaluation import evaluate
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.model.errors import InputError
 from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.on_sample import quick_solve
@@ -13,6 +15,7 @@ from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, find_solver, warm_up
 from planner.ui.state.compiling import STEP, await_compiling
+from planner.ui.state.following import Unmended
 
 _QUICK = ("celf", "pdg", "topk", "random")
 
@@ -22,11 +25,25 @@ class Result:
     setup: Setup
     analysis: PlanAnalysis
     stage: Literal["quick", "unchecked", "final"]
+    news: str = ""
 
 
 def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress: Progress) -> Iterator[Result]:
     """Each stage's plan in turn. After an edit, both the quick plan and the solver start from the plan `before`."""
-    last = _to_edit(before, problem, setup)
+    return _stages(problem, setup, _to_edit(before, problem, setup), progress)
+
+
+def mend_stages(problem: Problem, setup: Setup, unmended: Unmended, progress: Progress) -> Iterator[Result]:
+    """The same, starting from what is left of a plan whose faces have changed. The last stage says what came of it."""
+    try:
+        last = replace(evaluate(problem, *problem.resolve(unmended.lines)[:2]), solver=setup.solver)
+    except InputError:  # its products or its hours have gone too
+        last = None
+    for result in _stages(problem, setup, last, progress):
+        yield replace(result, news=unmended.outcome(result.analysis.plan)) if result.stage == "final" else result
+
+
+def _stages(problem: Problem, setup: Setup, last: Plan | None, progress: Progress) -> Iterator[Result]:
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, "Choosing slots" if last else STEP)

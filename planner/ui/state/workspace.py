@@ -1,25 +1,36 @@
 """Everything in one project, as it is worked on. Visitors share nothing but the server's own cities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.analysis.revisions import Change
 from planner.grid.city import NoImpressions
-from planner.inputs.city import Loaded
-from planner.inputs.read_options import Kind
+from planner.inputs.city import Loaded, with_billboards
+from planner.inputs.inventory.billboards import Billboards
+from planner.inputs.inventory.edits import Edits, Field, Value
+from planner.inputs.inventory.unpriced import typed_price
+from planner.inputs.read_options import Kind, pair_in
 from planner.inputs.tables.source import Upload
+from planner.model.arrays import digest
+from planner.model.city import City
 from planner.model.doubts import Answer
-from planner.model.errors import InputError
+from planner.model.errors import InputError, listed
+from planner.model.identity import ids_after
 from planner.storage.scenario import other_data, read_scenario, reopen
 from planner.ui.state.awaited import has_absent, missing, present, recognised, supplied
 from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.city_work import CityWork
+from planner.ui.state.following import lost_rules
 from planner.ui.state.product_rows import unused_name
-from planner.ui.state.snapshot import MOST_SAVED, KeptPlan, KeptWork, Snapshot, slots_digest
+from planner.ui.state.read_sheets import ReadSheets, with_edits_noted
+from planner.ui.state.snapshot import MOST_SAVED, KeptPlan, KeptWork, Round, Snapshot, slots_digest
 from planner.ui.state.snapshot import OWN_FILES as OWN_FILES
 from planner.ui.state.uploads import Uploads
+
+_MOST_UNDONE = 50
 
 
 class Workspace:
@@ -29,6 +40,7 @@ class Workspace:
         loaded_uploads    the files that the own city came from, as far as they are here
         awaited           all the files that it came from, while some are not here; else None
 
+    `sheets` are the vendors' sheets as they were last read, even if no city can be made of them.
     A stored city's work stays in `unopened` until that city is chosen and its data is here.
     """
 
@@ -42,6 +54,13 @@ class Workspace:
         self.saved: dict[str, KeptPlan] = {}
         self.solve_on_change = True
         self._analyses: dict[str, PlanAnalysis] = {}
+        self.last_round: Round | None = None
+        self.round_changes: tuple[object, list[Change] | None] | None = None
+        self.undecided: list[Upload] = []
+        self.sheets: ReadSheets | None = None
+        self.earlier_edits: list[Edits] = []
+        self._loaded_sheets: ReadSheets | None = None
+        self.rescored: set[str] = set()
 
     @classmethod
     def of(cls, snapshot: Snapshot, open_city: Callable[[str], CachedCity]) -> Self:
@@ -56,7 +75,7 @@ class Workspace:
                 workspace.read_uploads()
         if snapshot.uploads:
             workspace.uploads, workspace.upload_error = present(snapshot.uploads), None
-        workspace.city = snapshot.city
+        workspace.city, workspace.last_round = snapshot.city, snapshot.last_round
         return workspace
 
     def snapshot(self) -> Snapshot:
@@ -64,7 +83,7 @@ class Workspace:
         works = dict(self.unopened) | {city: work.kept(city) for city, work in dict(self.city_works).items()}
         uploads = None if self.uploads is self.loaded_uploads else self.uploads
         files = self.loaded_uploads, uploads, self.awaited
-        return Snapshot(self.city, works, dict(self.saved), *files, self.solve_on_change)
+        return Snapshot(self.city, works, dict(self.saved), *files, self.solve_on_change, self.last_round)
 
     @property
     def work(self) -> CityWork:
@@ -86,15 +105,17 @@ class Workspace:
             self._begin(city, self._open_city(city))
         return self.city_works[city]
 
-    def _begin(self, city: str, cached: CachedCity, earlier: CityWork | None = None) -> None:
+    def _begin(self, city: str, cached: CachedCity, earlier: CityWork | None = None, revised: bool = False) -> None:
         kept = self.unopened.get(city)
-        work = CityWork(cached, earlier, kept)
+        work = CityWork(cached, earlier, kept, revised)
         if kept and kept.plan and kept.plan_setup:
             try:
                 work.reopen_plan(kept.plan, kept.plan_setup)
             except InputError:  # the data has changed, so it is solved afresh
                 if not kept.plan.is_lost and len(self.saved) < MOST_SAVED:
                     self.saved[unused_name("Plan on earlier data", list(self.saved))] = kept.plan
+        if kept:
+            work.follow_stored(kept)
         self.city_works[city] = work
         self.unopened.pop(city, None)
 
@@ -108,10 +129,40 @@ class Workspace:
         if self.awaited:
             uploads = recognised(self.awaited, self.uploads, uploads)
         self.uploads, self.upload_error = uploads, None
+        if uploads is self.loaded_uploads:
+            self.sheets = self._loaded_sheets
 
-    def answer(self, kind: Kind, answer: Answer) -> None:
-        """Have the files of this kind read again, with a doubt or a refusal about them answered."""
-        self.give(self.uploads.with_options(kind, self.uploads.options[kind].answered(answer)))
+    def answer(self, kind: Kind, answer: Answer, file: str = "") -> None:
+        """Have files read again, with a doubt or a refusal about them answered. Each sheet has its own answers."""
+        uploads, options = self.uploads, self.uploads.options[kind]
+        if answer.setting == "face_prices":
+            face, text = pair_in(answer.value)
+            price = typed_price(face, text, options.of(file).decimal or ".")
+            self.edit([face], "price", (price,))
+        elif kind == "billboards" and len(names := [each.name for each in uploads.files[kind]]) > 1:
+            for name in [file] if file in names else names:
+                uploads = uploads.with_sheet_options(name, options.of(name).answered(answer))
+            self.give(uploads)
+        else:
+            self.give(uploads.with_options(kind, options.answered(answer)))
+
+    @property
+    def sheets_are_read(self) -> bool:
+        """Whether `sheets` are of the uploads as they stand."""
+        return self.sheets is not None and self.sheets.are_of(self.uploads)
+
+    def edit(self, ids: Sequence[str], field: Field, value: Value) -> None:
+        if self.sheets:
+            self.set_edits(self.uploads.edits.setting(self.sheets.unedited.panels, ids, field, value))
+
+    def set_edits(self, edits: Edits) -> None:
+        if edits != self.uploads.edits:
+            self.earlier_edits = [*self.earlier_edits, self.uploads.edits][-_MOST_UNDONE:]
+            self.give(replace(self.uploads, edits=edits))
+
+    def undo_edit(self) -> None:
+        if self.earlier_edits:
+            self.give(replace(self.uploads, edits=self.earlier_edits.pop()))
 
     def supply(self, kind: Kind, files: tuple[Upload, ...]) -> None:
         """Give awaited files. Nothing is read until all are here."""
@@ -123,26 +174,74 @@ class Workspace:
     def read_uploads(self) -> None:
         """Make the own city from the uploads. If they cannot be read, `upload_error` says why, and nothing is lost."""
         try:
-            cached = CachedCity(self._read())
+            cached = CachedCity(with_edits_noted(self._read(), self.uploads.edits))
         except InputError as error:
             self.upload_error = error.with_traceback(None)
             return
         if earlier := self.city_works.get(OWN_FILES):
             earlier.close()
-        self._begin(OWN_FILES, cached, earlier)
+            self._succeed(earlier, cached)
+        else:
+            self._begin(OWN_FILES, cached)
         self.city, self.loaded_uploads, self.awaited = OWN_FILES, self.uploads, None
+        self._loaded_sheets = self.sheets
+
+    def _succeed(self, earlier: CityWork, cached: CachedCity) -> None:
+        """Start work on the own city's new data. Rules follow their faces, and a plan on the same people is mended."""
+        before, after = (each and each.unedited for each in (self._loaded_sheets, self.sheets))
+        then, panels = before.panels if before else earlier.city.panels, cached.city.panels
+        now = ids_after(then, after.panels if after else panels)
+        last = earlier.last_plan
+        same_people = _people_of(self.uploads) == _people_of(self.loaded_uploads)
+        revised = same_people and any(now.values()) and (last is not None or before is after)
+        self._begin(OWN_FILES, cached, earlier, revised)
+        work, lost = self.city_works[OWN_FILES], self.sheets.lost if self.sheets else ()
+        news = [f"Edited, and no longer in the inventory: {listed(lost)}."] if lost else []
+        work.follow(now, last if revised else None, news)
+        self._analyses = {name: each for name, each in self._analyses.items() if name not in self.rescored}
+        if self.last_round and self.uploads.files["billboards"] != self.loaded_uploads.files["billboards"]:
+            self.last_round = replace(self.last_round, lost_rules=lost_rules(earlier.setup, work.setup, now))
 
     def _read(self) -> Loaded:
         """Faces with neither movements nor impressions are put on the people of the city in use, if they lie in it."""
         try:
-            return self.uploads.read(self._loaded)
+            vendor = self._read_sheets()
+            if vendor and self._only_edits_differ():
+                cached = self.city_works[OWN_FILES].cached
+                return with_billboards(Loaded(cached.city, cached.reports), vendor)
+            return self.uploads.read(self._loaded, vendor)
         except NoImpressions:
             if self.uploads.people_of is None and self.city != OWN_FILES:
                 placed = replace(self.uploads, people_of=self.city)
                 with suppress(InputError):
-                    loaded, self.uploads = placed.read(self._loaded), placed
+                    sheets = ReadSheets.of(placed, self.sheets)
+                    loaded, self.uploads, self.sheets = placed.read(self._loaded, sheets.edited), placed, sheets
                     return loaded
             raise
+
+    def _only_edits_differ(self) -> bool:
+        """Then the movements, which are slow to read, need not be read again."""
+        same = replace(self.uploads, edits=self.loaded_uploads.edits) == self.loaded_uploads
+        return same and OWN_FILES in self.city_works and bool(self.uploads.files["trajectories"])
+
+    def _read_sheets(self) -> Billboards | None:
+        """The vendors' faces with their edits. None if there are none, or if reading the city will refuse them."""
+        earlier = self.sheets
+        try:
+            self.sheets = ReadSheets.of(self.uploads, earlier) if self.uploads.files["billboards"] else None
+        except InputError:
+            if self.uploads.only_billboards:
+                raise
+            return None  # so that all the files' questions are asked together
+        if not self.sheets:
+            return None
+        if self.sheets.edits != self.uploads.edits:
+            self.uploads = replace(self.uploads, edits=self.sheets.edits)
+        if earlier and earlier.source != self.sheets.source:
+            self.earlier_edits = []
+            if self.last_round and earlier.source[0] != self.sheets.source[0]:
+                self.last_round = replace(self.last_round, withdrawn_edits=self.sheets.lost)
+        return self.sheets.edited
 
     def _loaded(self, city: str) -> Loaded:
         cached = self._open_city(city)
@@ -163,6 +262,7 @@ class Workspace:
     def forget(self, name: str) -> None:
         self.saved.pop(name, None)
         self._analyses.pop(name, None)
+        self.rescored.discard(name)
 
     def is_saved(self, analysis: PlanAnalysis) -> bool:
         slots = slots_digest(analysis)
@@ -173,7 +273,9 @@ class Workspace:
         if name not in self._analyses:
             plan = self.saved[name]
             cached = self._work_on(plan.city).cached if plan.city == OWN_FILES else self._open_city(plan.city)
-            self._analyses[name] = replace(plan.reopen(cached), name=name)
+            self._analyses[name] = replace(plan.reopen(cached, revised=True), name=name)
+            if plan.is_for_other_data(self._analyses[name]):
+                self.rescored.add(name)
         return self._analyses[name]
 
     def restore(self, name: str) -> str:
@@ -184,7 +286,8 @@ class Workspace:
         with suppress(InputError):
             analysis = self.saved_analysis(name)
             then, now = analysis.plan.problem.city, self.work.city
-            if then.records is now.records and then.panels.digest == now.panels.digest:
+            same_faces = then.panels.digest == now.panels.digest and _terms(then) == _terms(now)
+            if then.records is now.records and same_faces and name not in self.rescored:
                 self.work.adopt(analysis)
                 return ""
         return self.open_scenario(content, name)
@@ -218,3 +321,13 @@ class Workspace:
         if analysis.name not in self.saved and len(self.saved) < MOST_SAVED:
             self.save(analysis.name, analysis)
         return doubt
+
+
+def _people_of(uploads: Uploads) -> object:
+    return uploads.people_of or "", [
+        (uploads.files[kind], uploads.options[kind]) for kind in ("trajectories", "people")
+    ]
+
+
+def _terms(city: City) -> str:
+    return digest(*city.panels.terms.digested)

@@ -145,11 +145,6 @@ def test_long_ids_survive_json():
     )
 
 
-def test_a_repeated_id_is_refused_with_its_rows():
-    with pytest.raises(InputError, match="row 4: the face id A is repeated from row 2"):
-        vendor("id,lat,lon\nA,40.7,-73.9\nB,40.7,-73.9\nA,40.8,-73.9\n")
-
-
 @pytest.mark.parametrize("row", ["B,40.7,-73.9,$1,250.00,x", "B,40.7,-73.9,1,250,"])
 def test_an_unquoted_thousands_comma_is_refused(row):
     with pytest.raises(InputError, match="row 3: there are more cells"):

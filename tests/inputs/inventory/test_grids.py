@@ -294,5 +294,6 @@ def test_several_vendors_files_at_once():
     assert_array_equal([panels.rate, terms.cpm], [[100, 200, NAN, NAN], [NAN, NAN, 8.5, 9]])
     assert_array_equal(terms.period_days, [7, 7, NAN, NAN])
     assert said(read, "the same face id", "1 (Bolt), 1 (north)")
-    with pytest.raises(InputError, match=r"row 2: the face id 1 is repeated from row 2 of north\.csv"):
-        vendor([first, upload(first.content, "copy.csv")])
+    twice = vendor([first, upload(first.content, "copy.csv")])
+    assert list(twice.panels.terms.available) == [True, True, False, False]
+    assert said(twice, "Listed twice", "copy.csv")
