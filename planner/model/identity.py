@@ -23,8 +23,8 @@ _NEIGHBOURS = 6
 # Ids are row numbers if this share of them are one more than the id above. Dropped rows leave gaps.
 _IN_SEQUENCE = 0.8
 _TWINS = ["seller", "site", "format", "facing"]
-_FIGURES = ["rate", "cpm", "weekly_impressions"]
-_LOOKALIKES = [*_TWINS, "name", *_FIGURES]
+FIGURES = ["rate", "cpm", "weekly_impressions"]
+_LOOKALIKES = [*_TWINS, "name", *FIGURES]
 
 
 @dataclass(frozen=True)
@@ -67,9 +67,9 @@ def found_in(faces: Sequence[SavedFace], panels: Panels, unknown: Collection[str
     """The same in the faces' order, for faces whose ids may repeat. `unknown` names the fields that were not saved."""
     if not faces:
         return []
-    then = pd.DataFrame(map(vars, faces), dtype=object).astype(dict.fromkeys(("lat", "lon", *_FIGURES), float))
+    then = pd.DataFrame(map(vars, faces), dtype=object).astype(dict.fromkeys(("lat", "lon", *FIGURES), float))
     then["code"] = then["code"].where(then["code"].notna(), then["billboard_id"])
-    blanks = {name: np.nan if name in _FIGURES else "" for name in unknown}
+    blanks = {name: np.nan if name in FIGURES else "" for name in unknown}
     return _ids(panels, _Matching(then.assign(**blanks), _described(panels).assign(**blanks), whole=False).rows())
 
 
@@ -153,7 +153,7 @@ class _Matching:
             table[by].assign(**{side: np.arange(len(table))})[left].drop_duplicates(by, keep=False)
             for table, left, side in sides
         )
-        texts = {name: object for name in by if name not in ("site", *_FIGURES)}
+        texts = {name: object for name in by if name not in ("site", *FIGURES)}
         return then.astype(texts).merge(now.astype(texts), on=by)
 
     def _kept_code(self) -> Bools:

@@ -1,7 +1,7 @@
 """What a plan must buy, and what it must not."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,11 @@ class Exclusions:
         barred |= among(panels.terms.vendor, self.vendors, "excluded vendor")
         barred[[inventory.panel_number(panel) for panel in self.panels]] = True
         return np.asarray(barred[inventory.panel(keys)] | inventory.runs_in(keys, self.hours))
+
+
+def followed(lines: Iterable[Lock], now: Mapping[str, str | None]) -> tuple[Lock, ...]:
+    """The lines under the ids that their faces have `now`, without those whose faces have none."""
+    return tuple(replace(line, billboard_id=face) for line in lines if (face := now.get(line.billboard_id)))
 
 
 def among(column: Texts, names: Sequence[str], kind: str) -> Bools:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -18,7 +18,7 @@ from planner.model.exposure import Exposure
 from planner.model.identity import SavedFace, ids_now, named_by_row, saved_faces
 from planner.model.panels import Panels
 from planner.model.plan import Plan
-from planner.model.rules import Lock
+from planner.model.rules import Lock, followed
 from planner.planning.setup import Setup
 from planner.storage.findings import Findings
 from planner.storage.setups import read_setup, setup_json, with_same_people
@@ -163,15 +163,14 @@ def _on_faces_of(scenario: Scenario, panels: Panels) -> tuple[Scenario, list[str
     if not any(now.values()) and not panels.index.isin(list(now)).any():
         return scenario, []  # it is for another inventory altogether, which scoring it will say
 
-    def followed(lines: Iterable[Lock]) -> tuple[Lock, ...]:
-        ids = ((line, now.get(line.billboard_id, line.billboard_id)) for line in lines)
-        return tuple(replace(line, billboard_id=face) for line, face in ids if face)
-
     setup = scenario.setup
-    excluded = tuple(filter(None, (now.get(face, face) for face in setup.exclusions.panels)))
-    setup = replace(setup, locks=followed(setup.locks), exclusions=replace(setup.exclusions, panels=excluded))
+    # A face that was typed into the file was not saved with it, and keeps its id.
+    named = (*(line.billboard_id for line in (*scenario.lines, *setup.locks)), *setup.exclusions.panels)
+    now |= {face: face for face in named if face not in now}
+    excluded = tuple(filter(None, map(now.get, setup.exclusions.panels)))
+    setup = replace(setup, locks=followed(setup.locks, now), exclusions=replace(setup.exclusions, panels=excluded))
     gone = [face for face, id_now in now.items() if id_now is None]
-    return replace(scenario, setup=setup, lines=followed(scenario.lines)), gone
+    return replace(scenario, setup=setup, lines=followed(scenario.lines, now)), gone
 
 
 def _without_locks_off_sale(scenario: Scenario, exposure: Exposure) -> tuple[Scenario, list[str]]:

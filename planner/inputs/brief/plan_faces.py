@@ -12,12 +12,11 @@ from planner.inputs.values.numbers import number
 from planner.inputs.values.text import matching
 from planner.model.arrays import Texts
 from planner.model.errors import listed
-from planner.model.identity import SavedFace, found_in, named_by_row, numbered
+from planner.model.identity import FIGURES, SavedFace, found_in, named_by_row, numbered
 from planner.model.panels import CODE, MADE_ID, Panels
 
 _DESCRIBING = {"vendor": ("vendor",), "name": ("name", "location"), "format": ("format",), "facing": ("facing",)}
 _MADE = rf"(^face)?{MADE_ID}[0-9a-f]{{6}}.*"  # what was added to a code, or stands for a missing one
-_FIGURES = ("rate", "cpm", "weekly_impressions")
 # Headers that only our own plan files and orders have. Their positions are the inventory's, to the last digit.
 _OURS = ({"product", "billboard_id", "lat", "lon"}, {"Unit #", "Product", "Periods", "Latitude"})
 
@@ -40,7 +39,7 @@ def faces_now(sheet: Sheet, panels: Panels) -> Texts:
         return ids
     placed = table.dropna(subset=["lat", "lon"]).drop_duplicates()
     unknown = [field for field in _DESCRIBING if not table[field].any()]
-    found = found_in([SavedFace(**face) for face in placed.to_dict("records")], panels, (*unknown, *_FIGURES))  # type: ignore[arg-type]
+    found = found_in([SavedFace(**face) for face in placed.to_dict("records")], panels, (*unknown, *FIGURES))  # type: ignore[arg-type]
     now = table.merge(placed.assign(now=[face or "" for face in found]), how="left")["now"].to_numpy(object)
     now = np.where(sought & ~np.isin(now, ids[keeps_id]), now, np.where(sought, "", ids))
     if not now.any():

@@ -1,6 +1,6 @@
 """Locks, exclusions and the plan, carried over to another reading of the vendors' files."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -8,7 +8,7 @@ from planner.model.errors import listed
 from planner.model.panels import Panels
 from planner.model.plan import Plan
 from planner.model.rate_card import free_for, offered
-from planner.model.rules import Lock
+from planner.model.rules import Lock, followed
 from planner.model.words import counted, money
 from planner.planning.setup import Setup
 from planner.storage.scenario import lines_of
@@ -45,10 +45,6 @@ class Unmended:
             f"{MENDED} It keeps {len(had & has):,} of its {counted(self.faces, 'face')} and adds "
             f"{len(has - had):,}. It costs {money(plan.cost, currency)}, {price}."
         )
-
-
-def followed(lines: Iterable[Lock], now: NewIds) -> tuple[Lock, ...]:
-    return tuple(replace(line, billboard_id=face) for line in lines if (face := now.get(line.billboard_id)))
 
 
 def rules_following(setup: Setup, now: NewIds, panels: Panels) -> tuple[Setup, list[str]]:
