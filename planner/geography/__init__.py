@@ -1,0 +1,1 @@
+"""Where are these faces, and who lives there? `markets` groups faces, and `gazetteer` knows the towns."""
