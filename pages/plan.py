@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.ui.city.markets import markets
 from planner.ui.doubts import open_doubts, unread_files
 from planner.ui.inventory.notices import edits_in_force, news
 from planner.ui.navigation import enter, page_file
@@ -9,7 +10,7 @@ from planner.ui.plan.colours import choose_colours
 from planner.ui.plan.handover import handover
 from planner.ui.plan.map_tool import plan_map
 from planner.ui.plan.panel import panel_details, panel_picker
-from planner.ui.plan.status import await_next_stage, figures, findings, refresh, status
+from planner.ui.plan.status import await_next_stage, figures, findings, market_lines, refresh, status
 from planner.ui.plan.views import VIEWS, product_charts
 from planner.ui.widgets import heading, messages, panes
 
@@ -28,10 +29,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.page_link(page_file("inventory"), label="Use your own files", icon=":material/upload_file:")
     handover(workspace)
 messages()
-status(work, fault)
+with st.container():
+    if work.lacks_markets:
+        markets(work)
+status(work, "" if work.lacks_markets else fault)
 
 if shown:
     figures(work, shown)
+    market_lines(shown.analysis)
     findings(work, shown)
 news(work)
 edits_in_force(workspace)
@@ -44,7 +49,7 @@ if shown:
     colours = choose_colours(work, plan)
     left, right = panes("plan", [3, 2])
     with left:
-        plan_map(work, plan, colours)
+        plan_map(work, shown.analysis, colours)
     with right:
         if (panel := panel_picker(work, plan)) is None:
             product_charts(plan, colours)

@@ -99,7 +99,7 @@ def build_problem(
     cycle: Cycle = "day",
     chances: Chances | None = None,
     paths: bool = False,
-    population: float | None = None,
+    population: float | Mapping[str, float] | None = None,
     sharing: Sharing = "disjoint",
     budget: float | None = None,
     locks: Iterable[Lock] = (),
@@ -113,6 +113,7 @@ def build_problem(
     audience_sizes: Mapping[str, float] | None = None,
     frequency: float | Mapping[str, float] | None = None,
     same_people: bool = False,
+    markets: Iterable[str] = (),
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
@@ -128,8 +129,11 @@ def build_problem(
     or one for each format as with `prices`.
 
     `same_people` says that the data has everyone in its sample, so that a longer flight brings no new people.
+
+    For a grid of several markets, `population` gives each its own, as in `{"Houston": 5_400_000}`, and `markets` are
+    the only ones to plan.
     """
-    market = city if population is None else city.with_population(population)
+    market = city.for_people(population, [markets] if isinstance(markets, str) else list(markets))
     slots = {"radius_m": radius_m, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths}
     vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
     frequencies = frequency if isinstance(frequency, Mapping) else {} if frequency is None else {"": frequency}
@@ -143,7 +147,9 @@ def build_problem(
     exposure = build_exposure(market, settings)
     wanted = ready_products(exposure) if products is None else tuple(products)
     added = tuple(places)
-    doubts += stand_ins(city, added, wanted)
+    doubts += [*stand_ins(city, added, wanted), *market.market_doubts]
+    for doubt in market.market_doubts:
+        warnings.warn(str(doubt), stacklevel=2)
     rules = sharing, budget, tuple(locks), exclusions or Exclusions(), aim, added
     return Problem(exposure, wanted, *rules, tuple(doubts))
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
+from planner.cli import main
 from planner.exposure.build import build_exposure
 from planner.kinds.sample_warnings import overstated, sample_warnings
 from planner.model.city import City
@@ -182,3 +183,10 @@ def reach_warnings(plan):
 def tune(monkeypatch, module, name, **figures):
     """Change some figures of a tuning, as this module sees it."""
     monkeypatch.setattr(module, name, getattr(module, name)._replace(**figures))
+
+
+def command(words):
+    """Run `planner`, which must succeed."""
+    with pytest.raises(SystemExit) as ended:
+        main(list(map(str, words)))
+    assert ended.value.code == 0

@@ -21,7 +21,8 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
     order = np.lexsort((keys, owner))
     keys, owner = keys[order], owner[order]
     cost, owners = problem.exposure.cost_of(keys), len(problem.owners)
-    reach, impressions = figures = problem.in_flight(figures_of(problem, keys, owner))
+    figures = problem.in_flight(figures_of(problem, keys, owner))
+    reach, impressions = problem.by_product(figures)
     satisfied, sharers = products_met(problem, figures), len(problem.products) // owners
     spent = [float(part.sum()) for part in np.split(cost, np.searchsorted(owner, np.arange(1, owners)))]
     slots = np.bincount(owner, minlength=owners)
@@ -38,21 +39,23 @@ def evaluate(problem: Problem, keys: Longs, owner: Ints) -> Plan:
         )
         for number, product in enumerate(problem.products)
     )
-    plan = Plan(problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner))
+    by_market = figures if len(problem.city.markets) > 1 else None
+    plan = Plan(
+        problem, keys, owner, float(cost.sum()), results, _violations(problem, keys, owner), by_market=by_market
+    )
     return kind_of(problem).with_range(plan)
 
 
 def figures_of(problem: Problem, keys: Longs, owner: Ints) -> Floats:
-    """The products' influence as solvers count it, and then their impressions."""
-    figures = np.zeros((2, len(problem.products)))
+    """Influence as solvers count it, and then impressions, for each product in each market."""
+    figures = np.zeros((2, *problem.market_sizes.shape))
     for each, held in enumerate(by_owner(keys, owner, len(problem.owners))):
         if not len(held):
             continue
-        reached, seen = problem.exposure.delivery(held)
+        delivery = problem.exposure.delivery(held)
         for product in range(len(problem.products)) if problem.sharing == "common" else [each]:
-            members = np.flatnonzero(problem.audiences[product])
-            figures[:, product] = reached[members].sum(), seen[members].sum()
-    return figures
+            figures[:, product] = [problem.by_market(figure, problem.audiences[product]) for figure in delivery]
+    return figures.reshape(2, -1)
 
 
 def products_met(problem: Problem, figures: Floats) -> Bools:

@@ -1,6 +1,6 @@
 """A Problem as the plain arrays that solvers take, and their answer as slots again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +10,14 @@ from scipy.sparse import csr_array
 from planner.allocation.evaluation import figures_of
 from planner.allocation.offer_rows import OfferRows
 from planner.model.arrays import Floats, Ints, Longs
+from planner.model.errors import InputError
+from planner.model.goals import Goals
 from planner.model.problem import Problem
 from planner.solvers.contract import UNSOLD, Instance
 from planner.solvers.coverage import coverage_of
+
+# Solvers hold a few copies of a number for each person and goal. This many come to about 6 GB.
+_MOST_VALUES = 150_000_000
 
 
 class View(NamedTuple):
@@ -31,7 +36,7 @@ class View(NamedTuple):
 class Reduction:
     """A solver's slot `s` is offer `offers[s]` of the problem's exposure, and its people are the columns.
 
-    *Figures* are the products' influence as solvers count it, and then their impressions. `given` are the locks'.
+    *Figures* are as `figures_of` gives them, and `given` are the locks'. `around` is as in Goals.
     """
 
     problem: Problem
@@ -40,11 +45,21 @@ class Reduction:
     sample: View
     given: Floats
     locked_cost: float
+    around: Floats | None = None
+
+    @cached_property
+    def goals(self) -> Goals:
+        return replace(self.problem.goals, around=self.around)
+
+    @property
+    def home(self) -> Longs | None:
+        """The number of each person's market, if there are several."""
+        return self.problem.exposure.market_of if len(self.problem.city.markets) > 1 else None
 
     @cached_property
     def demand(self) -> Floats:
         """For each goal, as solvers count it."""
-        return self.problem.goals.for_solvers(self.problem.goals.wanted)
+        return self.goals.for_solvers(self.goals.wanted)
 
     @cached_property
     def instance(self) -> Instance:
@@ -52,13 +67,24 @@ class Reduction:
 
     def asking(self, view: View, demand: Floats) -> Instance:
         """The view with the problem's goals, at these demands."""
-        goals, instance = self.problem.goals, view.instance._replace(demand=demand)
+        goals, instance = self.goals, view.instance._replace(demand=demand)
         if goals.plain:
             return instance
+        self._check_size()
         value = np.where(goals.additive, view.worth[:, goals.product], instance.value[:, goals.product])
-        instance = instance._replace(value=np.ascontiguousarray(value), given=goals.pick(self.given))
+        if self.home is not None:
+            value *= goals.weights.T[self.home]
+        instance = instance._replace(value=np.ascontiguousarray(value), given=goals.counted(self.given))
         views = self.views.data * np.repeat(view.traffic, np.diff(instance.offsets))
         return instance._replace(product=goals.product, additive=goals.additive, views=views)
+
+    def _check_size(self) -> None:
+        markets, goals = len(self.problem.city.markets), len(self.goals)
+        if markets > 1 and len(self.sample.worth) * goals > _MOST_VALUES:
+            raise InputError(
+                f"This brief has {goals:,} goals over {markets:,} markets, which is too many to plan at once. "
+                "Choose fewer markets, or fewer products."
+            )
 
     @cached_property
     def views(self) -> csr_array:
@@ -111,7 +137,7 @@ def reduce(problem: Problem) -> Reduction:
         cost=rows.cost,
         value=left_by_locks(problem, worth),
         demand=np.zeros(len(problem.products)),
-        given=given[0],
+        given=problem.by_product(given[0]),
         budget=np.maximum(problem.owner_budgets - np.bincount(owner, locked_cost, owners), 0),
         max_slots=problem.owner_caps - np.bincount(owner, minlength=owners),
         total_budget=max(float(problem.total_budget - locked_cost.sum()), 0.0),

@@ -11,6 +11,7 @@ from planner.kinds.registry import kind_of
 from planner.kinds.sample_warnings import FEW_PEOPLE
 from planner.model.audience import Clause, as_numbers
 from planner.model.exposure import Exposure
+from planner.model.market_goals import planned_in
 from planner.model.people import People
 from planner.model.places import Place
 from planner.model.problem import Problem
@@ -48,7 +49,8 @@ def attainable_reach(
     """Names may repeat, as they do while a table is being edited."""
     if not products:
         return []
-    numbered = tuple(replace(product, name=str(number)) for number, product in enumerate(products))
+    # With movements a product becomes one for each of its markets, and the first of those stands for it here.
+    numbered = tuple(planned_in(exposure.city, [replace(each, name=str(at))])[0] for at, each in enumerate(products))
     problem = Problem(exposure, numbered, exclusions=exclusions, places=tuple(places))
     columns = (
         problem.audience_sizes,

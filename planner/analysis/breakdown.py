@@ -107,23 +107,23 @@ def panel_slots(plan: Plan, panel: int) -> pd.DataFrame:
     passed = exposure.keys[exposure.inventory.panel(exposure.keys) == panel]
     keys = np.concatenate([plan.keys[mine], np.setdiff1d(passed, exposure.inventory.first_spot(plan.keys[mine]))])
     rows, owner = exposure.rows(keys), np.append(plan.owner[mine], np.full(len(keys) - mine.sum(), -1))
+    market = int(problem.city.markets.of_face[panel]) if len(problem.city.markets) > 1 else 0
     contribution = np.where(owner >= 0, 0.0, np.nan)
     for each in np.unique(plan.owner[mine]).tolist():
         held = (owner == each) & (rows >= 0)
-        contribution[held] = _loss_without(plan, each, rows[held])
+        contribution[held] = _loss_without(plan, each, rows[held], market)
     return exposure.inventory.labels(keys).assign(
         product=[problem.owners[each] if each >= 0 else "" for each in owner],
         cost=exposure.cost_of(keys),
-        influence=exposure.growth.reach(
-            exposure.of_rows(exposure.own_influence, keys), problem.city.people.weights.sum()
-        ),
+        influence=exposure.growth.reach(exposure.of_rows(exposure.own_influence, keys), exposure.market_people[market]),
         contribution=contribution,
     )
 
 
-def _loss_without(plan: Plan, owner: int, rows: Longs) -> Floats:
+def _loss_without(plan: Plan, owner: int, rows: Longs, market: int) -> Floats:
     problem, exposure = plan.problem, plan.problem.exposure
     audience = np.asarray(problem.audiences.any(axis=0) if problem.sharing == "common" else problem.audiences[owner])
+    audience = audience & (exposure.market_of == market)
     held, asked = exposure.column_matrix[plan.rows_by_owner[owner]], exposure.column_matrix[rows]
     worth = exposure.column_weights * exposure.by_column(audience)
     # A factor of 0 cannot be divided back out, so sure chances are counted apart from the product of the others.

@@ -45,4 +45,5 @@ def _reach_in(plan: Plan, weeks: int) -> Floats:
     early = kind_of(plan.problem).first_weeks(plan, weeks) if plan.figures[0].any() else None
     if early is None:
         return np.zeros(len(plan.products))
-    return np.asarray(early.problem.in_flight(figures_of(early.problem, early.keys, plan.owner))[0] * early.scale)
+    problem = early.problem
+    return problem.by_product(problem.in_flight(figures_of(problem, early.keys, plan.owner))[0]) * early.scale

@@ -7,6 +7,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
+from planner.geography.markets import stated_markets
 from planner.model.arrays import Floats, Texts
 from planner.model.flight import Flight
 from planner.model.panels import Panels
@@ -15,7 +16,6 @@ from planner.model.rate_card import offered, periods_paid
 _MEASUREMENT_ID = re.compile(
     r"(?i)(geopath|tab|route|commb|move|measurement|audit)[\W_]*(spot|frame|panel|face)?[\W_]*(id|no|number|code|#)\W*"
 )
-_MARKET = re.compile("(?i)(media )?market( name)?|dma|cbsa")
 
 
 def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
@@ -25,7 +25,7 @@ def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
         {
             "billboard_id": panels.ids,
             "vendor": terms.vendor,
-            "market": market_names(panels),
+            "market": stated_markets(panels),
             "format": panels.detail("format"),
             "lat": panels.lat,
             "lon": panels.lon,
@@ -36,10 +36,6 @@ def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
             "on_sale": offered(panels, flight),
         }
     )
-
-
-def market_names(panels: Panels) -> Texts:
-    return panels.detail(next(filter(_MARKET.fullmatch, panels.details), "market"))
 
 
 def sizes(panels: Panels) -> Texts:

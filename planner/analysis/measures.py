@@ -8,8 +8,9 @@ import numpy as np
 
 from planner.exposure.view_counts import ViewCounts
 from planner.kinds.registry import kind_of
-from planner.model.arrays import Floats
+from planner.model.arrays import Bools, Floats
 from planner.model.plan import Plan
+from planner.model.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,10 @@ GLOSSARY: dict[str, tuple[str, str]] = {
 def product_measures(plan: Plan) -> tuple[Measures, ...]:
     """Each product's slots, among its audience. With common sharing a product bears an equal part of the cost."""
     measures, impressions = [], _impressions_of_all(plan)
-    population = plan.problem.city.people.weights.sum()
     for number, (result, counts) in enumerate(zip(plan.products, product_views(plan, 3), strict=True)):
-        untargeted = impressions[plan.problem.owner_of(number)] * result.audience_size / population
+        untargeted = (
+            impressions[plan.problem.owner_of(number)] * result.audience_size / _population(plan.problem, number)
+        )
         figures = result.impressions, result.influence, float(counts[3])
         known = _measures(*figures, result.audience_size, result.cost, untargeted)
         measures.append(known if plan.problem.sized[number] else _without_size(known))
@@ -64,8 +66,8 @@ def total_measures(plan: Plan) -> Measures:
     """
     problem, size = plan.problem, total_audience(plan)
     sizes = [size] if problem.sharing == "common" else problem.audience_sizes.tolist()
-    population = problem.city.people.weights.sum()
-    untargeted = sum(each * size / population for each, size in zip(_impressions_of_all(plan), sizes, strict=True))
+    populations = [_population(problem, slice(None) if len(sizes) == 1 else each) for each in range(len(sizes))]
+    untargeted = float(np.sum(np.array(_impressions_of_all(plan)) * sizes / populations))
     impressions, reach, _, three_plus = total_views(plan, 3).tolist()
     known = _measures(impressions, reach, three_plus, size, plan.cost, untargeted)
     return known if total_is_sized(plan) else _without_size(known)
@@ -91,11 +93,11 @@ def product_views(plan: Plan, most: int) -> Iterator[Floats]:
     problem, counts, rows = plan.problem, _view_counts(plan, most), plan.rows_by_owner
     if problem.sharing == "common":
         counts.add(rows[0], np.asarray(problem.audiences.any(axis=0)))
-    for number, (audience, size) in enumerate(zip(problem.audiences, problem.audience_sizes, strict=True)):
+    for number, audience in enumerate(problem.audiences):
         if problem.sharing == "disjoint":
             counts.clear()
             counts.add(rows[number], audience)
-        yield counts.among(audience, size)
+        yield _among(problem, counts, audience)
 
 
 def total_views(plan: Plan, most: int) -> Floats:
@@ -105,12 +107,21 @@ def total_views(plan: Plan, most: int) -> Floats:
     audiences = [anyone] if problem.sharing == "common" else problem.audiences
     for rows, audience in zip(plan.rows_by_owner, audiences, strict=True):
         counts.add(rows, audience)
-    views = counts.among(anyone, total_audience(plan))
+    views = _among(problem, counts, anyone)
     if problem.exposure.growth.projects or problem.exposure.growth.routines > 1:
         # Each audience is projected by itself, and the whole must not be at odds with its parts.
         reach = np.clip(views[1], plan.figures[0].max(), plan.figures[0].sum())
         views[1:] *= _ratio(reach, views[1]) or 0.0
     return views
+
+
+def _among(problem: Problem, counts: ViewCounts, audience: Bools) -> Floats:
+    """Reach levels off in each market by itself."""
+    sizes, market_of = problem.by_market(problem.city.people.weights, audience), problem.exposure.market_of
+    if len(sizes) == 1:
+        return counts.among(audience, sizes[0])
+    present = np.flatnonzero(sizes).tolist() or [0]
+    return np.asarray(np.sum([counts.among(audience & (market_of == each), sizes[each]) for each in present], axis=0))
 
 
 def _view_counts(plan: Plan, most: int) -> ViewCounts:
@@ -120,6 +131,15 @@ def _view_counts(plan: Plan, most: int) -> ViewCounts:
 def total_audience(plan: Plan) -> float:
     """The people who are in any product's audience."""
     return float(plan.problem.city.people.weights[plan.problem.audiences.any(axis=0)].sum())
+
+
+def _population(problem: Problem, products: int | slice) -> float:
+    """Of the markets that these products are for."""
+    weights = problem.city.people.weights
+    if len(problem.city.markets) == 1:
+        return float(weights.sum())
+    present = np.atleast_2d(problem.market_sizes[products]).any(axis=0)
+    return float(problem.exposure.market_people[present].sum() or weights.sum())
 
 
 def _impressions_of_all(plan: Plan) -> list[float]:

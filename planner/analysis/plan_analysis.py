@@ -8,12 +8,13 @@ import pandas as pd
 
 from planner.analysis.budget_curve import budget_curve
 from planner.analysis.build_up import frequency_distribution, weekly_reach
+from planner.analysis.markets import in_market, market_names, population_of
 from planner.analysis.measures import Measures, expected_measures, product_measures, total_audience, total_measures
 from planner.analysis.proof import proof_sentence
 from planner.analysis.shortfalls import Shortfall, shortfalls
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_of
-from planner.model.arrays import ratio
+from planner.model.arrays import Longs, ratio
 from planner.model.doubts import Doubt
 from planner.model.plan import Plan
 from planner.solvers.contract import Options
@@ -92,6 +93,12 @@ class PlanAnalysis:
         return self.expected_total or self.total
 
     @cached_property
+    def markets(self) -> tuple["MarketAnalysis", ...]:
+        """Each market's part of the plan. There are none unless the markets have names."""
+        parts = ((name, in_market(self.plan, name)) for name in market_names(self.plan))
+        return tuple(MarketAnalysis(part, self.options, market=name) for name, part in parts)
+
+    @cached_property
     def weekly_reach(self) -> pd.DataFrame:
         return weekly_reach(self.plan)
 
@@ -160,3 +167,17 @@ class PlanAnalysis:
         unchecked = "" if plan.validated or plan.solver == "given" else NOT_VALIDATED
         said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, self.basis, *plan.notes, *self.caveats
         return tuple(filter(None, said))
+
+
+@dataclass(frozen=True, eq=False)
+class MarketAnalysis(PlanAnalysis):
+    market: str = ""
+
+    @property
+    def population(self) -> float:
+        return population_of(self.plan.problem, self.market)
+
+    @property
+    def panels(self) -> Longs:
+        """The faces that are bought."""
+        return np.unique(self.plan.problem.exposure.inventory.panel(self.plan.keys))

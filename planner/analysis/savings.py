@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from planner.allocation.evaluation import evaluate
 from planner.kinds.registry import kind_of
-from planner.model.plan import Plan, ProductResult
-from planner.model.product import Product
+from planner.model.goals import Goal, written_goals
+from planner.model.plan import Plan
 from planner.model.rules import Exclusions
 from planner.model.words import money
 from planner.planning.on_sample import solve
@@ -17,9 +17,7 @@ SAME_REACH = "best, for the reach of a given plan"
 def same_reach(given: Plan, options: Options) -> Plan:
     """`best`'s plan for the reach that `given` gets each product. If `given` breaks the limits, this may too."""
     problem = given.problem
-    products = [
-        replace(each, demand=_delivered(each, got)) for each, got in zip(problem.products, given.products, strict=True)
-    ]
+    products = [replace(each, demand=_delivered(given, number)) for number, each in enumerate(problem.products)]
     problem = replace(problem, aim="cheapest")
     if given.violations:
         products = [replace(each, budget=None, max_slots=None, near="", avoid="", formats="") for each in products]
@@ -27,11 +25,16 @@ def same_reach(given: Plan, options: Options) -> Plan:
     return solve(replace(problem, products=tuple(products)), "best", options)
 
 
-def _delivered(product: Product, result: ProductResult) -> float | str:
-    """Its reach, and its impressions too if it has a goal in them."""
-    if any(goal.counts_impressions for goal in product.goals):
-        return f"{result.influence!r} & {result.impressions!r} impressions"
-    return result.influence
+def _delivered(plan: Plan, product: int) -> str:
+    """Its reach in each market, and its impressions too if it has a goal in them."""
+    problem = plan.problem
+    figures = plan.market_figures
+    counts_impressions = any(goal.counts_impressions for goal in problem.products[product].goals)
+    names = problem.city.markets.names if plan.by_market is not None else ("",)
+    goals = []
+    for name, (reach, impressions) in zip(names, figures[:, product].T.tolist(), strict=True):
+        goals += [Goal(reach, "people", name), *[Goal(impressions, "impressions", name)] * counts_impressions]
+    return written_goals(goals)
 
 
 def in_place_of(given: Plan, matched: Plan) -> Plan:

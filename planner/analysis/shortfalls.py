@@ -9,7 +9,7 @@ import numpy as np
 from planner.analysis.product_alone import ProductAlone
 from planner.kinds.registry import kind_of
 from planner.model.errors import listed
-from planner.model.goals import attainable_goal
+from planner.model.goals import attainable_goal, written_goals
 from planner.model.plan import Plan
 from planner.model.problem import BUDGET_SLACK
 from planner.model.ranking import MET, met
@@ -69,7 +69,7 @@ def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
     goals, found = plan.problem.goals, []
     if not len(unmet := np.flatnonzero(~met(plan.achieved, goals.wanted))):
         return ()
-    most, sampled = goals.pick(plan.problem.ceilings), goals.pick(plan.figures)
+    most, sampled = goals.pick(plan.problem.ceilings), plan.goal_figures
     for place, number in enumerate(unmet.tolist()):
         product, units = int(goals.product[number]), "impressions" if goals.additive[number] else "people"
         goal = _Unmet(number, product, plan.products[product].product, float(goals.wanted[number]), units)
@@ -82,7 +82,7 @@ def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
         else:
             shortfall = _examined(plan, goal, place)
         written = str(goals.each[number])
-        which = f"For {written}: " if len(plan.problem.products[product].goals) > 1 else ""
+        which = f"For {written}: " if np.count_nonzero(goals.product == product) > 1 else ""
         found.append(replace(shortfall, goal=written, message=which + shortfall.message))
     return tuple(found)
 
@@ -100,7 +100,7 @@ def _examined(plan: Plan, goal: _Unmet, place: int) -> Shortfall:
 
 
 def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
-    problem, size = plan.problem, plan.products[goal.product].audience_size
+    problem, size = plan.problem, plan.problem.goals.audience_size[goal.number]
     which = "all the slots that are not excluded" if problem.exclusions else "all faces together"
     which = "all the faces that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
     in_people = goal.units == "people"
@@ -126,9 +126,14 @@ def _with_offer(plan: Plan, goal: _Unmet, shortfall: Shortfall) -> Shortfall:
         )
         if goals.product[number] == goal.product
     )
-    offer = " & ".join(map(str, offers))
+    offer = meets = written_goals(offers)
+    if len(plan.problem.city.markets) > 1:
+        # Its other goals stay as they were written, since one for every market would otherwise become dozens.
+        lower = attainable_goal(goals.each[goal.number], got, goals.audience_size[goal.number])
+        others = (each for each in plan.problem.products[goal.product].goals if not each.gives_way_to(lower))
+        offer, meets = written_goals([*others, lower]), str(lower)
     stop = f"Buying stopped at {amount(got)} {goal.units}, since more is plainly not worth its price."
-    said = shortfall.message, stop if goal.number in plan.stopped else "", f"A demand of {offer} can be met."
+    said = shortfall.message, stop if goal.number in plan.stopped else "", f"A demand of {meets} can be met."
     return replace(shortfall, message=" ".join(filter(None, said)), attainable_demand=offer)
 
 

@@ -88,10 +88,27 @@ class Data:
         list[Path] | None, Option(metavar="FILE", help="The faces on sale. Alone, vendors' grids.")
     ] = None
     people: Annotated[list[Path] | None, Option(metavar="FILE", help="Interests, attributes and weights.")] = None
-    population: Annotated[float | None, Option(help="The people in the market. A sample is scaled to it.")] = None
+    population: Annotated[
+        list[str] | None,
+        Option(metavar="[MARKET=]PEOPLE", help="The people in the market, or in each one. A sample is scaled to it."),
+    ] = None
+    market: Annotated[list[str] | None, Option(metavar="NAME", help="Plan only this market.")] = None
+
+    @property
+    def people_given(self) -> float | dict[str, float] | None:
+        """One population, or one for each market."""
+        given = {}
+        for name, text in _pairs(self.population):
+            try:
+                given[name.strip()] = float(text)
+            except ValueError:
+                raise InputError(f"--population {text} is not a number. Write 5400000, or Houston=5400000.") from None
+        if "" in given and len(given) > 1:
+            raise InputError("Give --population once for all the faces, or once for each market with its name.")
+        return given.get("", given or None)
 
     def load(self) -> City:
-        loaded = self._read()
+        population, loaded = self.people_given, self._read()
         accepted = self.reading.accept or ()  # a city folder is read by its own settings, and not by the flags
         loaded = Loaded(loaded.city, tuple(report.accepting(accepted) for report in loaded.reports))
         warn_of(*loaded.reports)
@@ -99,7 +116,7 @@ class Data:
             warn(f"The time zone is taken to be {loaded.city.timezone}; --timezone changes it.")
         if self.city is not None and self.reading.timezone not in (None, loaded.city.timezone):
             warn(f"--timezone is not used: this city's own is {loaded.city.timezone}, as set in its city.toml.")
-        return loaded.city if self.population is None else loaded.city.with_population(self.population)
+        return loaded.city.for_people(population, self.market or ())
 
     def _read(self) -> Loaded:
         if self.city is not None and (self.trajectories or self.people):
@@ -208,7 +225,9 @@ class Brief:
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
         rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
         products = products or ready_products(exposure)
-        for doubt in unsettled(stand_ins(city, places, products), self.data.reading.accept or ()):
+        for doubt in unsettled(
+            (*stand_ins(city, places, products), *city.market_doubts), self.data.reading.accept or ()
+        ):
             warn(with_its_key(doubt))
             doubts.append(doubt)
         problem = Problem(exposure, products, *rules, tuple(doubts))

@@ -39,7 +39,9 @@ def prepare(
 ) -> None:
     """Turn a feed too large for memory into a city folder, for --city."""
     started, order = time.perf_counter(), _order(data)
-    given = {key: value for key, value in {"name": name, "population": data.population}.items() if value is not None}
+    if isinstance(population := data.people_given, dict) or data.market:
+        raise InputError("A feed's own records keep markets apart. Give one --population, and no --market.")
+    given = {key: value for key, value in {"name": name, "population": population}.items() if value is not None}
     brief = Brief(data, Model(), places=places)
     if products:
         own, report = read_products(products, brief.side_options())

@@ -10,6 +10,7 @@ from planner.analysis.groups import reach_by_group
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import print_json, print_table, say
 from planner.outputs.json_summary import plan_json
+from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
 from planner.outputs.results import (
     GOAL_COLUMNS,
     GROUP_COLUMNS,
@@ -39,6 +40,8 @@ def show_plan(
     results = results_table(analysis)
     for title, columns in result_tables(analysis).items():
         show(title, results, columns)
+    if len(analysis.markets) > 1:
+        show(f"Markets ({period})", markets_table(analysis), MARKET_COLUMNS)
     if not plan.problem.goals.plain:
         show(f"Goals ({period})", goals_table(plan), GOAL_COLUMNS)
     if analysis.kind.bookable:

@@ -24,15 +24,16 @@ _SOURCES: dict[Source, str] = {
 
 
 class AssumedFrequency(NamedTuple):
-    """For the `faces` of one `format`, or with none for all the others."""
+    """For the `faces` of one `format` or `market`, or with neither for all the others."""
 
     format: str
     frequency: float
     source: Source
     faces: Bools
+    market: str = ""
 
     def __str__(self) -> str:
-        which = f" for {self.format}" if self.format else ""
+        which = f" for {self.format or self.market}" if self.format or self.market else ""
         return f"{self.frequency:.3g}{which} ({_SOURCES[self.source]})"
 
 
@@ -50,12 +51,23 @@ def assumed_frequencies(city: GridCity, given: Sequence[tuple[str, float]]) -> l
     if for_all := dict(given).get(""):
         assumed.append(AssumedFrequency("", for_all, "given", lacking))
     else:
-        assumed.append(AssumedFrequency("", *default_frequency(city), lacking))
+        assumed += _by_market(city, lacking)
     return [each for each in assumed if each.faces.any()]
 
 
-def default_frequency(city: GridCity) -> tuple[float, Source]:
-    stating = city.counted & city.states_reach
+def _by_market(city: GridCity, lacking: Bools) -> list[AssumedFrequency]:
+    """A market's faces take after their own peers where there are enough, as they would if it were planned alone."""
+    assumed, markets = [], city.markets
+    for number in range(len(markets)) if len(markets) > 1 else ():
+        frequency, source = default_frequency(city, own := markets.of_face == number)
+        if source == "peers":
+            assumed.append(AssumedFrequency("", frequency, source, lacking & own, markets.names[number]))
+            lacking = lacking & ~own
+    return [*assumed, AssumedFrequency("", *default_frequency(city), lacking)]
+
+
+def default_frequency(city: GridCity, among: Bools | bool = True) -> tuple[float, Source]:
+    stating = city.counted & (city.weekly_reach() > 0) & among
     if stating.sum() < _FEWEST_PEERS:
         return USUAL_FREQUENCY, "usual"
     return max(float(np.median(city.panels.terms.impressions[stating] / city.weekly_reach()[stating])), 1.0), "peers"

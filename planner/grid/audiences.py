@@ -2,19 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from planner.model.arrays import Bools, Floats
-from planner.model.errors import InputError, suggestion
 from planner.model.terms import Terms
-from planner.model.words import amount
 
 _AGES = re.compile(r"[A-Z]?(\d\d?)(?:-(\d\d)|\+)")
 _ALL_ADULTS = re.compile(r"[AP]?[01]?\d\+")
-_LEAST_SHARE = 0.01
 
 
 class Kinds(NamedTuple):
@@ -43,32 +40,6 @@ def narrower(terms: Terms) -> list[str]:
 
 def named(name: str, names: Iterable[str]) -> str | None:
     return next((each for each in names if each.casefold() == name.strip().casefold()), None)
-
-
-def checked_sizes(terms: Terms, given: Mapping[str, float], population: float) -> dict[str, float]:
-    """The sizes under the grid's own names."""
-    names, sizes = narrower(terms), {}
-    for typed, size in given.items():
-        if named(typed, whole_market(terms)):
-            raise InputError(f"{typed} is everyone in this grid, so its size is the population. Give only that.")
-        if (name := named(typed, names)) is None:
-            raise InputError(
-                f"A size is given for '{typed}', which the grid does not count. {suggestion(typed, names)}"
-            )
-        if size >= population:
-            raise InputError(
-                f"The audience {name} has {amount(size)} people, and the whole market {amount(population)}. "
-                "An audience is a part of the market: correct one of the two."
-            )
-        sizes[name] = size
-    return sizes
-
-
-def share_of_impressions(terms: Terms, name: str) -> float:
-    """What stands in for an audience's share of the market, only so that its reach can level off."""
-    stated = ~np.isnan(terms.audience_impressions[name] + terms.impressions)
-    share = terms.audience_impressions[name][stated].sum() / max(terms.impressions[stated].sum(), 1e-300)
-    return float(np.clip(share, _LEAST_SHARE, 1 - _LEAST_SHARE))
 
 
 def kinds_of(names: Sequence[str], shares: Floats) -> Kinds:

@@ -7,12 +7,15 @@ from typing import Self
 
 import numpy as np
 
+from planner.geography.markets import markets_of
 from planner.grid.audiences import named, narrower
-from planner.model.arrays import Bools, Floats, digest
+from planner.grid.populations import EVERYONE, Populations
+from planner.model.arrays import Bools, Floats, Texts, digest
 from planner.model.audience import parse_audience
-from planner.model.city import City
-from planner.model.doubts import Answer, Doubt, Refusal, refusal
+from planner.model.city import City, check_population
+from planner.model.doubts import Answer, Doubt, Refusal
 from planner.model.errors import InputError, listed
+from planner.model.markets import NOT_PLANNED, Markets, market_called, markets_called
 from planner.model.panels import Panels
 from planner.model.people import People
 from planner.model.product import Product
@@ -38,10 +41,15 @@ class GridCity(City):
     """Get one from `GridCity.of`. It has no records, and its people are a stand-in until its exposure is built.
 
     `rows` says where each panel id stands in the files. `audience_sizes` has those that are known.
+    `stated_sizes` has, for `EVERYONE` and each audience, the size that each face's row gives it, or NaN.
     """
 
     rows: Mapping[str, str] = field(default_factory=dict, repr=False)
     audience_sizes: Mapping[str, float] = field(default_factory=dict)
+    stated_sizes: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    market_names: Texts = field(kw_only=True, repr=False)
+
+    splits_by_market = True
 
     def __post_init__(self) -> None:
         terms = self.panels.terms
@@ -50,7 +58,7 @@ class GridCity(City):
                 "These billboards are a list of hours on sale, and a grid does not say who passes at which hour. "
                 "Give one row a face with its rate or CPM, or give trajectories too."
             )
-        if not self.counted.any():
+        if not (terms.impressions > 0).any():
             text = (
                 "The billboards have no impressions, and there are no trajectories. Add a column such as Weekly "
                 "Impressions, or give trajectories, or a city's people."
@@ -72,6 +80,7 @@ class GridCity(City):
         panels: Panels,
         rows: Mapping[str, str],
         audience_sizes: Mapping[str, float],
+        stated_sizes: Mapping[str, Floats],
         products: Sequence[Product] = (),
     ) -> Self:
         """A grid has no hours, so every face is sold whole: one with a CPM for all the impressions of the flight.
@@ -91,22 +100,55 @@ class GridCity(City):
             starters=not products,
             rows=rows,
             audience_sizes={name: size for name, size in audience_sizes.items() if name in narrower(whole)},
+            stated_sizes=stated_sizes,
+            market_names=markets_of(panels),
+        )
+
+    @cached_property
+    def sizes(self) -> Populations:
+        stated = self.stated_sizes.get(EVERYONE, np.full(len(self.panels), np.nan))
+        given = self.population, dict(self.populations)
+        return Populations(self.panels, self.market_names, stated, self.chosen_markets, *given)
+
+    @property
+    def markets(self) -> Markets:
+        return self.sizes.markets
+
+    @cached_property
+    def market_doubts(self) -> tuple[Doubt, ...]:
+        return self.sizes.doubts()
+
+    def in_markets(self, populations: Mapping[str, float], chosen: Sequence[str] = ()) -> Self:
+        """Faces that lie together and have no market take the name of the one that is asked for."""
+        if not (populations or chosen):
+            return self
+        city, asked = self, {name.strip() for name in (*populations, *chosen)}
+        if len(asked) == 1 and not self.market_names.any():
+            city = replace(self, market_names=np.full(len(self.panels), asked.pop(), dtype=object))
+        known, given = list(city.sizes.offered), dict(self.populations)
+        for name, population in populations.items():
+            check_population(population, name)
+            given[market_called(name, known)] = float(population)
+        return replace(
+            city,
+            population=None if populations else self.population,
+            populations=tuple(sorted(given.items())),
+            chosen_markets=markets_called(chosen, known) or self.chosen_markets,
         )
 
     @property
     def counted(self) -> Bools:
-        """Which faces have impressions."""
-        return np.asarray(self.panels.terms.impressions > 0)
+        """Which faces of the planned markets have impressions."""
+        return np.asarray((self.panels.terms.impressions > 0) & self.planned)
 
     @property
-    def market(self) -> float:
-        if self.population is None:
-            raise refusal(
-                "A grid does not say how many people the market has, and reach and TRP depend on it. "
-                "Give the market's population.",
-                Answer("", "population", blank="PEOPLE"),
-            )
-        return self.population
+    def planned(self) -> Bools:
+        return np.asarray(self.markets.of_face != NOT_PLANNED)
+
+    @property
+    def face_population(self) -> Floats:
+        """That of each face's market, and NaN if that is not planned or not known."""
+        return np.asarray(np.append(self.sizes.known, np.nan)[self.markets.of_face])
 
     @property
     def states_reach(self) -> Bools:
@@ -121,7 +163,7 @@ class GridCity(City):
         """Each face's, in people, or NaN. People or a frequency are surer than a share, which is rounded."""
         terms = self.panels.terms
         by_share = ~(terms.reach > 0)
-        return np.where(by_share, terms.reach_share * self.market, terms.reach)
+        return np.where(by_share, terms.reach_share * self.face_population, terms.reach)
 
     def refuse(self, faulty: Bools, fault: str, fix: str) -> None:
         if faulty.any():
@@ -155,7 +197,7 @@ class GridCity(City):
     @property
     def caveats(self) -> tuple[str, ...]:
         terms, counted_faces = self.panels.terms, self.counted
-        said = [self._without(~counted_faces, "impressions", "Such a face counts for nothing")]
+        said = [self._without(self.planned & ~counted_faces, "impressions", "Such a face counts for nothing")]
         if (terms.in_market_share < 1).any():
             said.append(_IN_MARKET)
         for name in narrower(terms):
@@ -174,4 +216,12 @@ class GridCity(City):
         """Of what was given, and not of the people who are simulated from it."""
         by_audience = self.panels.terms.audience_impressions
         sizes = sorted(self.audience_sizes.items())
-        return digest(self.panels.digest, self.population and float(self.population), sizes, *by_audience.values())
+        parts: list[object] = [
+            self.panels.digest,
+            self.population and float(self.population),
+            sizes,
+            *by_audience.values(),
+        ]
+        if self.populations or self.chosen_markets:  # the digests of earlier releases lack these
+            parts += [self.populations, self.chosen_markets]
+        return digest(*parts)

@@ -79,6 +79,9 @@ class Crowd(NamedTuple):
     seen: Floats
 
 
+NO_CROWD = Crowd(np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))
+
+
 def fit_crowd(faces: Faces, kinds: Kinds, population: float, weeks: int) -> tuple[Crowd, Floats]:
     """The crowd, and each face's pace over the flight. A face's people are shared among the `kinds` as given."""
     growth = Growth(routines=LEAST_HAUNTS, evenness=BY_CHANCE)

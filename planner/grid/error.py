@@ -24,13 +24,20 @@ _ASSUMED = 0.28
 
 
 def with_range(plan: Plan, exposure: GridExposure) -> Plan:
-    """Each product's expected figures are the plan's own, and its reach has a 95% range."""
-    results, growth = [], exposure.growth
+    """Each product's expected figures are the plan's own, and its reach has a 95% range.
+
+    The errors of its markets are taken to go together, since one model makes them all.
+    """
+    results, growth, sizes = [], exposure.growth, plan.problem.market_sizes
+    reach, impressions = plan.market_figures
     for number, result in enumerate(plan.products):
-        spread = _spread(exposure, plan.rows_by_owner[plan.problem.owner_of(number)])
-        covered = growth.influence(result.influence, result.audience_size) * np.exp(_Z * spread * [-1, 1])
-        low, high = np.minimum(growth.reach(covered, result.audience_size), result.impressions).tolist()
-        interval = min(low, result.influence), max(high, result.influence)
+        rows, ends = plan.rows_by_owner[plan.problem.owner_of(number)], np.zeros(2)
+        market = exposure.city.markets.of_face[exposure.inventory.panel(exposure.keys[rows])]
+        for each in np.flatnonzero(reach[number]).tolist():
+            size, spread = sizes[number, each], _spread(exposure, rows[market == each])
+            covered = growth.influence(reach[number, each], size) * np.exp(_Z * spread * [-1, 1])
+            ends += np.minimum(growth.reach(covered, size), impressions[number, each])
+        interval = min(float(ends[0]), result.influence), max(float(ends[1]), result.influence)
         expected = {"expected_influence": result.influence, "expected_impressions": result.impressions}
         results.append(replace(result, expected_interval=interval, **expected))  # type: ignore[arg-type]
     return replace(plan, products=tuple(results))

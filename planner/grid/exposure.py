@@ -6,16 +6,18 @@ from functools import cached_property
 import numpy as np
 
 from planner.grid.assumed_frequency import AssumedFrequency, assumed_frequencies, described
-from planner.grid.audiences import Kinds, checked_sizes, kinds_of, narrower, share_of_impressions, whole_market
+from planner.grid.audience_sizes import audience_sizes
+from planner.grid.audiences import Kinds, kinds_of, narrower
 from planner.grid.city import GridCity
-from planner.grid.crowd import BY_CHANCE, LEAST_HAUNTS, Crowd, Faces, fit_crowd
+from planner.grid.crowd import BY_CHANCE, NO_CROWD, Crowd, Faces, fit_crowd
 from planner.grid.repeats import frequency_at
+from planner.grid.residents import people_of
 from planner.model.arrays import Bools, Floats, Longs
 from planner.model.doubts import Answer, refusal
+from planner.model.errors import InputError, listed
 from planner.model.exposure import Exposure
 from planner.model.growth import Growth
 from planner.model.inventory import Inventory
-from planner.model.people import People
 from planner.model.settings import MOST_FREQUENCY, ExposureSettings
 from planner.model.words import amount
 
@@ -32,12 +34,14 @@ class GridExposure(Exposure):
     """A row for each face that has impressions, with its `pace` over the flight (see `repeats`).
 
     A grid counts views and not passes, so `chances` are the views expected, and `seen` is the `probability`.
+    The size of each audience in `shared_out` was given for all the markets together.
     """
 
     city: GridCity
     seen: Floats = field(kw_only=True)
     pace: Floats = field(kw_only=True)
     assumed: list[AssumedFrequency] = field(kw_only=True)
+    shared_out: tuple[str, ...] = field(kw_only=True)
 
     @cached_property
     def chance_probability(self) -> Floats:
@@ -57,12 +61,15 @@ class GridExposure(Exposure):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        return (*super().caveats, described(self.assumed)) if self.assumed else super().caveats
+        shared = self.shared_out and f"{listed(self.shared_out)} is taken to be the same share of every market."
+        return tuple(filter(None, (*super().caveats, described(self.assumed), shared or "")))
 
     def billed_impressions(self, keys: Longs) -> Floats:
-        """A vendor charges for people from outside the market too."""
-        share = self.city.panels.terms.in_market_share[self.inventory.panel(keys)]
-        return super().billed_impressions(keys) / np.where(share > 0, share, 1)
+        """A vendor charges for people from outside the market too, and for a package's faces in other markets."""
+        terms, panel = self.city.panels.terms, self.inventory.panel(keys)
+        elsewhere = np.nan_to_num(terms.impressions[panel]) * (self.settings.weeks or 1)
+        local, share = super().billed_impressions(keys), terms.in_market_share[panel]
+        return np.asarray(np.where(self.city.planned[panel], local, elsewhere) / np.where(share > 0, share, 1))
 
     def first_weeks(self, weeks: int) -> "GridExposure":
         """What the same slots give in the first weeks of the flight."""
@@ -77,22 +84,22 @@ def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None 
             "Give its length.",
             Answer("", "weeks", "4"),
         )
-    terms, population, counted = city.panels.terms, city.market, np.flatnonzero(city.counted)
-    sizes = checked_sizes(terms, {**city.audience_sizes, **dict(settings.audience_sizes)}, population)
+    terms, populations, counted = city.panels.terms, city.sizes.required(), np.flatnonzero(city.counted)
+    if not len(counted):
+        raise InputError(f"No face in {listed(city.chosen_markets)} has impressions. Choose other markets.")
+    sizes = audience_sizes(city, dict(settings.audience_sizes))
     inventory, names = Inventory.of(city, settings), narrower(terms)
     _check_figures(city)
     assumed = assumed_frequencies(city, settings.frequencies)
     faces = _faces(city, assumed)
     by_audience = np.array([terms.audience_impressions[name][counted] for name in names]).reshape(-1, len(counted))
     kinds = kinds_of(names, np.minimum(np.nan_to_num(by_audience) / faces.impressions, 1))
-    crowd, pace = fit_crowd(faces, kinds, population, weeks or settings.weeks)
-
-    working_sizes = np.array([sizes.get(name) or share_of_impressions(terms, name) * population for name in names])
-    people, haunts = _people(city, crowd, kinds, working_sizes)
+    crowds, pace = _crowds(faces, kinds, city.markets.of_face[counted], populations, weeks or settings.weeks)
+    people, haunts, crowd = people_of(city, crowds, kinds, sizes.working)
     order = np.lexsort((crowd.group, crowd.face))
     face, seen = crowd.face[order], crowd.seen[order]
     return GridExposure(
-        replace(city, people=people, audience_sizes=sizes),
+        replace(city, people=people, audience_sizes=sizes.known),
         settings,
         inventory,
         keys=counted * inventory.cycle_minutes,
@@ -103,57 +110,52 @@ def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None 
         seen=seen,
         pace=pace,
         assumed=assumed,
+        shared_out=sizes.shared_out,
     )
+
+
+def _crowds(faces: Faces, kinds: Kinds, market: Longs, populations: Floats, weeks: int) -> tuple[list[Crowd], Floats]:
+    """Each market's crowd, fitted as if it were the only one, and each face's pace."""
+    crowds, pace = [], np.empty(len(market))
+    for number, population in enumerate(populations.tolist()):
+        if not len(own := np.flatnonzero(market == number)):
+            crowds.append(NO_CROWD)
+            continue
+        own_faces, own_kinds = Faces._make(each[own] for each in faces), kinds._replace(shares=kinds.shares[:, own])
+        crowd, pace[own] = fit_crowd(own_faces, own_kinds, population, weeks)
+        crowds.append(crowd._replace(face=own[crowd.face]))
+    return crowds, pace
 
 
 def _faces(city: GridCity, assumed: list[AssumedFrequency]) -> Faces:
     panels, reach, impressions = city.panels, city.weekly_reach(), city.panels.terms.impressions
+    most = _MOST_ASSUMED_SHARE * city.face_population
     for each in assumed:
-        reach[each.faces] = np.minimum(impressions[each.faces] / each.frequency, _MOST_ASSUMED_SHARE * city.market)
+        reach[each.faces] = np.minimum(impressions / each.frequency, most)[each.faces]
     return Faces._make(each[city.counted] for each in (panels.lat, panels.lon, impressions, reach))
 
 
 def _check_figures(city: GridCity) -> None:
-    panels, reach, population = city.panels, city.weekly_reach(), city.market
-    impressions, people = np.where(city.counted, panels.terms.impressions, np.nan), amount(population)
-    city.refuse(reach > population, f"the reach is above the population of {people}", "Correct one of the two.")
-    city.refuse(
-        reach > impressions * _ROUNDED_SHARE,
-        f"the reach, as a share of {people} people, is above the impressions",
-        "Give the population of the market that the vendor's shares are of.",
-    )
-    city.refuse(
-        (reach > 0) & (impressions > reach * MOST_FREQUENCY),
-        f"the impressions are over {MOST_FREQUENCY} times the reach",
-        "Give the reach in people, or as a share with its sign, as in 2.5%.",
-    )
-    city.refuse(
-        impressions > population * MOST_FREQUENCY,
-        f"the impressions are over {MOST_FREQUENCY} a week for each of the market's {people} people",
-        "Correct the population, or put the impressions' period in their header.",
-    )
-
-
-def _people(city: GridCity, crowd: Crowd, kinds: Kinds, sizes: Floats) -> tuple[People, float]:
-    """The groups, and then the haunts that are near no face, which bring each audience to its size.
-
-    The number is of haunts a person, and is large enough to leave some of those over.
-    """
-    terms, population, names = city.panels.terms, city.market, narrower(city.panels.terms)
-    by_kind = np.bincount(crowd.kind, crowd.size, len(kinds.members))
-    total, inside = by_kind.sum(), by_kind @ kinds.members
-    needed = np.concatenate([[total / population], inside / sizes, (total - inside) / (population - sizes)])
-    haunts = max(LEAST_HAUNTS, 2 * float(needed.max()))
-
-    left = population - total / haunts
-    rest = kinds_of(names, ((sizes - inside / haunts) / left)[:, None])
-    weight = np.concatenate([crowd.size / haunts, rest.shares[:, 0] * left])
-    tags = np.array(
-        [
-            "|".join([*whole_market(terms), *(name for name, is_in in zip(names, members, strict=True) if is_in)])
-            for members in (*kinds.members, *rest.members)
-        ],
-        dtype=object,
-    )
-    interests = np.concatenate([tags[crowd.kind], tags[len(kinds.members) :]])
-    return People(np.arange(len(weight)).astype(object), weight, interests), haunts
+    reach, markets = city.weekly_reach(), city.markets
+    for number, (name, population) in enumerate(zip(markets.names, city.sizes.known.tolist(), strict=True)):
+        own = markets.of_face == number
+        impressions, people = np.where(city.counted & own, city.panels.terms.impressions, np.nan), amount(population)
+        whose = f"{name}'s" if len(markets) > 1 else "the"
+        city.refuse(
+            own & (reach > population), f"the reach is above {whose} population of {people}", "Correct one of the two."
+        )
+        city.refuse(
+            reach > impressions * _ROUNDED_SHARE,
+            f"the reach, as a share of {people} people, is above the impressions",
+            "Give the population of the market that the vendor's shares are of.",
+        )
+        city.refuse(
+            (reach > 0) & (impressions > reach * MOST_FREQUENCY),
+            f"the impressions are over {MOST_FREQUENCY} times the reach",
+            "Give the reach in people, or as a share with its sign, as in 2.5%.",
+        )
+        city.refuse(
+            impressions > population * MOST_FREQUENCY,
+            f"the impressions are over {MOST_FREQUENCY} a week for each of the market's {people} people",
+            "Correct the population, or put the impressions' period in their header.",
+        )

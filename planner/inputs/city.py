@@ -109,7 +109,7 @@ def _read_grid(
     vendor = vendor or read_billboards(files["billboards"], own, alone=True)
     report = vendor.report if own.timezone else _checked_on_land(vendor)
     zone = own.timezone or zone_at(Places(vendor.panels.lat, vendor.panels.lon))
-    city = GridCity.of(name, zone, vendor.panels, vendor.rows, vendor.audience_sizes, products)
+    city = GridCity.of(name, zone, vendor.panels, vendor.rows, vendor.audience_sizes, vendor.stated_sizes, products)
     return Loaded(replace(city, currency=vendor.currency or city.currency), (report,))
 
 

@@ -210,6 +210,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         "max_slots": ("(max|maximum)(numberof)?slots?|slots?(cap|limit|max)", "slots"),
         "near": ("nearto|nearplaces|closeto|proximity",),
         "avoid": ("avoidplaces|awayfrom|notnear",),
+        "market": ("(media)?(markets?|dma|cbsa)(name)?|mercado|marche|markt|mercato",),
         "formats": ("(allowed|only)formats?",),  # a plain Format is as often that of the artwork
     },
     "plan": {

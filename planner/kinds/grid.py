@@ -34,7 +34,7 @@ class Grid(Kind):
         formats, audiences = {"", *city.panels.detail("format")}, narrower(city.panels.terms)
         return replace(
             settings,
-            audience_sizes=tuple(pair for pair in settings.audience_sizes if pair[0] in audiences),
+            audience_sizes=tuple(pair for pair in settings.audience_sizes if pair[0].rpartition(":")[2] in audiences),
             frequencies=tuple(pair for pair in settings.frequencies if pair[0] in formats),
             scale_to_vendor=False,
         )
@@ -77,7 +77,8 @@ class Grid(Kind):
             "Period": self.basis(exposure),
             "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {int(city.counted.sum()):,} with "
             f"impressions, and {stating:,} with a reach or a frequency. No movements, and no sample of people",
-            "Stands for": "; ".join([f"A market of {amount(city.market)} people", *sizes]),
+            "Stands for": "; ".join([*_populations(city), *sizes]),
+            "Markets left out": listed(city.markets.others, 20),
             "Assumed weekly frequency": listed(exposure.assumed, 20),
             "Slots": "Whole faces and spots, for all hours. A face with a CPM is charged for all of its impressions",
             "Demands are met by": "The vendors' impressions, and reach as estimated from the grid",
@@ -102,6 +103,13 @@ class Grid(Kind):
 
     def first_weeks(self, plan: Plan, weeks: int) -> Shortened:
         return Shortened(replace(plan.problem, exposure=_of_grid(plan.problem.exposure).first_weeks(weeks)), plan.keys)
+
+
+def _populations(city: GridCity) -> list[str]:
+    return [
+        f"{name + ', a' if name else 'A'} market of {amount(size)} people ({city.sizes.source(name)})"
+        for name, size in zip(city.markets.names, city.sizes.known.tolist(), strict=True)
+    ]
 
 
 def _of_grid(exposure: Exposure) -> GridExposure:

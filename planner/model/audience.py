@@ -44,6 +44,11 @@ def audience_mask(people: People, rule: str, visitors: Callable[[str], Bools] | 
     return mask
 
 
+def attribute_mask(people: People, attribute: str, values: Iterable[str]) -> Bools:
+    """Who has any of these values, which may hold any sign."""
+    return _with_attribute(people, Clause(attribute, tuple(values)))
+
+
 def parse_audience(rule: str) -> list[Clause]:
     return [_parse_clause(text.strip()) for text in rule.split("&") if text.strip()]
 

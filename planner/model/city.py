@@ -1,10 +1,10 @@
 """A city: people, their movements, and the panels on sale."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from planner.model.data_days import DAY_S, DataDays, data_days
 from planner.model.doubts import Doubt
 from planner.model.errors import InputError
 from planner.model.head_count import returns_of
+from planner.model.markets import Markets
 from planner.model.panels import Panels
 from planner.model.people import People
 from planner.model.places import Place
@@ -68,6 +69,8 @@ class City:
     `campaign_products`, if it has any, take the place of its `products` in a campaign. `starters` says that
     the products were made up, for want of any. `notices` are said wherever what is `made_up` is. `doubts` are
     those about its files that the user has not settled.
+
+    A city that `splits_by_market` may have `populations` in place of one `population`, and `chosen_markets`.
     """
 
     name: str
@@ -89,6 +92,11 @@ class City:
     starters: bool = False
     notices: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
+    populations: tuple[tuple[str, float], ...] = ()
+    chosen_markets: tuple[str, ...] = ()
+
+    # Whether a face reaches only the people of its own market.
+    splits_by_market: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         if not len(self.records) and self.thinning is None:
@@ -164,9 +172,38 @@ class City:
         """Whether the weights of this audience's people add up to its real size."""
         return True
 
+    @property
+    def markets(self) -> Markets:
+        return Markets()
+
+    @property
+    def market_doubts(self) -> tuple[Doubt, ...]:
+        """Why the faces may be grouped into the wrong markets."""
+        return ()
+
+    def in_markets(self, populations: Mapping[str, float], chosen: Sequence[str] = ()) -> Self:
+        """The same city with a population for each of these markets, to be planned only in the `chosen` ones."""
+        if populations or chosen:
+            raise InputError(
+                "With movements, people's own records keep markets apart, so give one population for all and choose "
+                "no market. For a goal in one market, give the people and that product a market column."
+            )
+        return self
+
+    def for_people(self, population: float | Mapping[str, float] | None, chosen: Sequence[str] = ()) -> Self:
+        """With one population, with one for each market, or with its own."""
+        if isinstance(population, Mapping):
+            return self.in_markets(population, chosen)
+        return (self if population is None else self.with_population(population)).in_markets({}, chosen)
+
     def with_population(self, population: float) -> Self:
         """The same city with weights scaled so that its people stand for a market of this size."""
-        if not (math.isfinite(population) and population > 0):
-            raise InputError(f"The market population is {population:g}. It must be above 0.")
+        check_population(population)
         weight = self.people.weights * (population / self.people.weights.sum())
-        return replace(self, people=replace(self.people, weight=weight), population=population)
+        return replace(self, people=replace(self.people, weight=weight), population=population, populations=())
+
+
+def check_population(population: float, market: str = "") -> None:
+    if not (math.isfinite(population) and population > 0):
+        whose = f"population of {market}" if market else "market population"
+        raise InputError(f"The {whose} is {population:g}. It must be above 0.")

@@ -14,6 +14,7 @@ from planner.model.errors import listed
 from planner.model.flight import Flight
 from planner.model.growth import Growth
 from planner.model.inventory import Inventory
+from planner.model.markets import MARKET
 from planner.model.offers import Offers, offers_of
 from planner.model.settings import ExposureSettings
 
@@ -72,6 +73,20 @@ class Exposure:
     def caveats(self) -> tuple[str, ...]:
         """What must be said wherever a plan's figures show."""
         return tuple(dict.fromkeys((*self.made_up, *self.city.caveats)))
+
+    @cached_property
+    def market_of(self) -> Longs:
+        """The number of each person's market."""
+        markets, people = self.city.markets, self.city.people
+        if len(markets) == 1:
+            return np.zeros(len(people), dtype=np.int64)
+        numbers = {name: number for number, name in enumerate(markets.names)}
+        return np.array([numbers[name] for name in people.attributes[MARKET]], dtype=np.int64)
+
+    @cached_property
+    def market_people(self) -> Floats:
+        """The population of each market."""
+        return np.bincount(self.market_of, self.city.people.weights, len(self.city.markets)).astype(np.float64).round(3)
 
     @cached_property
     def column_weights(self) -> Floats:

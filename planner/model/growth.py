@@ -49,6 +49,12 @@ class Growth:
         by_others = -np.expm1(-self.evenness * np.log1p(share * (self.routines - 1) / self.evenness))
         return np.asarray(size * (share + (1 - share) * by_others))
 
+    def slope(self, influence: Any, size: Any) -> Floats:
+        """The people whom one more unit of influence adds to `reach`."""
+        share = np.clip(influence / np.maximum(size, 1e-300), 0, 1)
+        base = 1 + share * (self.routines - 1) / self.evenness
+        return np.asarray(base**-self.evenness * (1 + (1 - share) * (self.routines - 1) / base))
+
     def influence(self, reach: Any, size: Any) -> Floats:
         """The inverse of `reach`, rounded up. A reach above `size` stays as it is, and so out of reach."""
         if self.routines == 1:

@@ -47,6 +47,8 @@ class Plan:
 
     With the aim `balanced`, no plan within the budget has a `share` above `share_ceiling`. `stopped` numbers the
     problem's goals for which nothing more was worth its price. `learnt` is kept for the next plan, by replanning.
+
+    A plan for several markets has the figures of each product in each, `by_market`. See Goals for their order.
     """
 
     problem: Problem = field(repr=False)
@@ -64,6 +66,7 @@ class Plan:
     share_ceiling: float | None = None
     stopped: tuple[int, ...] = ()
     learnt: object = field(default=None, repr=False)
+    by_market: Floats | None = field(default=None, repr=False)
 
     @property
     def slots(self) -> int:
@@ -77,6 +80,9 @@ class Plan:
     @property
     def complete(self) -> bool:
         return self.satisfied == len(self.products)
+
+    def result_of(self, product: str) -> ProductResult:
+        return next(result for result in self.products if result.product == product)
 
     @property
     def validated(self) -> bool:
@@ -92,11 +98,25 @@ class Plan:
         """The same on other people, and NaN where that was not estimated."""
         return np.array([(each.expected_influence, each.expected_impressions) for each in self.products], dtype=float).T
 
+    @property
+    def market_figures(self) -> Floats:
+        """Reach, and then impressions, each as products × markets."""
+        return (self.figures if self.by_market is None else self.by_market).reshape(2, len(self.products), -1)
+
+    @property
+    def goal_figures(self) -> Floats:
+        """Each goal's figure on the sample."""
+        return self.problem.goals.pick(self.market_figures)
+
+    @property
+    def expected_goal_figures(self) -> Floats:
+        """The same on other people, or NaN. A plan for several markets has no sample, so there they are the same."""
+        return self.problem.goals.pick(self.expected_figures) if self.by_market is None else self.goal_figures
+
     @cached_property
     def achieved(self) -> Floats:
         """For each goal, the figure that it is judged by: the expected one in a robust plan."""
-        judged = np.fmin(self.figures, self.expected_figures) if self.robust else self.figures
-        return self.problem.goals.pick(judged)
+        return np.fmin(self.goal_figures, self.expected_goal_figures) if self.robust else self.goal_figures
 
     @property
     def shares(self) -> Floats:

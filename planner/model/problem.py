@@ -3,21 +3,23 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Literal, get_args
 
 import numpy as np
 
 from planner.model.arrays import Bools, Floats, Ints, Longs, ratio
-from planner.model.audience import audience_mask
+from planner.model.audience import attribute_mask, audience_mask
 from planner.model.booking import book, holdings_of, lockable, numbered, refuse_overbooking, unavailable
 from planner.model.city import City
-from planner.model.doubts import Answer, Doubt, refusal
+from planner.model.doubts import Answer, Doubt, Refusal, refusal
 from planner.model.errors import InputError, listed, suggestion
 from planner.model.exposure import Exposure
 from planner.model.flight import Flight
-from planner.model.goals import Goals
+from planner.model.goals import EVERY_MARKET, Goal, Goals
+from planner.model.market_goals import goals_in, planned_in
+from planner.model.markets import MARKET
 from planner.model.placement import closed_panels, visitors, zones_of
 from planner.model.places import Place
 from planner.model.product import ALL_PRODUCTS, Product, check_products
@@ -39,6 +41,8 @@ class Problem:
     `budget` caps the whole plan. The `aim` is the cheapest plan that meets the demands, or a `balanced` one that
     raises the lowest share of a demand as far as the money goes. `places` are added to the city's own.
     `doubts` are those about the brief's files that the user has not settled.
+
+    *Figures* have a column for each product in each market, as in Goals.
     """
 
     exposure: Exposure = field(repr=False)
@@ -52,7 +56,7 @@ class Problem:
     doubts: tuple[Doubt, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "products", tuple(self.products))
+        object.__setattr__(self, "products", planned_in(self.city, tuple(self.products)))
         object.__setattr__(self, "locks", tuple(self.locks))
         object.__setattr__(self, "places", tuple(self.places))
         check_products(self.products)
@@ -98,17 +102,42 @@ class Problem:
 
     @cached_property
     def audiences(self) -> Bools:
-        """Products × people: who is in each audience."""
+        """Products × people: who is in each audience. A product with goals only in some markets is only for those."""
         masks: dict[str, Bools] = {}
-        for product in self.products:
-            if product.audience not in masks:
-                with _naming(product):
+        audiences = []
+        for product, goals in zip(self.products, self._goals_by_product, strict=True):
+            with _naming(product):
+                if product.audience not in masks:
                     masks[product.audience] = audience_in(self.city, self.places, product.audience)
-        return np.array([masks[product.audience] for product in self.products])
+                audiences.append(masks[product.audience] & self._residents(goals))
+        return np.array(audiences)
+
+    def _residents(self, goals: Sequence[Goal]) -> Bools | bool:
+        names = list(dict.fromkeys(goal.market for goal in goals))
+        if "" in names:
+            return True
+        if self.city.splits_by_market:
+            return np.isin(self.exposure.market_of, [self.city.markets.names.index(name) for name in names])
+        return attribute_mask(self.city.people, MARKET, names)
+
+    def by_market(self, by_person: Floats, audience: Bools) -> Floats:
+        """The sum of a figure over an audience's people in each market."""
+        if len(markets := self.city.markets) == 1:
+            return np.array([by_person[audience].sum()])
+        return np.bincount(self.exposure.market_of[audience], by_person[audience], len(markets)).astype(np.float64)
+
+    def by_product(self, figures: Floats) -> Floats:
+        """Figures for the flight, summed over the markets."""
+        return np.asarray(figures.reshape(*figures.shape[:-1], len(self.products), -1).sum(axis=-1))
+
+    @cached_property
+    def market_sizes(self) -> Floats:
+        """Products × markets: the people of each audience."""
+        return np.array([self.by_market(self.city.people.weights, mask) for mask in self.audiences])
 
     @cached_property
     def audience_sizes(self) -> Floats:
-        return np.array([self.city.people.weights[mask].sum() for mask in self.audiences])
+        return np.asarray(self.market_sizes.sum(axis=1))
 
     @cached_property
     def effective_people(self) -> Floats:
@@ -118,46 +147,62 @@ class Problem:
 
     @cached_property
     def demands(self) -> Floats:
-        """In people."""
-        sizes = self.audience_sizes.tolist()
-        return np.array([product.people_demanded(size) for product, size in zip(self.products, sizes, strict=True)])
+        """In people. It is 0 for a product whose goals are all in impressions."""
+        goals = self.goals
+        # The last column, which EVERY_MARKET picks, is for the goals on their sum.
+        most = np.zeros((len(self.products), len(self.city.markets) + 1))
+        np.maximum.at(most, (goals.product, goals.market), goals.wanted * ~goals.additive)
+        return np.asarray(np.maximum(most[:, :-1].sum(axis=1), most[:, -1]))
+
+    @cached_property
+    def _goals_by_product(self) -> list[tuple[Goal, ...]]:
+        if not self.city.splits_by_market:
+            return [product.goals for product in self.products]
+        markets, goals = self.city.markets, []
+        for product in self.products:
+            with _naming(product):
+                goals.append(goals_in(markets, product))
+        return goals
 
     @cached_property
     def goals(self) -> Goals:
-        each = tuple(goal for product in self.products for goal in product.goals)
-        counts = [len(product.goals) for product in self.products]
+        each = tuple(goal for goals in self._goals_by_product for goal in goals)
+        counts = list(map(len, self._goals_by_product))
         product = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
-        sizes, additive = self.audience_sizes[product], np.array([goal.counts_impressions for goal in each])
+        numbers = {name: number for number, name in enumerate(self.city.markets.names) if name}
+        market = np.array([numbers.get(goal.market, EVERY_MARKET) for goal in each], dtype=np.int32)
+        sizes = np.column_stack([self.market_sizes, self.audience_sizes])[product, market]
+        additive = np.array([goal.counts_impressions for goal in each])
         wanted = np.array([goal.wanted(size) for goal, size in zip(each, sizes.tolist(), strict=True)])
-        return Goals(each, product, additive, sizes, wanted, self.exposure.growth)
+        return Goals(each, product, market, additive, wanted, self.market_sizes, self.exposure.growth)
 
     @cached_property
     def ceilings(self) -> Floats:
-        """Each product's reach, and then its impressions, if it had all that is on sale and open to it."""
+        """The figures that each product would have with all that is on sale and open to it."""
         exposure, offers = self.exposure, self.exposure.offers
-        allowed, ceilings = ~self.excluded | offers.holding(self.locked[0]), np.empty((2, len(self.products)))
+        allowed = ~self.excluded | offers.holding(self.locked[0])
         unruled = (
             exposure.full_delivery if allowed.all() else exposure.delivery(offers.slots_of(np.flatnonzero(allowed)))
         )
-        by_audience: dict[str, Floats] = {}
+        ceilings, known = np.empty((2, *self.market_sizes.shape)), dict[object, list[Floats]]()
         for number, (product, audience) in enumerate(zip(self.products, self.audiences, strict=True)):
             if (barred := self.barred.get(self.owner_of(number))) is not None:
                 delivery = exposure.delivery(offers.slots_of(np.flatnonzero(allowed & ~barred)))
-                ceilings[:, number] = delivery[:, audience].sum(axis=1)
+                ceilings[:, number] = [self.by_market(each, audience) for each in delivery]
                 continue
-            if product.audience not in by_audience:
-                by_audience[product.audience] = unruled[:, audience].sum(axis=1)
-            ceilings[:, number] = by_audience[product.audience]
-        return self.in_flight(ceilings)
+            if (people := (product.audience, frozenset(goal.market for goal in product.goals))) not in known:
+                known[people] = [self.by_market(each, audience) for each in unruled]
+            ceilings[:, number] = known[people]
+        return self.in_flight(ceilings.reshape(2, -1))
 
     @property
     def attainable(self) -> Floats:
-        """In people."""
-        return np.asarray(self.ceilings[0])
+        """For each product, in people."""
+        return self.by_product(self.ceilings[0])
 
     def in_flight(self, figures: Floats) -> Floats:
-        """The products' influence as solvers count it, and their impressions if given, as figures for the flight."""
-        return np.vstack([self.exposure.growth.reach(figures[0], self.audience_sizes), *figures[1:]])
+        """From figures as solvers count them, with or without the impressions, to figures for the flight."""
+        return np.vstack([self.exposure.growth.reach(figures[0], self.market_sizes.ravel()), *figures[1:]])
 
     @property
     def owners(self) -> tuple[str, ...]:
@@ -248,7 +293,7 @@ class Problem:
 
     def _check_sizes(self) -> None:
         for product, sized in zip(self.products, self.sized, strict=True):
-            if not sized and any(goal.unit in ("%", "TRP") for goal in product.goals):
+            if not sized and any(goal.is_share for goal in product.goals):
                 raise refusal(
                     f"Product '{product.name}' demands {product.demand}, and the size of its audience is not known. "
                     "Ask for impressions or people, or give that size.",
@@ -302,5 +347,9 @@ def audience_in(city: City, added: Sequence[Place], rule: str) -> Bools:
 def _naming(product: Product) -> Iterator[None]:
     try:
         yield
+    except Refusal as error:
+        raise Refusal(
+            *(replace(each, text=f"Product '{product.name}': {each.text}") for each in error.doubts)
+        ) from None
     except InputError as error:
         raise InputError(f"Product '{product.name}': {error}") from None

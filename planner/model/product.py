@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from planner.model.errors import InputError, listed
-from planner.model.goals import ONLY_ONCE, Goal, split_goal
+from planner.model.goals import ONLY_ONCE, Goal, goal_texts, split_goal, written_goals
 
 ALL_PRODUCTS = "(all products)"
 
@@ -21,6 +21,9 @@ class Product:
     `audience` is a rule such as `"bar|coffee_shop & age=18..34"`; empty means everyone. A `budget` or `max_slots`
     of None means no limit. `near="stores:800"` keeps the product within 800 m of a set of places,
     `avoid="schools:152"` keeps it away from one, and `formats="kiosk|shelter"` keeps it to those formats.
+
+    With a `market` the demand is for that market alone, and the product may be given again for another. One demand
+    can say the same: `"40% in Houston & 25% in Dallas"`.
     """
 
     name: str
@@ -31,18 +34,20 @@ class Product:
     near: str = ""
     avoid: str = ""
     formats: str = ""
+    market: str = ""
 
     def __post_init__(self) -> None:
         if not isinstance(self.name, str) or not self.name.strip():
             raise InputError("A product has no name. Name it, or remove its row.")
         if self.name == ALL_PRODUCTS:
             raise InputError(f"The name {ALL_PRODUCTS} is kept for slots that all products share. Choose another.")
-        goals = self.goals
-        in_people = len(goals) == 1 and goals[0].unit == "people"
-        object.__setattr__(self, "demand", goals[0].amount if in_people else " & ".join(map(str, goals)))
-        for rule in ("near", "avoid", "formats"):
+        for rule in ("near", "avoid", "formats", "market"):
             if not isinstance(getattr(self, rule), str):
                 raise InputError(f"Product '{self.name}' needs text for {rule}, or empty text for no rule.")
+        object.__setattr__(self, "market", self.market.strip())
+        goals = [goal._replace(market="") if goal.market == self.market else goal for goal in self.goals]
+        in_people = len(goals) == 1 and goals[0] == Goal(goals[0].amount, "people")
+        object.__setattr__(self, "demand", goals[0].amount if in_people else written_goals(goals))
         if self.budget is not None:
             object.__setattr__(self, "budget", self._amount("budget", self.budget, "5000, or nothing for no limit"))
         if self.max_slots is not None:
@@ -68,15 +73,13 @@ class Product:
         if re.search(r"(?<![\d.eE])[2-9] ?\+", str(self.demand)):
             raise InputError(f"Product '{self.name}' demands '{self.demand}'. {ONLY_ONCE}")
         goals = []
-        for number, unit in map(split_goal, str(self.demand).split("&")):
-            goals.append(Goal(self._amount("demand", number, "250, 40%, 150 TRP or 40% & 150 TRP"), unit))
+        for text, market in goal_texts(str(self.demand)):
+            number, unit = split_goal(text)
+            amount = self._amount("demand", number, "250, 40%, 150 TRP or 40% & 150 TRP")
+            goals.append(Goal(amount, unit, market or self.market))
             if unit == "%" and goals[-1].amount > 100:
                 raise InputError(f"Product '{self.name}' demands {goals[-1]} of its audience. The most is 100%.")
         return tuple(goals)
-
-    def people_demanded(self, audience_size: float) -> float:
-        """0 if all of its goals are in impressions."""
-        return max((goal.wanted(audience_size) for goal in self.goals if not goal.counts_impressions), default=0.0)
 
 
 def check_products(products: Sequence[Product]) -> None:

@@ -14,7 +14,7 @@ from planner.model.places import nearest
 from planner.model.plan import Plan
 from planner.model.product import Product
 
-_RULES = ("near", "avoid", "formats")
+_RULES = ("near", "avoid", "formats", "market")
 
 
 def slot_table(plan: Plan) -> pd.DataFrame:
@@ -66,6 +66,8 @@ def _table(plan: Plan, keys: Longs, owner: Ints, minutes: Longs, amounts: pd.Dat
     for name, values in panels.details.items():
         if kind_of(problem).bookable and name in panels.terms.columns:
             continue  # these say what is on sale, and would be taken for what is bought
+        if name == "market" and name in table:
+            continue
         while name in table or name == "note":
             name = f"panel_{name}"
         table[name] = pd.array(values[panel], dtype="str")
@@ -80,6 +82,7 @@ def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
     if not (kind_of(plan.problem).bookable and flight):
         return {}
     return {
+        **_market(plan, panel),
         "vendor": pd.array(terms.vendor[panel], dtype="str"),
         "flight_start": str(flight.start or ""),
         "flight_end": str(flight.end or ""),
@@ -89,6 +92,14 @@ def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
         "package": pd.array(terms.package[panel], dtype="str"),
         "display": pd.array(np.where(card.loop_share[panel] < 1, "digital", ""), dtype="str"),
     }
+
+
+def _market(plan: Plan, panel: Longs) -> dict[str, Any]:
+    """Nothing, unless the plan is split into markets."""
+    city = plan.problem.city
+    if not city.markets.named:
+        return {}
+    return {"market": pd.array(city.markets.face_names[panel], dtype="str")}
 
 
 def _nearest_places(plan: Plan, panel: Longs, owner: Ints) -> dict[str, Any]:

@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from planner.analysis.faces import market_names, measurement_ids, sizes
+from planner.analysis.faces import measurement_ids, sizes
+from planner.geography.markets import stated_markets
 from planner.grid.audiences import whole_market
+from planner.grid.populations import EVERYONE
 from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.tables.table import cell_text
 from planner.inputs.values.periods import period_label
@@ -29,7 +31,7 @@ def _faces(panels: Panels) -> dict[str, Floats | Texts | None]:
         "billboard_id": panels.ids,
         CODE: panels.detail(CODE),
         "vendor": panels.terms.vendor,
-        "market": market_names(panels),
+        "market": stated_markets(panels),
         "name": panels.detail("name"),
         "format": panels.detail("format"),
         "vendor_size": sizes(panels),
@@ -76,6 +78,7 @@ def _figures(billboards: Billboards) -> dict[str, Floats | Texts | None]:
         "impressions": terms.impressions,
         "Weekly In-Market Impressions": in_market,
         "reach": np.where(np.isnan(terms.reach), shares, _texts(terms.reach)),
+        "Market Population": billboards.stated_sizes.get(EVERYONE),
     }
     everyone, local = whole_market(terms.for_the_market()), "" if np.isnan(in_market).all() else " In-Market"
     for name, impressions in terms.audience_impressions.items():
@@ -83,7 +86,9 @@ def _figures(billboards: Billboards) -> dict[str, Floats | Texts | None]:
             columns[f"{name} Weekly Impressions"] = np.where(np.isnan(impressions), np.nan, terms.impressions)
         else:
             columns[f"{name} Weekly{local} Impressions"] = impressions
-        if size := billboards.audience_sizes.get(name):
+        if len(set(stated_markets(billboards.panels))) > 1:
+            columns[f"{name} Population"] = billboards.stated_sizes.get(name)
+        elif size := billboards.audience_sizes.get(name):
             columns[f"{name} Population"] = np.full(len(impressions), size)
     return columns
 

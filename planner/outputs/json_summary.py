@@ -7,7 +7,7 @@ from typing import Any
 
 from planner.analysis.breakdown import cost_by_vendor
 from planner.analysis.groups import reach_by_group
-from planner.analysis.plan_analysis import PlanAnalysis
+from planner.analysis.plan_analysis import MarketAnalysis, PlanAnalysis
 from planner.analysis.proof import gap
 from planner.grid.scaling import bought_side_by_side
 from planner.model.plan import Plan
@@ -37,6 +37,7 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "period": analysis.period,
         **analysis.kind.summary(plan.problem.exposure),
         "products": _products(analysis, by),
+        "markets": list(map(_market, analysis.markets)),
         "measures": asdict(analysis.total),
         "expected_measures": analysis.expected_total and asdict(analysis.expected_total),
         "expected_interval": analysis.expected_interval,
@@ -51,14 +52,35 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
     }
 
 
-def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
-    plan, goals, products = analysis.plan, _goals(analysis), []
+def _market(part: MarketAnalysis) -> dict[str, Any]:
+    return {
+        "market": part.market,
+        "population": part.population,
+        "cost": part.plan.cost,
+        "faces": len(part.panels),
+        "satisfied": part.plan.satisfied,
+        "share": part.plan.share,
+        "products": _figures(part),
+        "measures": asdict(part.quoted),
+        "expected_interval": part.expected_interval,
+    }
+
+
+def _figures(analysis: PlanAnalysis) -> list[dict[str, Any]]:
+    """Each product's."""
+    plan, products = analysis.plan, []
     for number, (result, measures) in enumerate(zip(plan.products, analysis.measures, strict=True)):
-        shortfall = next((goal["shortfall"] for goal in goals[number] if goal["shortfall"]), None)
-        product = vars(result) | {"measures": dict(vars(measures)), "shortfall": shortfall, "goals": goals[number]}
+        product = vars(result) | {"measures": dict(vars(measures))}
         product["audience_size"] = result.audience_size if plan.problem.sized[number] else None
         product["expected_measures"] = analysis.expected and dict(vars(analysis.expected[number]))
         products.append(product)
+    return products
+
+
+def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
+    plan, products = analysis.plan, _figures(analysis)
+    for product, goals in zip(products, _goals(analysis), strict=True):
+        product |= {"shortfall": next((goal["shortfall"] for goal in goals if goal["shortfall"]), None), "goals": goals}
     if analysis.kind.by_week:
         weekly, views = (
             analysis.weekly_reach.to_numpy().T.tolist(),
@@ -75,12 +97,13 @@ def _products(analysis: PlanAnalysis, by: str | None) -> list[dict[str, Any]]:
 def _goals(analysis: PlanAnalysis) -> list[list[dict[str, Any]]]:
     """Each product's."""
     plan, goals, shortfalls = analysis.plan, analysis.plan.problem.goals, iter(analysis.shortfalls)
-    sampled, expected = goals.pick(plan.figures).tolist(), goals.pick(plan.expected_figures).tolist()
+    sampled, expected = plan.goal_figures.tolist(), plan.expected_goal_figures.tolist()
     by_product: list[list[dict[str, Any]]] = [[] for _ in plan.products]
     for number, satisfied in enumerate(met(plan.achieved, goals.wanted).tolist()):
         by_product[goals.product[number]].append(
             {
                 "goal": str(goals.each[number]),
+                "market": goals.each[number].market or None,
                 "measure": "impressions" if goals.additive[number] else "reach",
                 "wanted": float(goals.wanted[number]),
                 "achieved": sampled[number],

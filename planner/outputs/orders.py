@@ -13,6 +13,7 @@ from planner.outputs.results import Column
 
 COLUMNS = {
     "code": Column("Unit #", "text", ""),
+    "market": Column("Market", "text", ""),
     "format": Column("Format", "text", ""),
     "name": Column("Location", "text", ""),
     "product": Column("Product", "text", ""),
@@ -56,9 +57,17 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
     same = ["vendor", "billboard_id", "product", "day", "start", "end"]
     how = {name: "sum" if name in (*SUMMED, "spots") else "first" for name in COLUMNS if name in rows}
     merged = rows.groupby(same, sort=False, as_index=False).agg({name: how[name] for name in how if name not in same})
-    merged = merged.sort_values("billboard_id", kind="stable")
+    merged = merged.sort_values(["market", "billboard_id"] if "market" in merged else "billboard_id", kind="stable")
     vendors = merged.groupby("vendor")["cost"].sum().sort_values(ascending=False).index
     return {vendor: _trimmed(merged.loc[merged["vendor"] == vendor, list(how)]) for vendor in vendors}
+
+
+def with_totals(order: pd.DataFrame) -> pd.DataFrame:
+    """With a row for each market's total, if there are several, and a last one for the whole order."""
+    by_market = list(order.groupby("market", sort=False)) if "market" in order else []
+    totals = [(f"Total, {name}", rows) for name, rows in by_market if len(by_market) > 1] + [("Total", order)]
+    rows = [dict.fromkeys(order.columns) | rows[SUMMED].sum().to_dict() | {"code": label} for label, rows in totals]
+    return pd.concat([order, pd.DataFrame(rows)])
 
 
 def _as_the_vendor_gave(panels: Panels, ids: "pd.Series[str]") -> dict[str, Texts]:

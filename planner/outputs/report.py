@@ -26,6 +26,7 @@ from planner.outputs.charts.schedule import schedule_chart, spend_chart
 from planner.outputs.charts.site_map import site_map
 from planner.outputs.charts.style import CONFIG
 from planner.outputs.headlines import Headline, headlines
+from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
 from planner.outputs.palette import COLOURS, colours, legend_html, owner_colours
 from planner.outputs.results import (
     BUY_COLUMNS,
@@ -76,6 +77,16 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
         trends.append(budget_chart(analysis))
     cut = len(panels) > _SCHEDULED_PANELS
 
+    markets = ""
+    if len(analysis.markets) > 1:
+        markets = "<h2>Markets</h2>" + figures(analysis.period, markets_table(analysis), MARKET_COLUMNS, "figures")
+        maps = (
+            f"<div><h3>{escape(part.market)}</h3>{drawn(site_map(plan, by_owner, part.panels))}</div>"
+            for part in analysis.markets
+            if len(part.panels)
+        )
+        markets += f'<div class="pair">{"".join(maps)}</div>'
+
     page = Template(files("planner.outputs").joinpath("report.html").read_text("utf-8"))
     return page.substitute(
         title=escape(analysis.title),
@@ -86,6 +97,7 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
         map=drawn(site_map(plan, by_owner)),
         legend=legend_html(plan.problem.owners, by_owner),
         charts=drawn(*(chart(plan, by_product) for chart in (reach_chart, satisfaction_chart, cost_chart))),
+        markets=markets,
         tables="".join(tables),
         trends=drawn(*trends),
         vendors=vendors,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from planner.analysis.measures import GLOSSARY, Measures, total_audience, total_is_sized
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.model.goals import written_goals
 from planner.model.plan import Plan
 from planner.model.ranking import MET
 from planner.model.words import amount, money
@@ -44,6 +45,7 @@ class Column(NamedTuple):
 
 GOAL_COLUMNS = {
     "product": Column("Product", "text", ""),
+    "market": Column("Market", "text", ""),
     "goal": Column("Goal", "text", "One part of the product's demand."),
     "achieved": Column("Gets", "text", "Expected in a robust plan or from a grid, and otherwise on the sample."),
     "share": Column("Share of goal", "percent", ""),
@@ -60,6 +62,7 @@ VENDOR_COLUMNS = {
 }
 BUY_COLUMNS = {
     "product": Column("Product", "text", ""),
+    "market": Column("Market", "text", ""),
     "billboard_id": Column("Face", "text", ""),
     "name": Column("Name", "text", ""),
     "format": Column("Format", "text", ""),
@@ -128,7 +131,7 @@ def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     ):
         own: dict[str, object] = {
             "met": "Yes" if result.satisfied else "No",
-            "goal": " & ".join(map(str, product.goals)),
+            "goal": written_goals(product.goals),
         }
         own |= _expected(result.expected_influence, result.expected_interval, foretold)
         if not problem.city.knows_size(product.audience):
@@ -156,13 +159,15 @@ def goals_table(plan: Plan) -> pd.DataFrame:
         rows.append(
             (
                 plan.products[product].product,
+                goal.market,
                 goal.written(goal.amount),
                 goal.written(goal.in_unit(got, size)),
                 share,
                 done,
             )
         )
-    return pd.DataFrame(rows, columns=list(GOAL_COLUMNS))
+    table = pd.DataFrame(rows, columns=list(GOAL_COLUMNS))
+    return table if table["market"].any() else table.drop(columns="market")
 
 
 def _expected(

@@ -16,8 +16,9 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list, products_table
+from planner.outputs.market_tables import MARKET_COLUMNS, PRODUCT_COLUMNS, markets_table, products_by_market
 from planner.outputs.orders import COLUMNS as ORDER_COLUMNS
-from planner.outputs.orders import SUMMED, orders
+from planner.outputs.orders import SUMMED, orders, with_totals
 from planner.outputs.results import COLUMNS, GOAL_COLUMNS, TOTAL, VENDOR_COLUMNS, Column, goals_table, results_table
 
 _MOST_ROWS = 1_048_575
@@ -33,6 +34,8 @@ def plan_workbook(analysis: PlanAnalysis) -> bytes:
     with _book() as (book, content):
         formats = _formats(analysis)
         _summary(_Sheet(book, "Summary"), analysis, formats)
+        if len(analysis.markets) > 1:
+            _by_market(_Sheet(book, "Markets"), analysis, formats)
         _buy_list(_Sheet(book, "Buy list"), analysis, formats)
         for vendor, order in orders(analysis.plan).items():
             _order(_Sheet(book, vendor), analysis, vendor, order)
@@ -127,6 +130,9 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
             sheet.line(doubt.located.text)
         sheet.line()
     sheet.figures(results_table(analysis), COLUMNS, formats)
+    if len(analysis.markets) > 1:
+        sheet.line()
+        sheet.figures(markets_table(analysis), MARKET_COLUMNS, formats)
     if not plan.problem.goals.plain:
         sheet.line()
         sheet.figures(goals_table(plan), GOAL_COLUMNS, formats)
@@ -136,6 +142,11 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
     sheet.line()
     for remark in analysis.remarks:
         sheet.line(remark)
+
+
+def _by_market(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
+    sheet.figures(products_by_market(analysis), PRODUCT_COLUMNS, formats)
+    sheet.sheet.freeze_panes(1, 2)
 
 
 def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
@@ -153,8 +164,7 @@ def _order(sheet: _Sheet, analysis: PlanAnalysis, vendor: str, order: pd.DataFra
     whose = f" from {vendor}" if vendor else ""
     sheet.line(f"Order{whose}: {analysis.plan.problem.city.name}, {analysis.period}", bold=True, font_size=14)
     sheet.line(" ".join(analysis.plan.problem.exposure.made_up))
-    total = dict.fromkeys(order.columns) | order[SUMMED].sum().to_dict() | {"code": "Total"}
-    sheet.figures(pd.concat([order, pd.DataFrame([total])]), ORDER_COLUMNS, _formats(analysis))
+    sheet.figures(with_totals(order), ORDER_COLUMNS, _formats(analysis))
     sheet.sheet.freeze_panes(3, 1)
 
 

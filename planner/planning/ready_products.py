@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from planner.model.arrays import ratio
 from planner.model.exposure import Exposure
 from planner.model.goals import Goal, attainable_goal
 from planner.model.problem import Problem
@@ -18,9 +19,10 @@ def ready_products(exposure: Exposure) -> tuple[Product, ...]:
     if city.campaign_products:
         return city.campaign_products
     problem, products = Problem(exposure, city.products), []
-    for product, most, size in zip(city.products, problem.attainable, problem.audience_sizes, strict=True):
-        # Half of an equal part of what all the panels reach.
-        reach = min(most / len(city.products) / 2, _MOST_SHARE * size)
-        goal = attainable_goal(Goal(0, "%"), float(reach), float(size))
+    shares = ratio(problem.ceilings[0].reshape(problem.market_sizes.shape), problem.market_sizes)
+    for product, most in zip(city.products, shares, strict=True):
+        # Half of an equal part of what all the panels reach, in the market where they reach least.
+        share = min(min(most[most > 0], default=0) / len(city.products) / 2, _MOST_SHARE)
+        goal = attainable_goal(Goal(0, "%"), float(share), 1)
         products.append(replace(product, demand=f"{goal.amount // 1 or goal.amount:g}%"))
     return tuple(products)

@@ -31,6 +31,8 @@ class Setup:
     options: Options = field(default_factory=Options)
     aim: Aim = "cheapest"
     places: tuple[Place, ...] = ()
+    populations: tuple[tuple[str, float], ...] = ()
+    markets: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, plan: Plan, options: Options) -> Self:
@@ -48,12 +50,19 @@ class Setup:
             options=options,
             aim=problem.aim,
             places=problem.places,
+            populations=problem.city.populations,
+            markets=problem.city.chosen_markets,
         )
 
     def applied_to(self, city: City) -> City:
-        if self.population is None or self.population == city.population:
-            return city
-        return city.with_population(self.population)
+        if self.population not in (None, city.population):
+            city = city.with_population(self.population or 0)
+        return city.in_markets(dict(self.populations), self.markets)
+
+    @property
+    def for_exposure(self) -> "Setup":
+        """Only the choices that exposure depends on."""
+        return Setup((), self.exposure, self.population, populations=self.populations, markets=self.markets)
 
     def problem(self, exposure: Exposure) -> Problem:
         rules = self.sharing, self.budget, self.locks, self.exclusions, self.aim, self.places

@@ -4,21 +4,25 @@ Every solver starts from `levelling`, which shows how far the money goes and whi
 anneals that plan (see `best/balance.py`). Any other solver is asked for the same share of every demand, and a bisection
 finds the highest share that it delivers within the limits. What it leaves of the money goes to the lowest shares.
 
+With several markets, `best` first seeks the share a market at a time (see `shared_budget`).
+
 An impossible demand has a low share like any other, so it is served first until more is not worth its price.
 """
 
+import math
 import time
 from dataclasses import replace
 
 import numpy as np
 
-from planner.model.arrays import Ints
-from planner.solvers import levelling
+from planner.model.arrays import Ints, Longs
+from planner.solvers import levelling, shared_budget
 from planner.solvers.best.balance import balance
 from planner.solvers.best.bound.ceiling import share_ceiling
 from planner.solvers.contract import Instance, Options, Outcome
 from planner.solvers.coverage import coverage_of
 from planner.solvers.levelling import Levelled, Leveller, Scale, linear_scale, outcome_of
+from planner.solvers.parts import FEW_PARTS
 from planner.solvers.registry import Solver, find_solver, warm_up
 
 __all__ = ["Scale", "linear_scale", "solve_balanced"]
@@ -32,11 +36,17 @@ _CLOSE = 0.9
 
 
 def solve_balanced(
-    instance: Instance, solver: str, options: Options, scale: Scale | None = None, ceiling: bool = True
+    instance: Instance,
+    solver: str,
+    options: Options,
+    scale: Scale | None = None,
+    ceiling: bool = True,
+    home: Longs | None = None,
 ) -> Outcome:
     """`scale` is linear in the demands by default. Without `ceiling`, none is proven, which saves the time.
 
-    With no budget or cap at all, each product goes on until more is not worth its price.
+    With no budget or cap at all, each product goes on until more is not worth its price. With several markets,
+    `home` numbers each person's.
     """
     sharing = "common" if instance.common else "disjoint"
     method = find_solver(solver, sharing)
@@ -47,14 +57,22 @@ def solve_balanced(
     planned_by = planning.deadline()
     leveller = Leveller(instance, scale)
     plan = greedy = leveller.first(planning.part(0, 0.1), planned_by)
-    if plan.finished and leveller.wanted.any():
-        rest = planning.part(0.1, 1).until(planned_by)
+    proven, searches_whole, done = math.inf, True, 0.1
+    if solver == "best" and plan.finished and home is not None and shared_budget.suits(leveller, home):
+        # The search of the whole sees only a product's lowest market, so one that stops would hold the others down.
+        searches_whole = home.max() < FEW_PARTS and not plan.stopped.any()
+        done = 0.6 if searches_whole else 1.0
+        by_market = (planning if searches_whole else options).part(0.1, done)
+        plan, proven = shared_budget.share_out(leveller, plan, home, by_market)
+    if plan.finished and leveller.wanted.any() and searches_whole:
+        rest = planning.part(done, 1).until(planned_by)
         plan = balance(leveller, plan, rest) if solver == "best" else _bisect(leveller, plan, method, rest)
     if not ceiling:
         return outcome_of(plan)
     nearest = max(plan, greedy, key=lambda each: each.shares.min())
-    highest = share_ceiling(leveller, nearest, options.part(_PLANNING, 1).until(deadline))
-    return replace(outcome_of(plan), share_ceiling=highest)
+    if searches_whole or math.isinf(proven) or plan.stopped.any():
+        proven = min(proven, share_ceiling(leveller, nearest, options.part(_PLANNING, 1).until(deadline)))
+    return replace(outcome_of(plan), share_ceiling=max(proven, float(nearest.shares.min())))
 
 
 def _bisect(leveller: Leveller, greedy: Levelled, method: Solver, options: Options) -> Levelled:

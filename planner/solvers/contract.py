@@ -4,6 +4,7 @@
 |---|---|
 | Meet the demands for the least money | `registry.SOLVERS[name].run(instance, options)` |
 | The same, with nothing absurd bought for an impossible demand | `sensible.solve_sensibly(instance, run, options)` |
+| The same, a market at a time | `parts.solve_in_parts(run, home, instance, options)` |
 | Lower each impossible demand to what is worth buying | `sensible.with_sensible_demands(instance)` |
 | Raise the lowest share as far as the money goes | `balanced.solve_balanced(instance, name, options, scale)` |
 | The same by greedy alone, at one budget or at several | `levelling.quick_plan`, `levelling.budget_curve` |
@@ -138,7 +139,10 @@ class Instance(NamedTuple):
 
 @dataclass(frozen=True)
 class Options:
-    """A solver reads the options that apply to it. A `time_limit_s` of None leaves the limit to the solver."""
+    """A solver reads the options that apply to it. A `time_limit_s` of None leaves the limit to the solver.
+
+    `effort` scales the work that `best` does when it has no time limit. It is for one solve of many, and not stored.
+    """
 
     seed: int = 0
     time_limit_s: float | None = None
@@ -149,6 +153,7 @@ class Options:
     unit_cost: bool = False
     best_single: bool = True
     progress: Progress | None = field(default=None, compare=False)
+    effort: float = 1.0
 
     def __post_init__(self) -> None:
         if self.seed < 0:

@@ -31,10 +31,13 @@ class Scale(NamedTuple):
 
     Both never fall, and each undoes the other. `influence_at` may give infinity for a share that nothing reaches.
     A goal whose demand is 0 takes no part, whatever they give for it.
+
+    Goals with one number in `together` stop buying when any of them does. By default those of a product do.
     """
 
     influence_at: Callable[[Floats], Floats]
     share_of: Callable[[Floats], Floats]
+    together: Ints | None = None
 
 
 def linear_scale(demand: Floats) -> Scale:
@@ -109,9 +112,8 @@ class Leveller:
         width = min(instance.slots, max(_MOST_LISTED // goals, 16))
         lists = np.empty((goals, width), np.int32), np.empty((goals, width)), np.zeros(goals, np.int32)
         heaps = Heaps(*lists, np.full(goals, np.inf), self.wanted.copy(), np.zeros(goals, np.bool_))
-        stops = Stops(
-            instance.buyer, instance.product_of, self.insisted, self._going_rate, _fees(instance), *self._table
-        )
+        together = instance.product_of if self.scale.together is None else self.scale.together
+        stops = Stops(instance.buyer, together, self.insisted, self._going_rate, _fees(instance), *self._table)
         while not (finished := level(instance, coverage, stops, heaps, _WORK_BETWEEN_LOOKS)):
             if time.monotonic() > deadline:
                 break

@@ -40,11 +40,12 @@ class Heaps(NamedTuple):
 
 
 class Stops(NamedTuple):
-    """For each goal: its owner and product, the influence under which it pays any price, the market's price for a
-    person, the money that a place under its cap is worth, and its table of shares by influence."""
+    """For each goal: its owner, the group that it stops with, the influence under which it pays any price, the
+    going price for a person, the money that a place under its cap is worth, and its table of shares by influence.
+    """
 
     buyer: Ints
-    product: Ints
+    together: Ints
     insisted: Floats
     going_rate: Floats
     fee: Floats
@@ -73,9 +74,9 @@ def level(instance: Instance, coverage: Coverage, stops: Stops, heaps: Heaps, wo
         if slot != UNSOLD:
             buy(instance, coverage, slot, stops.buyer[goal])
             continue
-        # Its lowest goal can rise no more, and so neither can the product.
+        # Its lowest goal can rise no more, and so neither can the group.
         for each in range(goals):
-            if stops.product[each] == stops.product[goal]:
+            if stops.together[each] == stops.together[goal]:
                 going[each] = False
     return False
 

@@ -22,11 +22,17 @@ from planner.model.places import Place
 from planner.model.product import Product
 from planner.storage.prepared_city import open_prepared
 
-# Version 2 added two files, and version 3 the settings that answer doubts.
+# Version 2 added two files, and version 3 the settings that answer doubts, and a population for each market.
 FORMAT_VERSION = 3
 CAMPAIGN_PRODUCTS_FILE, PLACES_FILE = "campaign-products.csv", "places.csv"
 _FACTS = {"name": str, "description": str, "currency": str, "simulated": bool, "modelled_prices": bool, "credits": list}
-_KEYS = _FACTS | {"format_version": int, "timezone": str, "population": int | float, "reading": dict, "prepared": dict}
+_KEYS = _FACTS | {
+    "format_version": int,
+    "timezone": str,
+    "population": int | float | dict,
+    "reading": dict,
+    "prepared": dict,
+}
 _READING = {"swap_axes": bool, "utc": bool, "keep_strays": bool, "header_row": int, "columns": dict}
 _READING |= dict.fromkeys(("date_order", "encoding", "separator", "decimal", "sheet"), str)
 _READING |= dict.fromkeys(("zero_is_free", "mend_positions", "keep_hidden"), bool)
@@ -72,7 +78,7 @@ def load_city(name_or_folder: str | os.PathLike[str]) -> Loaded:
     population = facts.pop("population", None)
     city = replace(loaded.city, **facts, outline=folder.outline, campaign_products=folder.campaign_products)
     city = _with_places(city, folder.places)
-    return Loaded(city if population is None else city.with_population(population), (*loaded.reports, *folder.doubtful))
+    return Loaded(city.for_people(population), (*loaded.reports, *folder.doubtful))
 
 
 def _with_places(city: City, places: tuple[Place, ...]) -> City:
@@ -177,6 +183,8 @@ def read_config(folder: Path) -> dict[str, Any]:
             "Upgrade Billboard Planner to open it."
         )
     _check({key: value for key, value in config.items() if key in _KEYS or not isinstance(value, dict)}, _KEYS, file)
+    if isinstance(by_market := config.get("population"), dict):
+        _check(by_market, dict.fromkeys(by_market, int | float), file)
     _check(config.get("reading", {}), dict.fromkeys(_KINDS, dict), file)
     return config
 

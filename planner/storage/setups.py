@@ -30,4 +30,4 @@ def with_same_people(settings: Any) -> Any:
 
 
 def _options_json(options: Options) -> dict[str, Any]:
-    return {name: value for name, value in vars(options).items() if name != "progress"}
+    return {name: value for name, value in vars(options).items() if name not in ("progress", "effort")}

@@ -10,7 +10,7 @@ _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 _FOUND_LATER = re.compile(r":(?=[\w+/-]+:|//|material)|[<>~-](?=[=>-])|www(?=\.)|(?<=[\w.+-])@", re.IGNORECASE)
 # Where the app has the settings that are not about reading a file.
 _ON_CITY = "That is on the City page."
-_WHERE = {"population": _ON_CITY, "audience_size": _ON_CITY, "weeks": "That is in the sidebar."}
+_WHERE = {"population": _ON_CITY, "market": _ON_CITY, "audience_size": _ON_CITY, "weeks": "That is in the sidebar."}
 
 
 def plain(text: str) -> str:

@@ -4,7 +4,8 @@ from planner.solvers.registry import SOLVERS
 
 DEMAND_HELP = (
     "People (250,000), a share of the audience (40%), rating points (150 TRP) or impressions (2,000,000 impressions). "
-    "Join goals with &, as in 40% & 150 TRP, to ask for frequency too."
+    "Join goals with &, as in 40% & 150 TRP, to ask for frequency too. With several markets, % and TRP hold in each, "
+    "and 40% in Houston is for that one."
 )
 
 

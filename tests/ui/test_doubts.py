@@ -22,7 +22,7 @@ def test_a_doubt_stays_on_the_plan_page_until_it_is_answered_or_confirmed():
     app = App(random_city(0), campaign=True)
     give(app.workspace, GRID)
     app.open("city")
-    app.workspace.work.set_population(300_000)
+    app.workspace.work.set_people(population=300_000)
     app.open("plan")
     assert app.says("markdown", "2 questions about your files")
     assert not any("--" in each.value.replace("\\", "").replace("\u2060", "") for each in app.test.markdown)

@@ -13,7 +13,7 @@ from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.visit import Server, Visit
 from planner.ui.state.workspace import OWN_FILES
 from tests.exposure.test_head_count import feed
-from tests.grid.grids import grid_file
+from tests.grid.grids import CITIES, grid_file, market_grid
 from tests.support import random_city
 from tests.ui.app import App
 
@@ -48,7 +48,8 @@ def test_an_uploaded_grid_asks_for_its_population_and_then_its_audiences_size(tm
     give_billboards(app.workspace, tmp_path, **GRID)
     assert "Give the market population" in texts(app.open("city"))
     app.work = app.workspace.work
-    assert "population. That is on the City page" in texts(app.open("plan"))
+    assert "Give the market population" in texts(app.open("plan"))
+    assert app.test.number_input(key="population")
 
     app.open("city").number_input(key="population").set_value(200_000)
     assert "no impressions for 1 face: U3" in texts(app.run())
@@ -82,7 +83,7 @@ def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, column
     give_billboards(project.workspace, tmp_path, **columns)
     project.workspace.read_uploads()
     work = project.workspace.work
-    work.set_population(300_000)
+    work.set_people(population=300_000)
     work.change(solver="celf", robust=False)
     work.solve()
     work.job.wait(300)
@@ -116,3 +117,42 @@ def test_the_city_page_asks_whether_a_feed_of_newcomers_has_everyone():
     next(each for each in app.test.toggle if each.label == "The data has everyone in its sample").set_value(True)
     app.run()
     assert app.work.cached.exposure(app.work.setup).growth.turnover == 1
+
+
+def give_markets(app, grid):
+    upload = Upload("grid.csv", grid.to_csv(index=False).encode())
+    app.workspace.give(app.workspace.uploads.with_files("billboards", (upload,)))
+    app.open("city")
+    app.work = app.workspace.work
+    app.work.change(solver="celf")
+
+
+def test_suggested_populations_count_only_once_they_are_confirmed():
+    app = App(random_city(0), campaign=True)
+    give_markets(app, market_grid())
+    assert "3 markets cannot be planned without a population" in texts(app.open("plan"))
+    assert app.work.shown is None
+    test = app.press("Use the suggested populations")
+    assert dict(app.work.setup.populations)["Austin"] == 2_307_147
+    assert list(test.dataframe[0].value["market"]) == ["Austin", "Dallas", "Houston"]
+    assert app.press("Next").selectbox(key="map-market").value == "Dallas"
+    for view in VIEWS:
+        assert not app.open("plan", plan_view=view).error
+    assert "metro area Austin-Round Rock" in texts(app.test)
+    assert not app.open("products").error
+
+    app.work.set_people(population=9e6, populations=())
+    assert "3 markets that lie far apart" in texts(app.open("plan"))
+
+
+def test_a_national_inventory_opens_on_a_choice_of_markets():
+    app = App(random_city(0), campaign=True)
+    give_markets(app, market_grid(3, list(CITIES)).assign(Population=lambda grid: 4e6 + grid.index // 3 * 1e5))
+    assert "in 9 markets. Choose those of your brief" in texts(app.open("plan"))
+    assert app.work.shown is None
+    app.test.multiselect(key="markets").set_value(["Dallas", "Lyon"])
+    app.press("Plan these markets")
+    assert [(part.market, part.population) for part in app.work.shown.analysis.markets] == [
+        ("Dallas", 4.1e6),
+        ("Lyon", 4.8e6),
+    ]

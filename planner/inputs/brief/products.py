@@ -23,7 +23,8 @@ from planner.inputs.values.periods import mean_days, period_label
 from planner.inputs.values.text import matching
 from planner.model.doubts import hint
 from planner.model.errors import InputError, listed
-from planner.model.goals import ONLY_ONCE, Goal, split_goal
+from planner.model.goals import ONLY_ONCE, Goal, goal_texts, split_goal, written_goals
+from planner.model.market_goals import joined
 from planner.model.product import Product, check_products
 from planner.model.words import counted
 
@@ -39,7 +40,7 @@ def read_products(
     products = tuple(product for sheet in seen for product in _products(sheet, weeks))
     sheets[0].tally.records = len(products)
     sheets[0].tally.require_records(sheets[0].table.file.name)
-    check_products(products)
+    check_products(joined(products))
     return products, sheets_report(sheets)
 
 
@@ -88,7 +89,7 @@ def _products(sheet: Sheet, weeks: int | None) -> list[Product]:
     names, demands = sheet.texts("product"), _joined_demands(sheet, weeks)
     audiences = [_with_attribute_names(rule) for rule in sheet.texts("audience")]
     budgets, caps = _limits(sheet, "budget", _for_the_flight(sheet, "budget", weeks)), _limits(sheet, "max_slots", 1)
-    rules = [np.where(sheet.blank(rule), "", sheet.texts(rule)) for rule in ("near", "avoid", "formats")]
+    rules = [np.where(sheet.blank(rule), "", sheet.texts(rule)) for rule in ("near", "avoid", "formats", "market")]
     products = []
     for row, *fields in zip(sheet.rows, names, demands, audiences, budgets, caps, *rules, strict=True):
         try:
@@ -176,10 +177,11 @@ def _demands(sheet: Sheet, weeks: int | None) -> list[float | str]:
 
 def _goals(sheet: Sheet, text: str) -> str:
     """`2,000,000 impressions & 12,5 %` with its numbers as Product reads them."""
-    parts = [split_goal(part) for part in text.split("&")]
+    texts, markets = zip(*goal_texts(text), strict=True)
+    parts = list(map(split_goal, texts))
     mark = sheet.decimal_for("demand", [amount for amount, _ in parts])
-    goals = [Goal(number(amount, mark), unit) for amount, unit in parts]
-    return text if any(math.isnan(goal.amount) for goal in goals) else " & ".join(map(str, goals))
+    goals = [Goal(number(amount, mark), unit, market) for (amount, unit), market in zip(parts, markets, strict=True)]
+    return text if any(math.isnan(goal.amount) for goal in goals) else written_goals(goals)
 
 
 def _limits(sheet: Sheet, field: str, times: float) -> list[float | str | None]:

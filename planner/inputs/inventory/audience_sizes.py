@@ -6,15 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from planner.grid.audience_sizes import agreed_size
+from planner.grid.populations import EVERYONE
 from planner.inputs.inventory import figures
 from planner.inputs.matching.sheet import Sheet
-from planner.model.arrays import Floats
+from planner.inputs.report import Tally
+from planner.model.arrays import Floats, Longs
 from planner.model.words import amount
 
-_POPULATION = re.compile(r"(?i)(?<![a-z])((market|target)[ _])?(population|pop|universe)(?![a-z])")
-# Rows whose sizes spread wider than this, from their lower quartile to their upper, are not of one audience.
-_MOST_SPREAD = 1.25
+_POPULATION = re.compile(r"(?i)(?<![a-z])((market|target|dma|cbsa|metro)[ _])?(population|pop|universe)(?![a-z])")
 
 
 def read(sheets: Sequence[Sheet]) -> dict[str, float]:
@@ -28,15 +30,40 @@ def read(sheets: Sequence[Sheet]) -> dict[str, float]:
                 implied[name].extend(_implied(sheet, name, field))
     sizes = {}
     for name in stated:
-        if size := _agreed(stated[name]):
+        if size := agreed_size(stated[name]):
             sizes[name] = size
-        elif size := _agreed(implied[name]):
+        elif size := agreed_size(implied[name]):
             sizes[name] = float(f"{size:.3g}")
             sheets[0].tally.warn(
                 f"By its reach and frequency, {name} has about {amount(sizes[name])} people. "
                 "These are rounded, so give its size if you know it."
             )
     return sizes
+
+
+def by_face(sheets: Sequence[Sheet], sheet_numbers: Longs, rows: Longs) -> dict[str, Floats]:
+    """What these rows say of the size of each audience and of EVERYONE, from which each market gets its own."""
+    sizes = defaultdict[str, Floats](lambda: np.full(len(rows), np.nan))
+    for sheet in sheets:
+        # These figures are only offered, so a question about one must not keep the file's faces off sale.
+        sheet = replace(sheet, tally=Tally(patient=True), held_back=set())
+        own = sheet_numbers == sheet.number
+        for name, found in _by_row(sheet).items():
+            if len(found):
+                sizes[name][own] = found[pd.Index(sheet.rows).get_indexer(pd.Index(rows[own]))]
+    return dict(sizes)
+
+
+def _by_row(sheet: Sheet) -> dict[str, Floats]:
+    found = {EVERYONE: _stated(sheet, EVERYONE)}
+    for field in (field for field in sheet.columns if field.startswith(figures.AUDIENCE)):
+        name = field.removeprefix(figures.AUDIENCE)
+        stated = _stated(sheet, name)
+        if sheet.columns[field] != sheet.columns.get("impressions"):
+            found[name] = stated if len(stated) else _implied(sheet, name, field)
+        elif len(stated):
+            found[EVERYONE] = stated
+    return found
 
 
 def _stated(sheet: Sheet, name: str) -> Floats:
@@ -60,10 +87,3 @@ def _implied(sheet: Sheet, name: str, field: str) -> Floats:
     own = replace(sheet, columns=columns)
     views_at_full_reach = figures.amounts(own, "frequency") * figures.people_or_share(own)[1]
     return figures.amounts(own, "impressions") / np.where(views_at_full_reach > 0, views_at_full_reach, np.nan)
-
-
-def _agreed(sizes: Sequence[float]) -> float | None:
-    if not (known := [size for size in sizes if size >= 1]):
-        return None
-    low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
-    return float(middle) if high <= low * _MOST_SPREAD else None

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from planner.geography.markets import MARKET_HEADER
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
 from planner.inputs.inventory.absurd import doubt_absurd
 from planner.inputs.inventory.currency import currency_of
@@ -17,14 +18,14 @@ from planner.inputs.matching.coordinates import check_degrees, read_places
 from planner.inputs.matching.left_over import doubt_left_over
 from planner.inputs.matching.matched_rows import read_sheets, sheets_report
 from planner.inputs.matching.sheet import Sheet
-from planner.inputs.matching.strays import MEND, is_slip, mended, stray_panels
+from planner.inputs.matching.strays import FAR_POSITION, MEND, is_slip, mended, stray_panels
 from planner.inputs.matching.time_windows import read_windows
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, Tally, choosing_column
 from planner.inputs.tables.source import Source
 from planner.inputs.values.positions import position_faults
 from planner.inputs.values.text import floats, matching
-from planner.model.arrays import Bools, Longs, Texts
+from planner.model.arrays import Bools, Floats, Longs, Texts
 from planner.model.clock import parse_day, window_minutes
 from planner.model.doubts import Answer, Refusal
 from planner.model.errors import InputError, listed
@@ -41,6 +42,7 @@ class Billboards:
     """`currency` is None where the files name none. `rows` says in words where each panel id stands in them.
 
     `files` and `row_numbers` say the same for each panel. `faulty` marks those with a term that could not be read.
+    `stated_sizes` has the size that each panel's row gives to each audience, and under an empty name to its market.
     """
 
     panels: Panels
@@ -51,6 +53,7 @@ class Billboards:
     files: Texts
     row_numbers: Longs
     faulty: Bools
+    stated_sizes: Mapping[str, Floats]
 
 
 def read_billboards(
@@ -103,7 +106,9 @@ def read_billboards(
     files = np.array([sheet.table.file.name for sheet in sheets], dtype=object)[sites["sheet"]]
     where = {each: f"{file}, row {row}" for each, file, row in zip(panels.ids, files, sites["row"], strict=True)}
     report, sizes = sheets_report(sheets, date_order=date_order), audience_sizes.read(sheets)
-    return Billboards(panels, currency, report, where, sizes, files, sites["row"].to_numpy(), _faulty(sites, sheets))
+    places = files, sites["row"].to_numpy()
+    by_face = audience_sizes.by_face(sheets, sites["sheet"].to_numpy(), sites["row"].to_numpy())
+    return Billboards(panels, currency, report, where, sizes, *places, _faulty(sites, sheets), by_face)
 
 
 def _faulty(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> Bools:
@@ -125,11 +130,21 @@ def _placed(sheet: Sheet) -> Sheet:
     cells = {**sheet.content.columns, _LAT: pa.array(places.lat), _LON: pa.array(places.lon)}
     sheet = replace(sheet, content=replace(sheet.content, columns=cells))
     strays = {} if sheet.options.keep_strays else stray_panels(places)
+    if FAR_POSITION in strays:
+        strays[FAR_POSITION] &= ~_in_markets_of_their_own(sheet, strays[FAR_POSITION])
 
     def answers(cause: str) -> list[Answer]:
         return [MEND] if is_slip(cause) else [Answer("Keep them", "keep_strays")] if cause in strays else []
 
     return sheet.without_doubtful(strays | position_faults(*places), answers)
+
+
+def _in_markets_of_their_own(sheet: Sheet, far: Bools) -> Bools:
+    """A small market may lie far from all the others, and its faces are then no strays."""
+    if not (header := next(filter(MARKET_HEADER.fullmatch, sheet.unmatched), None)):
+        return np.zeros(len(sheet), dtype=bool)
+    names = sheet.under(header).to_numpy(zero_copy_only=False)
+    return np.asarray(~np.isin(names, ["", *set(names[~far])]))
 
 
 def _check_priced_alike(sheets: Sequence[Sheet]) -> None:

@@ -6,15 +6,19 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from planner.model.arrays import Longs
 from planner.model.plan import Plan
 from planner.outputs.charts.style import figure, hover
 from planner.outputs.map_marks import ZONE_COLOURS, frame, outline_rings, plan_marks, zone_rings
 
 
-def site_map(plan: Plan, colours: Sequence[str]) -> Any:
-    """`colours` has one for each owner."""
+def site_map(plan: Plan, colours: Sequence[str], framed: Longs | None = None) -> Any:
+    """`colours` has one for each owner. The view holds the `framed` faces, or else all that are bought."""
     city, marks = plan.problem.city, plan_marks(plan, colours)
-    west, south, east, north = frame(city, marks["panel"].to_numpy())
+    west, south, east, north = frame(city, marks["panel"].to_numpy() if framed is None else framed)
+    span = max(east - west, north - south)
+    near = (abs(city.panels.lon - (west + east) / 2) < span) & (abs(city.panels.lat - (south + north) / 2) < span)
+    marks = marks[near[marks["panel"]]]
     pen_up = [math.nan, math.nan]
     land = [point[:2] for ring in outline_rings(city.outline) for point in [*ring, pen_up]]
     traces = [
@@ -28,8 +32,8 @@ def site_map(plan: Plan, colours: Sequence[str]) -> Any:
             hoverinfo="skip",
         ),
         go.Scatter(
-            x=city.panels.lon,
-            y=city.panels.lat,
+            x=city.panels.lon[near],
+            y=city.panels.lat[near],
             mode="markers",
             marker={"size": 3, "color": "#BFC4CB"},
             hoverinfo="skip",

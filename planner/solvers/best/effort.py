@@ -44,9 +44,8 @@ class Effort:
         if options.time_limit_s is None:
             one_pass = pass_work(instance)
             usual = max(EFFORT.default_s * WORK_PER_S, min(EFFORT.usual_passes * one_pass, EFFORT.long_s * WORK_PER_S))
-            self.left = max(
-                usual * (EFFORT.share_from_a_start if len(instance.start) else 1), EFFORT.fewest_passes * one_pass
-            )
+            share = options.effort * (EFFORT.share_from_a_start if len(instance.start) else 1)
+            self.left = max(usual * share, EFFORT.fewest_passes * one_pass)
         else:
             self.left = min(options.time_limit_s * EFFORT.share_of_limit * WORK_PER_S, 1e18)
         self._total, self._options, self._abandoned, self._done = self.left, options, False, 0.0

@@ -2,18 +2,20 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
 from planner.analysis.breakdown import NOT_STATED
-from planner.grid.assumed_frequency import USUAL_FREQUENCY, default_frequency
-from planner.grid.audiences import narrower, whole_market
+from planner.grid.assumed_frequency import default_frequency
+from planner.grid.audiences import narrower
 from planner.grid.city import GridCity
 from planner.model.settings import MOST_FREQUENCY
 from planner.model.words import amount, brief, counted
 from planner.outputs.results import Column
+from planner.ui.city.markets import markets
 from planner.ui.city.overview import panel_map
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
@@ -29,16 +31,19 @@ _UNCOUNTED = {"billboard_id": Column("Face", "text", ""), "row": Column("Where",
 
 
 def grid_overview(work: CityWork, city: GridCity) -> None:
+    city = cast(GridCity, work.planned_city)
+    with st.container(border=True):
+        markets(work)
     left, right = panes("city", [3, 2])
     with left:
-        panel_map(city, dot_px=3.5)
+        panel_map(city, dot_px=3.5, framed=city.sizes.faces)
         st.caption("Orange dots are the vendors' faces. A grid has no movements to draw.")
     with right:
         _sizes(work, city)
         _figures(city)
     if city.description:
         st.markdown(plain(city.description))
-    if len(ids := city.panels.ids[~city.counted]):
+    if len(ids := city.panels.ids[city.planned & ~city.counted]):
         with st.expander(f"{counted(len(ids), 'face')} with no impressions", icon=":material/warning:"):
             table(pd.DataFrame({"billboard_id": ids, "row": [city.rows[each] for each in ids]}), _UNCOUNTED)
 
@@ -46,29 +51,24 @@ def grid_overview(work: CityWork, city: GridCity) -> None:
 def _sizes(work: CityWork, city: GridCity) -> None:
     terms, given = city.panels.terms, dict(work.setup.exposure.audience_sizes)
     people = {"min_value": 1.0, "value": None, "step": 100_000.0, "format": "%.0f"}
-    everyone = next(iter(whole_market(terms)), "")
-    st.number_input(
-        "Market population",
-        placeholder=amount(city.population) if city.population else "Needed for reach and TRP",
-        help=plain(f"The people whom the vendors count impressions among{f': {everyone}' if everyone else ''}."),
-        **people,  # type: ignore[call-overload]
-        **controlled("population", work.setup.population, work.set_population),
-    )
     for name in narrower(terms):
         stated = city.audience_sizes.get(name)
+        by_market = len(city.sizes.offered) > 1 and name in city.stated_sizes
         st.number_input(
-            plain(f"People in {name}"),
-            placeholder=f"{amount(stated)}, by the grid" if stated else "Needed for its reach % and TRP",
+            plain(f"People in {name}") + ", in all the markets" * (len(city.markets) > 1),
+            placeholder="By the grid"
+            if by_market
+            else f"{amount(stated)}, by the grid"
+            if stated
+            else "Needed for its reach % and TRP",
             **people,  # type: ignore[call-overload]
             **controlled(f"size-{name}", given.get(name), partial(_set_size, work, name)),
         )
     _frequencies(work, city)
     with st.container():
-        if work.setup.population or city.population:
+        if not work.lacks_markets:
             with shown_errors():
                 work.cached.exposure(work.setup)
-        else:
-            st.info("Give the market population, and this grid can be planned.", icon=":material/groups:")
 
 
 def _set_size(work: CityWork, name: str, size: float | None) -> None:
@@ -81,8 +81,7 @@ def _frequencies(work: CityWork, city: GridCity) -> None:
     if not city.lacks_reach.any():
         return
     given = dict(work.setup.exposure.frequencies)
-    population = work.setup.population or city.population
-    usual = default_frequency(city.with_population(population))[0] if population else USUAL_FREQUENCY
+    usual = default_frequency(city)[0]
 
     def box(label: str, format_name: str, default: float, help_text: str | None = None) -> None:
         link = controlled(
@@ -113,13 +112,15 @@ def _with(pairs: tuple[tuple[str, float], ...], name: str, number: float | None)
 def _figures(city: GridCity) -> None:
     terms = city.panels.terms
     figures = {
-        "Faces": f"{len(city.panels):,}",
-        "Impressions a week": brief(float(np.nansum(terms.impressions))),
+        "Faces": f"{city.planned.sum():,}",
+        "Impressions a week": brief(float(np.nansum(terms.impressions[city.planned]))),
         "With impressions": f"{city.counted.sum():,}",
         "With reach or frequency": f"{(city.counted & city.states_reach).sum():,}",
     }
     for column, (label, figure) in zip([*st.columns(2), *st.columns(2)], figures.items(), strict=True):
         column.metric(label, figure)
-    vendor = pd.Series([name or NOT_STATED for name in terms.vendor], name="vendor")
-    by_vendor = pd.Series(terms.impressions).groupby(vendor).agg(faces="size", impressions="sum").reset_index()
+    vendor = pd.Series([name or NOT_STATED for name in terms.vendor[city.planned]], name="vendor")
+    by_vendor = (
+        pd.Series(terms.impressions[city.planned]).groupby(vendor).agg(faces="size", impressions="sum").reset_index()
+    )
     table(by_vendor, _VENDORS, height=min(38 + 35 * len(by_vendor), 213))

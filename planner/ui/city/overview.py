@@ -6,6 +6,7 @@ import streamlit as st
 
 from planner.exposure.density import FEWEST_PEOPLE, records_by_hour
 from planner.kinds.data_warnings import churn_warning, data_length
+from planner.model.arrays import Longs
 from planner.model.city import City
 from planner.outputs.charts.flight import days_chart
 from planner.outputs.charts.schedule import hours_chart
@@ -46,14 +47,14 @@ def overview(work: CityWork) -> None:
         st.warning(plain(warning), icon=":material/groups:")
 
 
-def panel_map(city: City, cells: pd.DataFrame | None = None, dot_px: float = 1.8) -> None:
+def panel_map(city: City, cells: pd.DataFrame | None = None, dot_px: float = 1.8, framed: Longs | None = None) -> None:
     """`cells` are where people go."""
     looks = {"get_radius": dot_px, "get_fill_color": [*rgb(COLOURS[1]), 230]}
     layers = [] if cells is None else [density_layer(city, cells)]
     layers.append(panel_layer(city, np.arange(len(city.panels)), "panels", **looks))
     alt = "Map of the faces" if cells is None else "Map of the faces and of where people go"
-    with st.container(key=f"city-map-{city.panels.digest[:12]}"):
-        st.pydeck_chart(deck(city, layers, _HEIGHT), height=_HEIGHT, alt=alt)
+    with st.container(key=f"city-map-{city.panels.digest[:12]}-{hash(city.chosen_markets)}"):
+        st.pydeck_chart(deck(city, layers, _HEIGHT, framed), height=_HEIGHT, alt=alt)
 
 
 def credit_lines(work: CityWork) -> None:

@@ -27,7 +27,7 @@ _COLUMNS = {
     "market": Column("Market", "text", ""),
     "doubts": Column("Questions", "text", ""),
 }
-_FILTERS = {"vendor": "Vendors", "format": "Formats", "status": "Status", "plan": "In the plan"}
+_FILTERS = {"market": "Markets", "vendor": "Vendors", "format": "Formats", "status": "Status", "plan": "In the plan"}
 _MARKED = {"Edited": "edits", "In question": "doubts"}
 _IN_PLAN, _OTHERS, _CHOSEN = [0, 114, 178], [128, 136, 148, 150], [255, 64, 160]
 
@@ -40,6 +40,8 @@ def filtered(faces: FaceList) -> pd.DataFrame:
             kept &= (rows["billboard_id"] + " " + rows["name"]).str.contains(text, case=False, regex=False).to_numpy()
         for column, label in _FILTERS.items():
             choices = sorted(set(rows[column]) - {""})
+            if column == "market" and len(choices) < 2:
+                continue
             if wanted := st.multiselect(label, choices, placeholder="All", select_all=False, key=f"faces-{column}"):
                 kept &= rows[column].isin(wanted).to_numpy()
         for mark in st.multiselect("Only those", _MARKED, placeholder="All", select_all=False, key="faces-marked"):

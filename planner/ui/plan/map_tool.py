@@ -1,27 +1,33 @@
 """The plan's map, with its filters."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
+from planner.analysis.plan_analysis import MarketAnalysis, PlanAnalysis
 from planner.exposure.density import FEWEST_PEOPLE
 from planner.kinds.registry import kind_of
 from planner.model.arrays import Longs
+from planner.model.markets import NOT_PLANNED
 from planner.model.plan import Plan
 from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import legend_html
 from planner.ui.maps import deck, density_layer, marks_layer, panel_layer, place_layer, zone_layer, zoom_for
 from planner.ui.plan.colours import Colours
 from planner.ui.state.city_work import CityWork
+from planner.ui.widgets import controlled
 
 _HEIGHT = 560
+_MARKET, _ALL_MARKETS = "market on the map", "(All markets)"
 
 
-def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
-    problem, city = plan.problem, plan.problem.city
+def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
+    plan, problem, city = analysis.plan, analysis.plan.problem, analysis.plan.problem.city
+    market = _market_picker(analysis)
     audiences = {product.name: product.audience for product in problem.products}
     bought = np.unique(problem.exposure.inventory.panel(plan.keys))
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-filters"):
@@ -55,7 +61,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         "chosen": (_numbers(plan, [work.panel] if work.panel else []), [255, 64, 160], 17),
     }
     places, whole_city = problem.used_places, st.session_state.get("map-whole", False)
-    framed = None if whole_city else bought
+    framed = _framed(plan, market, whole_city)
     layers = [
         zone_layer(problem),
         panel_layer(city, others, "others", get_radius=2, get_fill_color=[128, 136, 148, 120]),
@@ -80,7 +86,7 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
-    key = f"map-{city.panels.digest[:12]}-{whole_city}"
+    key = f"map-{city.panels.digest[:12]}-{whole_city}-{market and market.market}-{hash(city.chosen_markets)}"
 
     def clicked() -> None:
         picked = st.session_state[key].selection.objects
@@ -107,6 +113,36 @@ def plan_map(work: CityWork, plan: Plan, colours: Colours) -> None:
         ),
     }
     st.caption(" ".join(sentence for sentence, holds in said.items() if holds))
+
+
+def _market_picker(analysis: PlanAnalysis) -> MarketAnalysis | None:
+    """The market that the map shows. None for all of them."""
+    if len(analysis.markets) < 2:
+        return None
+    parts: dict[str, MarketAnalysis | None] = {part.market: part for part in analysis.markets}
+    names = list(parts | {_ALL_MARKETS: None})
+    now = st.session_state.get(_MARKET) if st.session_state.get(_MARKET) in names else names[0]
+
+    def go(name: str) -> None:
+        st.session_state[_MARKET] = name
+
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        st.selectbox("Market on the map", names, **controlled("map-market", now, go))
+        for label, icon, step in (("Previous", "chevron_left", -1), ("Next", "chevron_right", 1)):
+            to = names[(names.index(str(now)) + step) % len(names)]
+            st.button(label, key=f"market-{label}", icon=f":material/{icon}:", on_click=partial(go, to))
+    return parts.get(str(now))
+
+
+def _framed(plan: Plan, market: MarketAnalysis | None, whole: bool) -> Longs | None:
+    """The faces that the view must hold: those bought, or with `whole` all that the markets have."""
+    markets = plan.problem.city.markets
+    bought = market.panels if market else np.unique(plan.problem.exposure.inventory.panel(plan.keys))
+    if len(bought) and not whole:
+        return bought
+    if not (markets.named or markets.others):
+        return None
+    return np.flatnonzero(markets.face_names == market.market if market else markets.of_face != NOT_PLANNED)
 
 
 def _numbers(plan: Plan, ids: Sequence[str]) -> Longs:

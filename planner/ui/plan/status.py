@@ -11,6 +11,7 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.model.words import brief, counted
 from planner.outputs.headlines import Headline, headlines
+from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
 from planner.outputs.results import written
 from planner.solvers.registry import SOLVERS
 from planner.ui.changes import changes_table
@@ -18,7 +19,7 @@ from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import message, plain, without_flags
-from planner.ui.widgets import action, redraw, watch
+from planner.ui.widgets import action, redraw, table, watch
 
 _FIRST_PLAN_S = 1.0
 _NEXT_STAGE_S = 2.0
@@ -82,6 +83,13 @@ def figures(work: CityWork, shown: Result) -> None:
             with st.container(border=True, gap=None, height="stretch"):
                 st.metric(each.label, plain(each.figure), delta, colour, help=each.meaning)
                 st.caption(plain(each.note))
+
+
+def market_lines(analysis: PlanAnalysis) -> None:
+    with st.container():
+        if len(analysis.markets) > 1:
+            rows = markets_table(analysis)
+            table(rows, MARKET_COLUMNS, analysis.plan.problem.city.currency, height=min(38 + 35 * len(rows), 318))
 
 
 def await_next_stage(work: CityWork, shown: Result) -> None:

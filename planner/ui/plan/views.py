@@ -18,6 +18,7 @@ from planner.outputs.buy_tables import buy_list
 from planner.outputs.charts.flight import budget_chart, frequency_chart, group_chart, weekly_chart
 from planner.outputs.charts.products import cost_chart, curve_chart, reach_chart, satisfaction_chart
 from planner.outputs.charts.schedule import schedule_chart, spend_chart
+from planner.outputs.market_tables import PRODUCT_COLUMNS, products_by_market
 from planner.outputs.palette import legend_html
 from planner.outputs.results import (
     BUY_COLUMNS,
@@ -42,7 +43,7 @@ def product_charts(plan: Plan, colours: Colours) -> None:
 
 def reach(analysis: PlanAnalysis, colours: Colours) -> None:
     plan, names = analysis.plan, [result.product for result in analysis.plan.products]
-    choices = list(filter(None, audience_choices(plan.problem.city.people)))
+    choices = list(filter(None, audience_choices(plan.problem.city.people))) if analysis.kind.has_people else []
     with st.container(horizontal=True):
         product = names.index(st.selectbox("Of the product", names, width=260, key="reach-of"))
         attribute = st.selectbox("By group", choices, width=200, key="reach-by") if choices else None
@@ -67,6 +68,9 @@ def all_figures(analysis: PlanAnalysis, _: Colours) -> None:
     for title, columns in result_tables(analysis).items():
         st.markdown(f"**{plain(title)}**")
         table(rows, columns, city.currency)
+    if len(analysis.markets) > 1:
+        st.markdown(f"**{plain(f'Products by market ({analysis.period})')}**")
+        table(products_by_market(analysis), PRODUCT_COLUMNS, city.currency)
     if not analysis.plan.problem.goals.plain:
         st.markdown(f"**{plain(f'Goals ({analysis.period})')}**")
         table(goals_table(analysis.plan), GOAL_COLUMNS)
@@ -123,8 +127,19 @@ def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
     plan, currency = analysis.plan, analysis.plan.problem.city.currency
     names = [result.product for result in plan.products]
     number = names.index(st.selectbox("Price the reach of", names, width=320))
+    market, result = "", plan.products[number]
+    if plan.by_market is not None:
+        parts = {
+            part.market: part
+            for part, size in zip(analysis.markets, plan.problem.market_sizes[number], strict=True)
+            if size
+        }
+        if not parts:
+            return
+        market = st.selectbox("In the market", list(parts), width=320)
+        result = parts[market].plan.result_of(result.product)
     with st.spinner("Pricing each point of reach…"):
-        curve, result = reach_curve(plan, number), plan.products[number]
+        curve = reach_curve(plan, number, market)
     ahead = curve.loc[curve["reach"] <= result.influence, "cost_of_next_point"].dropna()
     if len(ahead):
         st.markdown(plain(f"From here, one more point of reach costs about {money(ahead.iloc[-1], currency)}."))

@@ -11,6 +11,7 @@ from planner.model.audience import VISITS, Clause, parse_audience, write_audienc
 from planner.model.errors import InputError
 from planner.model.places import set_names
 from planner.model.problem import places_in
+from planner.ui.products.market_goals import market_goals
 from planner.ui.products.placement import placement, zone_picker
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.product_rows import ProductRow, unused_name
@@ -54,6 +55,7 @@ def builder(work: CityWork) -> None:
         rest = work.product_rows[:row] + work.product_rows[row + 1 :]
         st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
     (_audience if work.kind.has_people else _named_audience)(work, row)
+    market_goals(work, row)
     placement(work, row)
 
 

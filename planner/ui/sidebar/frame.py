@@ -8,6 +8,7 @@ import streamlit as st
 
 from planner.model.flight import MOST_WEEKS
 from planner.solvers.registry import solvers_for
+from planner.ui.city.markets import market_choice
 from planner.ui.sidebar.choice import choice_of
 from planner.ui.sidebar.details import exposure_settings, solver_options
 from planner.ui.sidebar.rules import rule_count, rules
@@ -33,6 +34,7 @@ def sidebar(workspace: Workspace, page: str) -> None:
         st.caption("Experiments always use the paper's model, with products that are generated for them.")
     else:
         _flight(work)
+        market_choice(work, "sidebar")
         _budget(work)
         _solver(work)
     if page == "Plan":

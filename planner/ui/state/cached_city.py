@@ -9,7 +9,7 @@ from planner.exposure.build import build_exposure
 from planner.exposure.density import density, footprint
 from planner.inputs.city import Loaded
 from planner.model.audience import Clause
-from planner.model.city import Footprint
+from planner.model.city import City, Footprint
 from planner.model.exposure import Exposure
 from planner.model.places import Place
 from planner.model.problem import audience_in
@@ -24,14 +24,21 @@ class CachedCity:
         self.reports = loaded.reports
 
         @lru_cache(maxsize=3)
-        def built(setup: Setup) -> Exposure:
-            return build_exposure(setup.applied_to(city), setup.exposure)
+        def applied(setup: Setup) -> City:
+            return setup.applied_to(city)
 
-        self._built = built
+        @lru_cache(maxsize=3)
+        def built(setup: Setup) -> Exposure:
+            return build_exposure(applied(setup), setup.exposure)
+
+        self._applied, self._built = applied, built
         self._density = lru_cache(maxsize=8)(self._cells)
 
+    def city_for(self, setup: Setup) -> City:
+        return self._applied(setup.for_exposure)
+
     def exposure(self, setup: Setup) -> Exposure:
-        return self._built(Setup((), setup.exposure, setup.population))
+        return self._built(setup.for_exposure)
 
     def density(
         self, audience: str = "", population: float | None = None, places: tuple[Place, ...] = ()

@@ -15,9 +15,11 @@ from planner.inputs.report import Report
 from planner.inputs.tables.source import Upload
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_for
+from planner.model.city import City
 from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
 from planner.model.identity import SavedFace, ids_now, saved_faces
+from planner.model.market_goals import joined
 from planner.model.placement import stand_ins
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
@@ -31,6 +33,7 @@ from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
 from planner.ui.state.following import MENDED, NewIds, Unmended, rules_following
 from planner.ui.state.job import Job
+from planner.ui.state.market_choices import awaits_choice, is_national, lacks_population
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.snapshot import KeptPlan, KeptWork
 from planner.ui.state.stages import Result, check_stages, mend_stages, plan_stages
@@ -52,6 +55,8 @@ class CityWork:
         """
         self.cached, self.city = cached, cached.city
         self.setup: Setup = first_setup(cached.city, earlier.setup if earlier else None)
+        if earlier and is_national(self.city) and not is_national(earlier.city):
+            self.change(population=None)  # it was that of one market
         self.product_rows: list[ProductRow] = earlier.product_rows if earlier else []
         before = kept or earlier
         self.brief_doubts: tuple[Doubt, ...] = before.brief_doubts if before else ()
@@ -146,7 +151,9 @@ class CityWork:
     def doubts(self) -> tuple[Doubt, ...]:
         """All that the user has yet to settle: about the city's files, the products and the places."""
         simulated = stand_ins(self.city, self.setup.places, self.setup.products)
-        return unsettled((*self.city.doubts, *self.brief_doubts, *simulated), self.accepted)
+        return unsettled(
+            (*self.city.doubts, *self.brief_doubts, *simulated, *self.planned_city.market_doubts), self.accepted
+        )
 
     def accept(self, doubt: Doubt) -> None:
         """The user says that it was read rightly. Nothing needs reading or solving again."""
@@ -169,7 +176,20 @@ class CityWork:
     @property
     def caveats(self) -> tuple[str, ...]:
         """The city's caveats, at the population that the user chose."""
-        return self.setup.applied_to(self.city).caveats
+        return self.planned_city.caveats
+
+    @property
+    def planned_city(self) -> City:
+        """With the populations and the markets that the user chose, if it can take them."""
+        try:
+            return self.cached.city_for(self.setup)
+        except InputError:  # the Plan page names the fault
+            return self.city
+
+    @property
+    def lacks_markets(self) -> bool:
+        """Whether the user has yet to choose markets, or to give a population."""
+        return awaits_choice(self.city, self.setup) or lacks_population(self.planned_city)
 
     @property
     def currency(self) -> str:
@@ -203,10 +223,10 @@ class CityWork:
         if ready:
             self._take_ready_products()
 
-    def set_population(self, population: float | None) -> None:
-        """Products that the user never edited are made again, since what a grid can reach depends on the population."""
+    def set_people(self, **choices: Any) -> None:
+        """Change populations or markets. Products that were never edited are made again to suit them."""
         ready = self.has_ready_products
-        self.change(population=population)
+        self.change(**choices)
         if ready:
             self._take_ready_products()
 
@@ -218,15 +238,17 @@ class CityWork:
             self.change(budget=budget, aim="balanced" if self.setup.budget is None else self.setup.aim)
 
     def _take_ready_products(self) -> None:
-        try:
-            self._ready = ready_products(self.cached.exposure(self.setup))
-        except InputError:  # the Plan page names the fault
-            self._ready = self.city.products
+        self._ready = self.city.products
+        if not awaits_choice(self.city, self.setup):
+            with suppress(InputError):  # the Plan page names the fault
+                self._ready = ready_products(self.cached.exposure(self.setup))
         self.set_products(self._ready)
 
     def problem(self) -> Problem:
         """The problem that the current choices make. Raises InputError if the product table has a fault."""
         check_products([typed.product() for typed in self.product_rows])
+        if awaits_choice(self.city, self.setup):
+            raise InputError("These faces are in many markets. Choose those to plan, on the City page.")
         return self.setup.problem(self.cached.exposure(self.setup))
 
     def change(self, **choices: Any) -> None:
@@ -243,7 +265,7 @@ class CityWork:
         self.change(sharing=sharing, solver=solver)
 
     def set_products(self, products: Sequence[Product]) -> None:
-        self.set_product_rows([ProductRow.of(product) for product in products])
+        self.set_product_rows([ProductRow.of(product) for product in joined(products)])
 
     @contextmanager
     def replacing(self) -> Iterator[None]:

@@ -7,6 +7,7 @@ from planner.kinds.registry import kind_for
 from planner.model.city import City
 from planner.model.settings import ExposureSettings
 from planner.planning.setup import Setup
+from planner.ui.state.market_choices import with_markets_of
 
 FIRST_WEEKS = 4
 _LEAD_DAYS = 28
@@ -15,6 +16,7 @@ _LEAD_DAYS = 28
 def first_setup(city: City, earlier: Setup | None = None) -> Setup:
     """A setup with no products: a robust campaign, or the `earlier` choices without those that this city rules out."""
     setup = earlier or Setup((), ExposureSettings().for_flight(FIRST_WEEKS, first_start()), robust=True)
+    setup = with_markets_of(city, setup)
     # What the user said about who is in the sample was about the earlier data.
     settings, avails = replace(setup.exposure, same_people=False), city.panels.avails
     if city.thinning:

@@ -7,6 +7,7 @@ from typing import Self
 
 from planner.model.city import City
 from planner.model.errors import InputError
+from planner.model.goals import written_goals
 from planner.model.placement import closed_panels
 from planner.model.places import Place
 from planner.model.problem import audience_in, places_in
@@ -32,7 +33,7 @@ class ProductRow:
 
     @classmethod
     def of(cls, product: Product) -> Self:
-        demand = product.demand if isinstance(product.demand, str) else f"{product.demand:.15g}"
+        demand = written_goals(product.goals)
         rules = product.near, product.avoid, product.formats
         return cls(product.name, demand, product.audience, product.budget, product.max_slots, *rules, product.name)
 

@@ -93,7 +93,7 @@ def _to_edit(before: Result | None, problem: Problem, setup: Setup) -> Plan | No
 def _result(setup: Setup, plan: Plan, stage: Literal["quick", "unchecked", "final"], name: str = "") -> Result:
     analysis = PlanAnalysis(plan, setup.options, name)
     # Worked out here, so that the page never waits for them.
-    _ = analysis.measures, analysis.total
+    _ = analysis.measures, analysis.total, [part.total for part in analysis.markets]
     if stage == "final":
         _ = analysis.remarks
     return Result(setup, analysis, stage)
