@@ -94,14 +94,18 @@ def largest_plan(truth: Problem) -> int:
     return faces
 
 
-def trials(window: Window, stated: bool, solver: str, seed: int) -> Iterator[dict[str, object]]:
-    """With no reach `stated`, the planner gives the grid's true mean frequency for every face."""
+def trials(window: Window, stated: bool, solver: str, seed: int, placed: bool = True) -> Iterator[dict[str, object]]:
+    """With no reach `stated`, the planner gives the grid's true mean frequency for every face.
+
+    Unless the faces are `placed`, the same plans are estimated without their positions.
+    """
     weeks, window = min(4, window.weeks), replace(window, city=sold_whole(window.city))
     truth = Problem(window.truth(0, weeks), EVERYONE)
     grid = grid_of(campaign(truth.city, 1))
     problem = grid_problem(grid, weeks, None if stated else grid["impressions"].sum() / grid["reach"].sum())
+    judged = problem if placed else grid_problem(grid.drop(columns=["lat", "lon"]), weeks)
     for kind, keys in plans_of(problem, largest_plan(truth), solver, seed):
-        estimate, true = scored(problem, keys).products[0], scored(truth, keys).products[0].influence
+        estimate, true = scored(judged, keys).products[0], scored(truth, keys).products[0].influence
         low, high = estimate.expected_interval or (0, 0)
         yield {"kind": kind, "ratio": estimate.influence / true, "inside": low <= true <= high}
 
@@ -138,9 +142,9 @@ def main() -> None:
 
     def rows() -> Iterator[list[str]]:
         for data in data_sets(arguments):
-            for stated in (True, False):
-                table = pd.DataFrame(trials(data.windows[-1], stated, arguments.solver, arguments.seed))
-                yield [*data.label, "yes" if stated else "no", *summary(table)]
+            for label, stated, placed in (("yes", True, True), ("no", False, True), ("yes, no positions", True, False)):
+                table = pd.DataFrame(trials(data.windows[-1], stated, arguments.solver, arguments.seed, placed))
+                yield [*data.label, label, *summary(table)]
 
     print_markdown(["Case", "Geopath", "Ours", "Ours ÷ theirs", "Our range"], geopath_rows())
     print()

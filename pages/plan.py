@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from planner.ui.city.figures import ways_to_plan
 from planner.ui.city.markets import markets
 from planner.ui.doubts import open_doubts, unread_files
 from planner.ui.inventory.notices import edits_in_force, news
@@ -11,7 +12,8 @@ from planner.ui.plan.handover import handover
 from planner.ui.plan.map_tool import plan_map
 from planner.ui.plan.panel import panel_details, panel_picker
 from planner.ui.plan.status import await_next_stage, figures, findings, market_lines, refresh, status
-from planner.ui.plan.views import VIEWS, product_charts
+from planner.ui.plan.views import product_charts, views_of
+from planner.ui.products.cover import points_to_cover
 from planner.ui.widgets import heading, messages, panes
 
 workspace = enter()
@@ -30,9 +32,13 @@ with st.container(horizontal=True, vertical_alignment="center"):
     handover(workspace)
 messages()
 with st.container():
-    if work.lacks_markets:
+    if work.lacks_figures:
+        ways_to_plan(work)
+    elif work.lacks_points:
+        points_to_cover(workspace)
+    elif work.lacks_markets:
         markets(work)
-status(work, "" if work.lacks_markets else fault)
+status(work, "" if work.lacks_figures or work.lacks_points or work.lacks_markets else fault)
 
 if shown:
     figures(work, shown)
@@ -55,7 +61,8 @@ if shown:
             product_charts(plan, colours)
         else:
             panel_details(work, plan, panel)
-    for tab, view in zip(st.tabs(list(VIEWS), key="plan-view", on_change="rerun"), VIEWS.values(), strict=True):
+    views = views_of(shown.analysis)
+    for tab, view in zip(st.tabs(list(views), key="plan-view", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
                 view(shown.analysis, colours)

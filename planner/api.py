@@ -15,6 +15,7 @@ from planner.exposure.build import build_exposure
 from planner.inputs import city as city_files
 from planner.inputs.brief import plans
 from planner.inputs.brief import products as product_files
+from planner.inputs.brief.cover import cover_named
 from planner.inputs.brief.places import read_places
 from planner.inputs.description import remarks
 from planner.inputs.read_options import DateOrder, ReadOptions
@@ -94,7 +95,7 @@ def build_problem(
     city: City,
     products: Iterable[Product] | None = None,
     *,
-    radius_m: float = 100,
+    radius_m: float | None = None,
     slot_minutes: int = 60,
     cycle: Cycle = "day",
     chances: Chances | None = None,
@@ -114,6 +115,9 @@ def build_problem(
     frequency: float | Mapping[str, float] | None = None,
     same_people: bool = False,
     markets: Iterable[str] = (),
+    impressions: float | Mapping[str, float] | None = None,
+    noticed: float | None = None,
+    cover: File | None = None,
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
@@ -131,24 +135,32 @@ def build_problem(
     `same_people` says that the data has everyone in its sample, so that a longer flight brings no new people.
 
     For a grid of several markets, `population` gives each its own, as in `{"Houston": 5_400_000}`, and `markets` are
-    the only ones to plan.
+    the only ones to plan. `impressions` are the weekly ones of faces that state none, given like `frequency`, and
+    `noticed` is the share of a traffic count that is taken for impressions.
+
+    `cover` asks for coverage of a file's points, a set of places or `"us-zip"`, in a campaign of 4 weeks by default.
+    `radius_m` is 800 for that, and otherwise 100.
     """
     market = city.for_people(population, [markets] if isinstance(markets, str) else list(markets))
-    slots = {"radius_m": radius_m, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths}
-    vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
-    frequencies = frequency if isinstance(frequency, Mapping) else {} if frequency is None else {"": frequency}
-    flight = {"weeks": weeks, "start": start, "frequencies": frequencies, "same_people": same_people}
-    settings = ExposureSettings.of(chances, **slots, **vendors, **flight)
     doubts = list[Doubt]()
     if isinstance(places, str | os.PathLike):
         places, report = read_places(places)
         _warn_of([report])
         doubts += report.unsettled
-    exposure = build_exposure(market, settings)
+    added, points = tuple(places), None
+    if cover is not None:
+        points, reports = cover_named(cover, radius_m, city, added)
+        _warn_of(reports)
+        doubts += [doubt for each in reports for doubt in each.unsettled]
+    seen_from = {} if points or radius_m is None else {"radius_m": radius_m}
+    slots = {**seen_from, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths, "cover": points}
+    vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
+    missing = {"frequencies": _by_format(frequency), "impressions": _by_format(impressions), "noticed": noticed}
+    flight = {"weeks": weeks, "start": start, "same_people": same_people}
+    exposure = build_exposure(market, ExposureSettings.of(chances, **slots, **vendors, **missing, **flight))
     wanted = ready_products(exposure) if products is None else tuple(products)
-    added = tuple(places)
-    doubts += [*stand_ins(city, added, wanted), *market.market_doubts]
-    for doubt in market.market_doubts:
+    doubts += [*stand_ins(city, added, wanted), *exposure.city.market_doubts]
+    for doubt in exposure.city.market_doubts:
         warnings.warn(str(doubt), stacklevel=2)
     rules = sharing, budget, tuple(locks), exclusions or Exclusions(), aim, added
     return Problem(exposure, wanted, *rules, tuple(doubts))
@@ -196,6 +208,10 @@ def plan_summary(plan: Plan, by: str | None = None) -> dict[str, Any]:
 def write_plan(plan: Plan, file: File) -> None:
     """The extension picks the format: `.csv`, `.xlsx`, `.html`, `.geojson`, `.zip` (orders) or `.json` (scenario)."""
     write_export(PlanAnalysis(plan), Path(file))
+
+
+def _by_format(given: float | Mapping[str, float] | None) -> Mapping[str, float]:
+    return given if isinstance(given, Mapping) else {} if given is None else {"": given}
 
 
 def _warn_of(reports: Iterable[Report]) -> None:

@@ -39,7 +39,7 @@ class Attainable:
         if not self.sampled:
             return "Nobody fits this audience"
         if not self.possible:
-            return "Demand is above what all faces reach"
+            return "Demand is above what all the faces can give"
         return f"Only {self.sampled} sampled people" if self.thin else ""
 
 

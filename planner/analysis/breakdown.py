@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from planner.kinds.kind import Breakdown
+from planner.kinds.registry import kind_of
 from planner.model.arrays import Floats, Longs, Texts
 from planner.model.clock import DAY_MINUTES
 from planner.model.plan import Plan
@@ -82,6 +83,8 @@ def cost_by_vendor(plan: Plan) -> pd.DataFrame:
     exposure, panel = plan.problem.exposure, plan.problem.exposure.inventory.panel(plan.keys)
     slots = pd.DataFrame(exposure.cost_parts(plan.keys)._asdict())
     slots = slots.assign(cost=slots.sum(axis=1), impressions=exposure.of_rows(exposure.impressions, plan.keys))
+    if not kind_of(plan.problem).has_impressions:
+        slots = slots.drop(columns="impressions")
     vendor = pd.Series([name or NOT_STATED for name in exposure.city.panels.terms.vendor[panel]], dtype="str")
     table = slots.groupby(vendor).sum()
     table.insert(0, "faces", pd.Series(panel).groupby(vendor).nunique())

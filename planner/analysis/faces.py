@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from planner.geography.markets import stated_markets
+from planner.grid.missing_impressions import filled, sources_of
 from planner.model.arrays import Floats, Texts
 from planner.model.flight import Flight
 from planner.model.panels import Panels
@@ -19,7 +20,11 @@ _MEASUREMENT_ID = re.compile(
 
 
 def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
-    """A row for each face, in the files' order. `media` is the price of one spot for all hours, or NaN."""
+    """A row for each face, in the files' order. `media` is the price of one spot for all hours, or NaN.
+
+    Faces with only a traffic count have the impressions that are estimated from it.
+    """
+    panels = filled(panels).panels
     terms = panels.terms
     return pd.DataFrame(
         {
@@ -31,6 +36,7 @@ def faces_table(panels: Panels, flight: Flight) -> pd.DataFrame:
             "lon": panels.lon,
             "media": _media(panels, flight),
             "weekly_impressions": terms.impressions,
+            "impressions_from": sources_of(terms),
             "in_market_impressions": terms.impressions * terms.in_market_share,
             "probability": panels.probability,
             "on_sale": offered(panels, flight),

@@ -17,6 +17,7 @@ from planner.kinds.registry import kind_of
 from planner.model.arrays import Longs, ratio
 from planner.model.doubts import Doubt
 from planner.model.plan import Plan
+from planner.model.terms import ASSUMED, ESTIMATED
 from planner.solvers.contract import Options
 
 NOT_VALIDATED = (
@@ -99,6 +100,10 @@ class PlanAnalysis:
         return tuple(MarketAnalysis(part, self.options, market=name) for name, part in parts)
 
     @cached_property
+    def points(self) -> pd.DataFrame | None:
+        return self.kind.points(self.plan)
+
+    @cached_property
     def weekly_reach(self) -> pd.DataFrame:
         return weekly_reach(self.plan)
 
@@ -141,7 +146,15 @@ class PlanAnalysis:
     @property
     def quoted_as(self) -> str:
         """The word that goes before the name of a `quoted` figure."""
-        return self.kind.labels.expected if self.plan.validated else "Sampled"
+        return self.kind.labels.expected if self.plan.validated or not self.kind.has_people else "Sampled"
+
+    @property
+    def impressions_mark(self) -> str:
+        """Follows a figure of impressions, where the faces that are bought have some that are not the vendors'."""
+        exposure = self.plan.problem.exposure
+        sources = set(self.kind.impressions_from(exposure)[exposure.inventory.panel(self.plan.keys)]) - {""}
+        ours = sorted(sources & {ASSUMED, ESTIMATED})
+        return f", {'partly ' * (len(ours) < len(sources))}{' or '.join(ours)}" if ours else ""
 
     @property
     def caveats(self) -> tuple[str, ...]:
@@ -164,7 +177,7 @@ class PlanAnalysis:
         """Everything that a reader of the figures must know, the gravest first."""
         plan = self.plan
         unmet = (f"{shortfall.product}: {shortfall.message}" for shortfall in self.grave_shortfalls)
-        unchecked = "" if plan.validated or plan.solver == "given" else NOT_VALIDATED
+        unchecked = "" if plan.validated or plan.solver == "given" or not self.kind.has_people else NOT_VALIDATED
         said = *plan.violations, *unmet, self.proof, *self.warnings, unchecked, self.basis, *plan.notes, *self.caveats
         return tuple(filter(None, said))
 

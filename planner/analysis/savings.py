@@ -55,10 +55,10 @@ def saving(given: Plan, matched: Plan) -> float:
 
 def saving_sentence(given: Plan, matched: Plan) -> str:
     saved, currency = saving(given, matched), given.problem.city.currency
+    labels = kind_of(given.problem).labels
     if not saved:
-        return "No cheaper plan with the same reach was found."
-    basis = kind_of(given.problem).labels.counted
+        return f"No cheaper plan with the same {labels.noun} was found."
     return (
-        f"Each product's reach {basis} can be had for {money(matched.cost, currency)}: "
+        f"Each product's {labels.noun} {labels.counted} can be had for {money(matched.cost, currency)}: "
         f"a saving of {money(saved, currency)}, or {saved / given.cost:.1%}."
     )

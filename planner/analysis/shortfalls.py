@@ -69,9 +69,10 @@ def shortfalls(plan: Plan) -> tuple[Shortfall, ...]:
     goals, found = plan.problem.goals, []
     if not len(unmet := np.flatnonzero(~met(plan.achieved, goals.wanted))):
         return ()
+    noun = plan.problem.city.counted_in
     most, sampled = goals.pick(plan.problem.ceilings), plan.goal_figures
     for place, number in enumerate(unmet.tolist()):
-        product, units = int(goals.product[number]), "impressions" if goals.additive[number] else "people"
+        product, units = int(goals.product[number]), "impressions" if goals.additive[number] else noun
         goal = _Unmet(number, product, plan.products[product].product, float(goals.wanted[number]), units)
         if most[number] < goal.wanted * MET:
             shortfall = _unattainable(plan, goal, float(most[number]))
@@ -103,12 +104,12 @@ def _unattainable(plan: Plan, goal: _Unmet, most: float) -> Shortfall:
     problem, size = plan.problem, plan.problem.goals.audience_size[goal.number]
     which = "all the slots that are not excluded" if problem.exclusions else "all faces together"
     which = "all the faces that its rules allow" if problem.owner_of(goal.product) in problem.barred else which
-    in_people = goal.units == "people"
-    share = f" ({most / size:.1%} of its audience)" if size and in_people and problem.sized[goal.product] else ""
+    in_people, labels = goal.units != "impressions", kind_of(problem).labels
+    share = f" ({most / size:.1%} of its {labels.whole})" if size and in_people and problem.sized[goal.product] else ""
     wanted, ceiling = told_apart(goal.wanted, most)
     message = (
         f"Impossible: its demand of {wanted} {goal.units} is above the {ceiling}{share} "
-        f"that {which} can {'reach' if in_people else 'give'}. Lower the demand, or add faces."
+        f"that {which} can {labels.verb if in_people else 'give'}. Lower the demand, or add faces."
     )
     shortfall = Shortfall(goal.name, "unattainable", True, message)
     return _with_offer(plan, goal, shortfall)
@@ -207,8 +208,9 @@ def _competition(plan: Plan, goal: _Unmet, alone: ProductAlone) -> Shortfall:
     counts = np.bincount(alone.holder[(coverage.owner == 0) & alone.others], minlength=len(owners))
     rivals = [int(owner) for owner in np.argsort(-counts, kind="stable") if counts[owner]]
     holders = listed((f"{owners[owner]} ({counts[owner]:,})" for owner in rivals), most=4)
+    verb = "give" if goal.units == "impressions" else kind_of(plan.problem).labels.verb
     message = (
-        f"Other products took its slots: all that are left {'reach' if goal.units == 'people' else 'give'} only "
+        f"Other products took its slots: all that are left {verb} only "
         f"{without} of the {wanted} {goal.units} it needs. The slots that would close the gap are held by {holders}."
     )
     return Shortfall(goal.name, "competition", False, message, float(counts.sum()), tuple(owners[n] for n in rivals))

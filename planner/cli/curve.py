@@ -9,7 +9,7 @@ from planner.cli.options import Brief, Json, Search
 from planner.cli.solve import Solver, solved
 from planner.cli.terminal import print_json, print_table, say, working
 from planner.model.errors import InputError, suggestion
-from planner.outputs.results import Column, written_rows
+from planner.outputs.results import Column, columns_for, written_rows
 
 _BY_REACH = {
     "reach": Column("Reach", "people", ""),
@@ -45,6 +45,7 @@ def curve(
         return
     say(f"{analysis.kind.labels.reach} ({analysis.period})")
     shown = table.assign(share=100 * table["share"]) if product is None else table
-    print_table(*written_rows(shown, _BY_BUDGET if product is None else _BY_REACH, city.currency))
+    columns = columns_for(analysis.kind, _BY_BUDGET if product is None else _BY_REACH)
+    print_table(*written_rows(shown, columns, city.currency))
     for caveat in analysis.caveats:
         say(caveat)

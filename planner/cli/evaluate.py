@@ -32,7 +32,7 @@ def evaluate(
 ) -> None:
     """Score an existing plan."""
     if out:
-        check_export(out, brief.campaign.weeks is not None)
+        check_export(out, brief.campaign.is_campaign)
     doubts = list[Doubt]()
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()

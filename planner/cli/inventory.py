@@ -23,6 +23,7 @@ _COLUMNS = {
     "format": Column("Format", "text", ""),
     "media": Column("Media", "money", ""),
     "weekly_impressions": Column("Impressions a week", "people", ""),
+    "impressions_from": Column("Whose", "text", ""),
     "on_sale": Column("On sale", "text", ""),
 }
 
@@ -44,9 +45,10 @@ def inventory(
     if out:
         check_destination(out, [".csv"])
         refuse_inputs(out, [*billboards, *(before or ())])
+    unpriced = replace(reading.options(), face_prices=())
     with within_memory():
-        read = read_billboards(billboards, reading.options())
-        earlier = read_billboards(before, replace(reading.options(), face_prices=())) if before else None
+        read = read_billboards(billboards, reading.options(), unplaced="all")
+        earlier = read_billboards(before, unpriced, unplaced="all") if before else None
     warn_of(read.report)
     changes = changes_between(earlier.panels, read.panels, flight) if earlier else []
     if out:

@@ -10,6 +10,7 @@ from typer import Option
 
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
+from planner.inputs.brief.cover import cover_named
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
@@ -20,6 +21,7 @@ from planner.inputs.report import Report
 from planner.kinds.registry import kind_of
 from planner.model.city import City
 from planner.model.clock import Cycle
+from planner.model.cover import Cover
 from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
 from planner.model.placement import stand_ins
@@ -135,7 +137,9 @@ class Data:
 
 @dataclass(frozen=True)
 class Model:
-    radius: Annotated[float, Option(help="How near a person must come to a face, in metres.")] = 100
+    radius: Annotated[
+        float | None, Option(help="How near a face must be, in metres. Default: 100, or 800 with --cover.")
+    ] = None
     slot_minutes: Annotated[int, Option(help="The length of a slot. It must divide the cycle.")] = 60
     cycle: Annotated[Cycle, Option(help="Fold all days onto one day or one week, or keep the dates.")] = "day"
     chances: Annotated[
@@ -146,7 +150,9 @@ class Model:
     ] = False
 
     def settings(self, **campaign: Any) -> ExposureSettings:
-        slots = {"radius_m": self.radius, "slot_minutes": self.slot_minutes, "cycle": self.cycle, "paths": self.paths}
+        slots: dict[str, Any] = {"slot_minutes": self.slot_minutes, "cycle": self.cycle, "paths": self.paths}
+        if self.radius is not None and not campaign.get("cover"):
+            slots["radius_m"] = self.radius
         return ExposureSettings.of(self.chances, **slots, **campaign)
 
 
@@ -171,9 +177,24 @@ class CampaignFlags:
     same_people: Annotated[
         bool, Option("--same-people", help="The data has everyone in its sample, so a longer flight adds nobody.")
     ] = False
+    impressions: Annotated[
+        list[str] | None,
+        Option(metavar="[FORMAT=]N", help="For a grid alone: the weekly impressions of faces that state none."),
+    ] = None
+    noticed: Annotated[
+        float | None, Option(metavar="SHARE", help="The share of a traffic count that is impressions, as in 0.3.")
+    ] = None
+    cover: Annotated[
+        str | None, Option(metavar="FILE|SET|us-zip", help="Plan to put a face near these residents or places.")
+    ] = None
+
+    @property
+    def is_campaign(self) -> bool:
+        return self.weeks is not None or self.cover is not None
 
     def settings(self, model: Model) -> ExposureSettings:
-        if self.weeks is None and (self.start or self.price):
+        """With a `cover` that has no points yet, since those may depend on the city."""
+        if not self.is_campaign and (self.start or self.price):
             raise InputError("--start and --price belong to a campaign. Give its length too, as in --weeks 4.")
         return model.settings(
             weeks=self.weeks,
@@ -183,6 +204,9 @@ class CampaignFlags:
             audience_sizes=_pairs(self.audience_size),
             frequencies=_pairs(self.frequency),
             same_people=self.same_people,
+            impressions=_pairs(self.impressions),
+            noticed=self.noticed,
+            cover=None if self.cover is None else Cover(),
         )
 
 
@@ -220,13 +244,15 @@ class Brief:
         places = self.own_places(doubts)
         city = self.data.load()
         locks = self.plan_lines(self.locks, city, doubts) if self.locks else ()
+        if self.campaign.cover is not None:
+            settings = replace(settings, cover=self._cover(self.campaign.cover, city, places, doubts))
         loaded = time.perf_counter()
         exposure = build_exposure(city, settings)
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
         rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
         products = products or ready_products(exposure)
         for doubt in unsettled(
-            (*stand_ins(city, places, products), *city.market_doubts), self.data.reading.accept or ()
+            (*stand_ins(city, places, products), *exposure.city.market_doubts), self.data.reading.accept or ()
         ):
             warn(with_its_key(doubt))
             doubts.append(doubt)
@@ -239,9 +265,17 @@ class Brief:
         """The file's doubts are added to `doubts`, here and below."""
         return _noting(read_places(self.places, self.side_options()), doubts) if self.places else ()
 
+    def _cover(self, what: str, city: City, places: tuple[Place, ...], doubts: list[Doubt]) -> Cover:
+        cover, reports = cover_named(what, self.model.radius, city, places, self.side_options())
+        for report in reports:
+            _noting((cover, report), doubts)
+        if self.data.population:
+            warn("--population is not used: the points to cover give the people.")
+        return cover
+
     def plan_lines(self, file: Path, city: City, doubts: list[Doubt], sheet: str | None = None) -> tuple[Lock, ...]:
         options = replace(self.side_options(), sheet=sheet)
-        return _noting(read_plan_files(file, options, self.campaign.weeks is not None, city.panels), doubts)
+        return _noting(read_plan_files(file, options, self.campaign.is_campaign, city.panels), doubts)
 
     def side_options(self) -> ReadOptions:
         """For product and plan files. Settings that suit the city's files rarely suit these, so few carry over."""

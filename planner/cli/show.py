@@ -16,6 +16,7 @@ from planner.outputs.results import (
     GROUP_COLUMNS,
     VENDOR_COLUMNS,
     Column,
+    columns_for,
     goals_table,
     result_tables,
     results_table,
@@ -41,9 +42,9 @@ def show_plan(
     for title, columns in result_tables(analysis).items():
         show(title, results, columns)
     if len(analysis.markets) > 1:
-        show(f"Markets ({period})", markets_table(analysis), MARKET_COLUMNS)
+        show(f"Markets ({period})", markets_table(analysis), columns_for(analysis.kind, MARKET_COLUMNS))
     if not plan.problem.goals.plain:
-        show(f"Goals ({period})", goals_table(plan), GOAL_COLUMNS)
+        show(f"Goals ({period})", goals_table(plan), columns_for(analysis.kind, GOAL_COLUMNS))
     if analysis.kind.bookable:
         show(f"Cost by vendor ({period})", cost_by_vendor(plan), VENDOR_COLUMNS)
     for number, result in enumerate(plan.products if by else ()):

@@ -39,7 +39,7 @@ def solve(
 ) -> None:
     """Find a plan that meets the products' demands."""
     if out:
-        check_export(out, brief.campaign.weeks is not None)
+        check_export(out, brief.campaign.is_campaign)
     with working("Loading the city") as progress:
         analysis, seconds = solved(brief, search, solver, progress, robust, by)
         analysis = PlanAnalysis(assess(analysis.plan, analysis.options, validate, bound), search.options())

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csc_array
 
+from planner.coverage.exposure import cover_exposure
 from planner.exposure.contacts import Contacts, TooManyContactsError, find_contacts
 from planner.exposure.grid import panel_grid
 from planner.exposure.growth_fit import fit_growth
@@ -40,8 +41,13 @@ def build_exposure(city: City, settings: ExposureSettings, growth: Growth | None
 
     `growth` is that of a longer flight on the same data, to be used in place of a fit.
     """
+    city = city.with_figures(settings)
+    if settings.cover:
+        return cover_exposure(city, settings, settings.cover)
     if isinstance(city, GridCity):
         return grid_exposure(city, settings)
+    if settings.impressions or settings.noticed:
+        raise InputError("Impressions are assumed or estimated for a grid alone, and here the movements give them.")
     if settings.audience_sizes:
         raise InputError("Sizes of audiences are for a grid alone, and here the people give them. Remove the sizes.")
     if settings.frequencies:

@@ -5,9 +5,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from planner.grid.by_format import given_by_format
 from planner.grid.city import GridCity
 from planner.model.arrays import Bools
-from planner.model.errors import InputError, listed, suggestion
+from planner.model.errors import listed
 from planner.model.words import counted
 
 # Geopath's published faces and plans have weekly frequencies from 2 to 4.6.
@@ -38,20 +39,12 @@ class AssumedFrequency(NamedTuple):
 
 
 def assumed_frequencies(city: GridCity, given: Sequence[tuple[str, float]]) -> list[AssumedFrequency]:
-    """`given` has formats, in any case, with their frequencies. An empty format stands for all the others."""
-    formats = city.panels.detail("format")
-    folded, lacking, assumed = np.array([name.casefold() for name in formats]), city.lacks_reach, []
-    for name, frequency in given:
-        if name:
-            if not (of_format := folded == name.casefold()).any():
-                advice = suggestion(name, sorted(set(formats) - {""}))
-                raise InputError(f"A frequency is given for the format '{name}', which no face has. {advice}")
-            assumed.append(AssumedFrequency(formats[of_format][0], frequency, "given", lacking & of_format))
-            lacking = lacking & ~of_format
-    if for_all := dict(given).get(""):
-        assumed.append(AssumedFrequency("", for_all, "given", lacking))
-    else:
-        assumed += _by_market(city, lacking)
+    """`given` has formats with their frequencies."""
+    lacking, assumed = city.lacks_reach, []
+    for each in given_by_format(city.panels, given, lacking, "A frequency is"):
+        assumed.append(AssumedFrequency(each.format, each.figure, "given", each.faces))
+        lacking = lacking & ~each.faces
+    assumed += _by_market(city, lacking)
     return [each for each in assumed if each.faces.any()]
 
 

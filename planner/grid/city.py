@@ -9,20 +9,30 @@ import numpy as np
 
 from planner.geography.markets import markets_of
 from planner.grid.audiences import named, narrower
+from planner.grid.missing_impressions import filled
 from planner.grid.populations import EVERYONE, Populations
 from planner.model.arrays import Bools, Floats, Texts, digest
 from planner.model.audience import parse_audience
 from planner.model.city import City, check_population
-from planner.model.doubts import Answer, Doubt, Refusal
+from planner.model.doubts import Doubt
 from planner.model.errors import InputError, listed
 from planner.model.markets import NOT_PLANNED, Markets, market_called, markets_called
 from planner.model.panels import Panels
 from planner.model.people import People
 from planner.model.product import Product
 from planner.model.records import Records
+from planner.model.settings import ExposureSettings
 from planner.model.words import counted
 
 ESTIMATED = "Reach is estimated from the vendors' grid, not measured. Impressions, TRP and CPM are the vendors' own."
+_PARTLY_OURS = (
+    "Reach is estimated from the faces' impressions, not measured. Not all of those are the vendors' own: TRP and CPM "
+    "rest on the others too, and the range of reach does not allow for an error in them."
+)
+_UNPLACED = (
+    "Such a face is on sale but not on the map, is taken to overlap the others at random, which overstates reach, and "
+    "is closed to a product with a rule on places"
+)
 _MOST_NAMED = 6
 # Vendors round each column by itself.
 _ROUNDING = 1.01
@@ -32,21 +42,19 @@ _IN_MARKET = (
 )
 
 
-class NoImpressions(Refusal):
-    """The billboards are sound, but are no grid: they need somebody's movements."""
-
-
 @dataclass(frozen=True, eq=False)
 class GridCity(City):
     """Get one from `GridCity.of`. It has no records, and its people are a stand-in until its exposure is built.
 
     `rows` says where each panel id stands in the files. `audience_sizes` has those that are known.
-    `stated_sizes` has, for `EVERYONE` and each audience, the size that each face's row gives it, or NaN.
+    `stated_sizes` has, for `EVERYONE` and each audience, the size that each face's row gives it, or NaN. `fillings` say
+    how impressions were got for faces that state none.
     """
 
     rows: Mapping[str, str] = field(default_factory=dict, repr=False)
     audience_sizes: Mapping[str, float] = field(default_factory=dict)
     stated_sizes: Mapping[str, Floats] = field(default_factory=dict, repr=False)
+    fillings: tuple[str, ...] = ()
     market_names: Texts = field(kw_only=True, repr=False)
 
     splits_by_market = True
@@ -58,13 +66,6 @@ class GridCity(City):
                 "These billboards are a list of hours on sale, and a grid does not say who passes at which hour. "
                 "Give one row a face with its rate or CPM, or give trajectories too."
             )
-        if not (terms.impressions > 0).any():
-            text = (
-                "The billboards have no impressions, and there are no trajectories. Add a column such as Weekly "
-                "Impressions, or give trajectories, or a city's people."
-            )
-            named = Answer("Name the column of impressions", "columns", "impressions=", "HEADER")
-            raise NoImpressions(Doubt(text, (named,), "billboards"))
         for name in narrower(terms):
             self.refuse(
                 terms.audience_impressions[name] > terms.impressions * _ROUNDING + 1,
@@ -104,6 +105,10 @@ class GridCity(City):
             market_names=markets_of(panels),
         )
 
+    def with_figures(self, settings: ExposureSettings) -> Self:
+        panels, said = filled(self.panels, settings.impressions, settings.noticed)
+        return replace(self, panels=panels, fillings=said) if said else self
+
     @cached_property
     def sizes(self) -> Populations:
         stated = self.stated_sizes.get(EVERYONE, np.full(len(self.panels), np.nan))
@@ -135,6 +140,11 @@ class GridCity(City):
             populations=tuple(sorted(given.items())),
             chosen_markets=markets_called(chosen, known) or self.chosen_markets,
         )
+
+    @property
+    def gross_impressions(self) -> Floats:
+        share = self.panels.terms.in_market_share
+        return np.asarray(self.panels.terms.impressions / np.where(share > 0, share, 1))
 
     @property
     def counted(self) -> Bools:
@@ -190,14 +200,20 @@ class GridCity(City):
 
     @property
     def made_up(self) -> tuple[str, ...]:
+        basis = (_PARTLY_OURS if self.panels.terms.impressions_from[self.counted].any() else ESTIMATED, *self.fillings)
         if self.simulated:
-            return "This grid is made up: its faces, prices and impressions.", ESTIMATED
-        return ESTIMATED, *super().made_up
+            return "This grid is made up: its faces, prices and impressions.", *basis
+        return *(basis if self.counted.any() else ()), *super().made_up
 
     @property
     def caveats(self) -> tuple[str, ...]:
         terms, counted_faces = self.panels.terms, self.counted
-        said = [self._without(self.planned & ~counted_faces, "impressions", "Such a face counts for nothing")]
+        if not counted_faces.any():
+            return self.made_up
+        said = [
+            self._without(self.planned & ~counted_faces, "impressions", "Such a face counts for nothing"),
+            self._without(counted_faces & ~self.panels.placed, "position", _UNPLACED),
+        ]
         if (terms.in_market_share < 1).any():
             said.append(_IN_MARKET)
         for name in narrower(terms):

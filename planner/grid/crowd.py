@@ -41,6 +41,7 @@ class Overlap:
 OVERLAP = Overlap()
 # So that no place is special to both lattices.
 _NEIGHBOURHOOD_SHIFT, _DISTRICT_SHIFT = 0.37, 0.74
+_NOWHERE = 1 << 48
 
 
 def _activity_classes(*cuts: float) -> tuple[Floats, Floats]:
@@ -97,7 +98,11 @@ def fit_crowd(faces: Faces, kinds: Kinds, population: float, weeks: int) -> tupl
 
 def _shared_out(faces: Faces, kinds: Kinds, spacing_m: float, shift: float) -> tuple[Longs, Longs, Floats]:
     """For each part of a face's people: the face, its place (a lattice point and a kind), and its share of them."""
-    points, weights = corners(faces.lat, faces.lon, spacing_m, shift)
+    # A face with no position has a place to itself, beyond the lattice, so it overlaps the others only by chance.
+    points, weights = _NOWHERE + np.tile(np.arange(len(faces.lat)), (3, 1)), np.zeros((3, len(faces.lat)))
+    weights[0] = 1
+    if (placed := np.isfinite(faces.lat + faces.lon)).any():
+        points[:, placed], weights[:, placed] = corners(faces.lat[placed], faces.lon[placed], spacing_m, shift)
     kind, face = np.nonzero(kinds.shares)
     share = weights[:, face] * kinds.shares[kind, face]
     place = points[:, face] * len(kinds.members) + kind

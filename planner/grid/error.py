@@ -21,6 +21,8 @@ _WEEKS = 0.2
 _OVERLAP = np.array([0.55, 0.25])
 # For faces whose frequency is assumed.
 _ASSUMED = 0.28
+# For the root of the e-folds of a plan's faces, if none has a position: they may all stand in one street.
+_UNPLACED = np.array([0.35, 0.06])
 
 
 def with_range(plan: Plan, exposure: GridExposure) -> Plan:
@@ -52,4 +54,7 @@ def _spread(exposure: GridExposure, rows: Longs) -> Floats:
     assumed = np.average(exposure.frequency_is_assumed[rows], weights=alone)
     overlap = max(np.log(alone.sum() / (exposure.reach(rows) @ exposure.city.people.weights)), 0)
     growing = _WEEKS * repeating * np.log(exposure.settings.weeks or 1)
-    return np.asarray(np.sqrt(_ANY**2 + growing**2 + _OVERLAP**2 * overlap + (_ASSUMED * assumed) ** 2))
+    placed = exposure.city.panels.placed[exposure.inventory.panel(exposure.keys[rows])]
+    unplaced = np.average(~placed, weights=alone) * np.log(len(rows))
+    sharing = _OVERLAP**2 * overlap + _UNPLACED**2 * unplaced
+    return np.asarray(np.sqrt(_ANY**2 + growing**2 + sharing + (_ASSUMED * assumed) ** 2))

@@ -13,7 +13,7 @@ from planner.grid.crowd import BY_CHANCE, NO_CROWD, Crowd, Faces, fit_crowd
 from planner.grid.repeats import frequency_at
 from planner.grid.residents import people_of
 from planner.model.arrays import Bools, Floats, Longs
-from planner.model.doubts import Answer, refusal
+from planner.model.doubts import Answer, Doubt, Refusal, refusal
 from planner.model.errors import InputError, listed
 from planner.model.exposure import Exposure
 from planner.model.growth import Growth
@@ -78,6 +78,8 @@ class GridExposure(Exposure):
 
 def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None = None) -> GridExposure:
     """Its city has the simulated people. Views are counted for the flight, or else for its first `weeks`."""
+    if not (city.panels.terms.impressions > 0).any():
+        raise no_impressions()
     if settings.weeks is None:
         raise refusal(
             "A grid alone is planned as a campaign: the paper's model sells single hours, and needs trajectories. "
@@ -112,6 +114,16 @@ def grid_exposure(city: GridCity, settings: ExposureSettings, weeks: int | None 
         assumed=assumed,
         shared_out=sizes.shared_out,
     )
+
+
+def no_impressions() -> Refusal:
+    ways = (
+        Answer("Plan to cover residents or stores", "cover", blank="FILE"),
+        Answer("Give your own weekly impressions for each format", "impressions", blank="[FORMAT=]N"),
+        Answer("Name the column of impressions", "columns", "impressions=", "HEADER"),
+    )
+    text = "The billboards have no impressions, and there are no trajectories or traffic counts to give them."
+    return Refusal(Doubt(text, ways, "billboards"))
 
 
 def _crowds(faces: Faces, kinds: Kinds, market: Longs, populations: Floats, weeks: int) -> tuple[list[Crowd], Floats]:

@@ -85,7 +85,7 @@ def read_city(
     movement = gather(opened.feed, opened.roster, opened.zone_is_open and not vendor)
     records = movement.records
     if vendor:
-        check_together(Places(records.lat, records.lon), Places(vendor.panels.lat, vendor.panels.lon))
+        check_together(Places(records.lat, records.lon), _places_of(vendor))
     reports = (movement.report, *opened.other_reports())
     panels = vendor.panels if vendor else candidate_sites(records)
     ready = tuple(products) or starter_products(movement.people, records, panels)
@@ -107,8 +107,9 @@ def _read_grid(
         raise InputError(f"There are no trajectories. Give at least one file of people's movements, or {otherwise}.")
     own = options_by_kind(files, options)["billboards"]
     vendor = vendor or read_billboards(files["billboards"], own, alone=True)
-    report = vendor.report if own.timezone else _checked_on_land(vendor)
-    zone = own.timezone or zone_at(Places(vendor.panels.lat, vendor.panels.lon))
+    report, zone = vendor.report, own.timezone or "UTC"
+    if not own.timezone and vendor.panels.placed.any():
+        report, zone = _checked_on_land(vendor), zone_at(_places_of(vendor))
     city = GridCity.of(name, zone, vendor.panels, vendor.rows, vendor.audience_sizes, vendor.stated_sizes, products)
     return Loaded(replace(city, currency=vendor.currency or city.currency), (report,))
 
@@ -142,9 +143,14 @@ def with_billboards(
     return Loaded(city, (vendor.report, *others))
 
 
+def _places_of(vendor: Billboards) -> Places:
+    panels = vendor.panels
+    return Places(panels.lat[panels.placed], panels.lon[panels.placed])
+
+
 def _checked_on_land(vendor: Billboards) -> Report:
     report = vendor.report
-    at_sea = check_on_land(Places(vendor.panels.lat, vendor.panels.lon), "the billboards", "billboards")
+    at_sea = check_on_land(_places_of(vendor), "the billboards", "billboards")
     return replace(
         report,
         warnings=(*report.warnings, *map(str, at_sea)),

@@ -46,6 +46,14 @@ def _axis(word: str, letter: str, name: str, rare: str) -> tuple[str, ...]:
     )
 
 
+def _count(names: str) -> str:
+    """A traffic count, with any words on its period and its direction."""
+    word = (
+        f"(avg|average|annual|yearly|year|est|estimated|total|(one|two|1|2)way|directional|{_PERIOD}|18|counts?|volume)"
+    )
+    return f"{word}*({names}){word}*"
+
+
 _POSITION = {
     "lat": _axis(_LAT, "y", "latitude", f"northing|{_foreign('rare_lat')}"),
     "lon": _axis(_LON, "x", "longitude", f"easting|{_foreign('rare_lon')}"),
@@ -113,6 +121,11 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "impressions": (),
     "reach": (),
     "frequency": (),
+    "impressions_from": (),
+    "dec": (_count("decs?|(daily)?effectivecirculation(dec)?|circulation|ots|opportunit(y|ies)tosee"),),
+    "aadt": (_count("a?adt|(vehicle|vehicular|road|car)?traffic(aadt)?|vehicles?|vehicular|cars|dtv|tmja"),),
+    "footfall": (_count("footfall|foottraffic|pedestrians?(traffic)?|passersby|passengers|ridership|visitors"),),
+    "noticed": (),
 }
 IN_MARKET = "impressions in the market"  # a field that only a header's words can give
 TERM_FIELDS = ("period", *_TERMS)
@@ -225,6 +238,11 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
         **_POSITION,
         "point": _POINT[:1],
         "name": ("(place|store|school|site|district|location)name|title|label",),
+        "population": (
+            r"(total|tot|resident)?(pop|population|residents|inhabitants|people|persons)(total|count|est|estimate)?\d*"
+            "|einwohner(zahl)?|poblacion|habitantes|habitants|popolazione|abitanti|populacao|inwoners",
+            f"weight|{_WEIGHT[0]}",
+        ),
     },
 }
 

@@ -23,7 +23,7 @@ def inspect(sources: Source | Sequence[Source], kind: Kind, options: ReadOptions
     if kind == "trajectories":
         return gather(open_feed(sources, options, limited=True), zone_is_open=options.timezone is None).report
     if kind == "billboards":
-        return read_billboards(sources, options).report
+        return read_billboards(sources, options, unplaced="counted").report
     if kind == "people":
         return read_people(sources, options).report
     if kind == "places":

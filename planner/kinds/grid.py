@@ -1,5 +1,6 @@
 """A campaign from vendors' grids alone: their impressions, and a reach that is estimated from those."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any, cast
 
@@ -8,7 +9,9 @@ from planner.grid.audiences import narrower
 from planner.grid.city import GridCity
 from planner.grid.error import with_range
 from planner.grid.exposure import GridExposure
+from planner.grid.missing_impressions import sources_of
 from planner.kinds.kind import DELIVERY, EXPECTED_REACH, Kind, Labels, Shortened
+from planner.model.arrays import Texts
 from planner.model.city import City
 from planner.model.errors import listed
 from planner.model.exposure import Exposure
@@ -36,12 +39,14 @@ class Grid(Kind):
             settings,
             audience_sizes=tuple(pair for pair in settings.audience_sizes if pair[0].rpartition(":")[2] in audiences),
             frequencies=tuple(pair for pair in settings.frequencies if pair[0] in formats),
+            impressions=tuple(pair for pair in settings.impressions if pair[0] in formats),
             scale_to_vendor=False,
         )
 
     def basis(self, exposure: Exposure) -> str:
+        whose = "each face's" if _has_others(exposure) else "the vendors'"
         return (
-            f"Figures are for a flight of {exposure.flight}. Impressions are the vendors' weekly figures, summed. "
+            f"Figures are for a flight of {exposure.flight}. Impressions are {whose} weekly figures, summed. "
             "Reach allows for people who pass a face again, and who pass its neighbours. Its 95% range is the error "
             "that was measured on cities whose movements were known."
         )
@@ -71,29 +76,36 @@ class Grid(Kind):
         exposure = _of_grid(plan.problem.exposure)
         city = exposure.city
         stating = int((city.counted & city.states_reach).sum())
+        sources = Counter(self.impressions_from(exposure)[city.counted])
         sizes = (f"{name}: {amount(size)} people" for name, size in city.audience_sizes.items())
         return {
             "Model": f"A campaign of {exposure.flight}",
             "Period": self.basis(exposure),
             "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {int(city.counted.sum()):,} with "
             f"impressions, and {stating:,} with a reach or a frequency. No movements, and no sample of people",
+            "Impressions": listed(f"{whose} for {counted(faces, 'face')}" for whose, faces in sources.most_common()),
             "Stands for": "; ".join([*_populations(city), *sizes]),
             "Markets left out": listed(city.markets.others, 20),
             "Assumed weekly frequency": listed(exposure.assumed, 20),
             "Slots": "Whole faces and spots, for all hours. A face with a CPM is charged for all of its impressions",
-            "Demands are met by": "The vendors' impressions, and reach as estimated from the grid",
+            "Demands are met by": "Those impressions, and reach as estimated from the grid",
         }
 
     def tables(self, plan: Plan) -> dict[str, tuple[str, ...]]:
+        ours = _has_others(plan.problem.exposure)
+        by_impressions = "By impressions that are not all the vendors'" if ours else "By the vendors' own figures"
         return {
             "Demands and cost": DELIVERY,
             "Reach, estimated from the grid": (*EXPECTED_REACH, "reach_percent", "frequency", "reach_3_plus"),
-            "By the vendors' own figures": ("impressions", "trp", "cpm", "cpp", "audience_index"),
+            by_impressions: ("impressions", "trp", "cpm", "cpp", "audience_index"),
         }
 
     def summary(self, exposure: Exposure) -> dict[str, Any]:
         assumed = [each._asdict() | {"faces": int(each.faces.sum())} for each in _of_grid(exposure).assumed]
         return super().summary(exposure) | {"assumed_frequencies": assumed}
+
+    def impressions_from(self, exposure: Exposure) -> Texts:
+        return sources_of(exposure.city.panels.terms)
 
     def with_range(self, plan: Plan) -> Plan:
         return with_range(plan, _of_grid(plan.problem.exposure))
@@ -103,6 +115,11 @@ class Grid(Kind):
 
     def first_weeks(self, plan: Plan, weeks: int) -> Shortened:
         return Shortened(replace(plan.problem, exposure=_of_grid(plan.problem.exposure).first_weeks(weeks)), plan.keys)
+
+
+def _has_others(exposure: Exposure) -> bool:
+    """Whether any face's impressions are estimated or assumed."""
+    return bool(exposure.city.panels.terms.impressions_from.any())
 
 
 def _populations(city: GridCity) -> list[str]:

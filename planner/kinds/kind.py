@@ -3,12 +3,17 @@
 A new kind is a subclass in a file of its own, and an entry in `registry.KINDS`. Sentences hold users' text, unescaped.
 """
 
+import re
 from abc import ABC, abstractmethod
 from typing import Any, Literal, NamedTuple
 
+import numpy as np
+import pandas as pd
+
 from planner.exposure.view_counts import ViewCounts
+from planner.grid.missing_impressions import sources_of
 from planner.kinds.sale_terms import sale_terms
-from planner.model.arrays import Floats, Longs
+from planner.model.arrays import Floats, Longs, Texts
 from planner.model.city import City
 from planner.model.exposure import Exposure
 from planner.model.plan import Plan
@@ -16,7 +21,7 @@ from planner.model.problem import Problem
 from planner.model.settings import ExposureSettings
 from planner.model.words import counted
 
-HeadlineName = Literal["reach", "frequency", "trp", "sample_reach", "delivery"]
+HeadlineName = Literal["reach", "frequency", "trp", "sample_reach", "delivery", "cpm", "covered", "coverable"]
 Breakdown = Literal["vendor", "daypart", "format"]
 
 # The names of the columns of results, in groups. `outputs/results.py` has the heading and the meaning of each.
@@ -33,6 +38,15 @@ class Labels(NamedTuple):
     expected: str  # goes before the name of a figure that can be quoted
     met: str  # stands under the number of demands met
     unseen: str  # is said of a face that adds nothing
+    verb: str = "reach"  # what a face does to people
+    noun: str = "reach"
+    whole: str = "audience"  # all whom a product is for
+
+    def worded(self, text: str) -> str:
+        """A label or a sentence about reach, in this kind's words. It must hold none of the user's text."""
+        words = {"reach": self.noun, "reaches": f"{self.verb}s", "audience": self.whole}
+        words |= {word.capitalize(): other.capitalize() for word, other in words.items()}
+        return re.sub(r"\w+", lambda word: words.get(word[0], word[0]), text)
 
 
 class Shortened(NamedTuple):
@@ -56,8 +70,11 @@ class Kind(ABC):
     # Slots shorter than a day, and with them the paper's model and its experiments:
     has_hours = False
 
-    # The figures that stand between the cost and the CPM at the top of a plan.
-    headlines: tuple[HeadlineName, ...] = "reach", "frequency", "trp"
+    # Impressions, and all that is worked out from them:
+    has_impressions = True
+
+    # The figures that stand between the cost and the demands at the top of a plan.
+    headlines: tuple[HeadlineName, ...] = "reach", "frequency", "trp", "cpm"
     spend_by: tuple[Breakdown, ...] = "vendor", "format"
     cycles: tuple[str, ...] = "day", "week"
     # What a user should know before relying on any plan of this kind.
@@ -115,7 +132,18 @@ class Kind(ABC):
             "growth_fitted": growth.fitted if growth.projects else None,
             "turnover": growth.turnover,
         }
-        return {"flight": described, "reach_basis": self.labels.basis, "assumed_frequencies": [], "advice": self.advice}
+        basis: dict[str, Any] = {"reach_basis": self.labels.basis, "assumed_frequencies": [], "coverage": None}
+        return {"flight": described, **basis, "advice": self.advice}
+
+    def impressions_from(self, exposure: Exposure) -> Texts:
+        """For each face, whose figure its impressions are."""
+        scaled = exposure.settings.scale_to_vendor
+        stated = sources_of(exposure.city.panels.terms) if scaled else np.full(len(exposure.city.panels), "")
+        return np.where(stated == "", "estimated from movements", stated).astype(object)
+
+    def points(self, plan: Plan) -> pd.DataFrame | None:
+        """`lat`, `lon` and `state`, with any `name` and `people`, of each point that the plan is to cover."""
+        return None
 
     def allows_for_sampling(self, plan: Plan) -> bool:
         """Whether the plan's demands are met by figures that are lower than the sample's own."""

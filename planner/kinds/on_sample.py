@@ -33,7 +33,9 @@ class OnSample(Kind):
 
     def usable_settings(self, city: City, settings: ExposureSettings) -> ExposureSettings:
         scaled = settings.scale_to_vendor and comparable(city)
-        return replace(settings, audience_sizes=(), frequencies=(), scale_to_vendor=scaled)
+        return replace(
+            settings, audience_sizes=(), frequencies=(), impressions=(), noticed=None, scale_to_vendor=scaled
+        )
 
     def warnings(self, plan: Plan) -> list[str]:
         # Where the expected figures are the ones shown first, the sample's cannot mislead.

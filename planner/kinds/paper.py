@@ -17,7 +17,7 @@ _APART = 1.5
 class Paper(OnSample):
     bookable = False
     by_week = False
-    headlines = "sample_reach", "delivery"
+    headlines = "sample_reach", "delivery", "cpm"
     spend_by = "daypart", "format"
     cycles = "day", "week", "calendar"
     advice = "This is the paper's model, which sells any hour of any face. --weeks gives a plan that can be booked."

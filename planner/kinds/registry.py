@@ -1,6 +1,7 @@
 """Which kind of plan a city and its settings make."""
 
 from planner.kinds.campaign import Campaign
+from planner.kinds.coverage import Coverage
 from planner.kinds.grid import Grid
 from planner.kinds.kind import Kind
 from planner.kinds.paper import Paper
@@ -9,7 +10,7 @@ from planner.model.problem import Problem
 from planner.model.settings import ExposureSettings
 
 # The first that fits is taken.
-KINDS: tuple[Kind, ...] = Grid(), Campaign(), Paper()
+KINDS: tuple[Kind, ...] = Coverage(), Grid(), Campaign(), Paper()
 
 
 def kind_for(city: City, settings: ExposureSettings) -> Kind:

@@ -12,6 +12,7 @@ from planner.model.arrays import Floats, Ints, Longs, conform, digest
 from planner.model.data_days import DAY_S, DataDays, data_days
 from planner.model.doubts import Doubt
 from planner.model.errors import InputError
+from planner.model.goals import Goal
 from planner.model.head_count import returns_of
 from planner.model.markets import Markets
 from planner.model.panels import Panels
@@ -19,6 +20,7 @@ from planner.model.people import People
 from planner.model.places import Place
 from planner.model.product import Product
 from planner.model.records import Records
+from planner.model.settings import ExposureSettings
 
 # As ratios of one head count to another.
 _NEXT_TO_NONE, _PLAINLY_MORE = 1.02, 1.5
@@ -168,9 +170,31 @@ class City:
     def check_audience(self, rule: str) -> None:
         """Refuse a rule that this kind of city cannot answer. Sampled people may be asked any."""
 
+    def check_goals(self, goals: Sequence[Goal]) -> None:
+        """Refuse goals in a unit that this kind of city does not count."""
+
+    def with_figures(self, settings: ExposureSettings) -> Self:
+        """With the impressions that the settings estimate or assume, where the vendors give none."""
+        return self
+
     def knows_size(self, rule: str) -> bool:
         """Whether the weights of this audience's people add up to its real size."""
         return True
+
+    @property
+    def prices_by_audience(self) -> bool:
+        """Whether faces with no prices can be given a CPM. A bare sample has next to no impressions."""
+        return self.people.weight is not None
+
+    @property
+    def gross_impressions(self) -> Floats:
+        """The vendors' weekly figures, with those of people from outside the market."""
+        return self.panels.terms.impressions
+
+    @property
+    def counted_in(self) -> str:
+        """What its people are called in a sentence."""
+        return "people"
 
     @property
     def markets(self) -> Markets:

@@ -18,7 +18,12 @@ EVERY_MARKET = -1
 _HIGHEST_SHARE = 0.99
 Unit = Literal["people", "%", "TRP", "impressions"]
 ONLY_ONCE = "A goal at 2+, 3+ or more cannot be planned for. Ask for reach and TRP together, as in 40% & 150 TRP."
-_UNITS: dict[Unit, str] = {"%": "%", "TRP": "[tg]rps?", "impressions": "impressions?|imps?", "people": "people|"}
+_UNITS: dict[Unit, str] = {
+    "%": "%",
+    "TRP": "[tg]rps?",
+    "impressions": "impressions?|imps?",
+    "people": "people|",
+}
 
 
 class Goal(NamedTuple):
@@ -47,9 +52,9 @@ class Goal(NamedTuple):
         """The inverse of `wanted`."""
         return 100 * figure / (audience_size or 1) if self.is_share else figure
 
-    def written(self, number: float) -> str:
-        """A number in this goal's unit, for a reader."""
-        return f"{number:,.1f}%" if self.unit == "%" else f"{amount(number)} {self.unit}"
+    def written(self, number: float, people: str = "people") -> str:
+        """A number in this goal's unit, for a reader. `people` is the word for those."""
+        return f"{number:,.1f}%" if self.unit == "%" else f"{amount(number)} {self.unit.replace('people', people)}"
 
     def __str__(self) -> str:
         unit = {"people": "", "%": "%"}.get(self.unit, f" {self.unit}")

@@ -36,8 +36,8 @@ class SavedFace:
     """
 
     billboard_id: str
-    lat: float
-    lon: float
+    lat: float | None
+    lon: float | None
     vendor: str = ""
     name: str = ""
     format: str = ""
@@ -122,7 +122,9 @@ class _Matching:
         self._pair(["code", *_TWINS], among=is_sure, as_many="twins", by_code=True)
         may_be_recoded = self._may_be_recoded(is_sure)
         self._pair(_LOOKALIKES, may_be_recoded, as_many="lookalikes")
-        self._pair(_TWINS, may_be_recoded & (then["twins"] <= 1).to_numpy(), (now["twins"] == 1).to_numpy())
+        self._pair(
+            _TWINS, may_be_recoded & (then["twins"] <= 1).to_numpy() & _placed(then), (now["twins"] == 1).to_numpy()
+        )
         self._pair_moved(is_sure)
         return self.found
 
@@ -178,6 +180,7 @@ class _Matching:
         earlier, later = pairs["then"].to_numpy(), pairs["now"].to_numpy()
         then, now = self.then.iloc[earlier], self.now.iloc[later]
         is_near = np.linalg.norm(_points(then) - _points(now), axis=1) <= _CORRECTED_M
+        is_near |= ~(_placed(then) & _placed(now))
         names = then["name"].to_numpy(object)
         same_name = (names == now["name"].to_numpy(object)) & (names != "")
         kept = self._kept_code()
@@ -197,7 +200,12 @@ def _described(panels: Panels) -> pd.DataFrame:
 
 
 def _points(table: pd.DataFrame) -> Floats:
-    return on_globe(table["lat"].to_numpy(float), table["lon"].to_numpy(float))
+    """Faces with no position are all put at the Earth's centre, so that only their other fields tell them apart."""
+    return np.nan_to_num(on_globe(table["lat"].to_numpy(float), table["lon"].to_numpy(float)))
+
+
+def _placed(table: pd.DataFrame) -> Bools:
+    return table["lat"].notna().to_numpy()
 
 
 def _sites(table: pd.DataFrame) -> Longs:

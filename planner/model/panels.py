@@ -111,6 +111,11 @@ class Panels:
         return pd.Index(self.ids, dtype="str")
 
     @property
+    def placed(self) -> Bools:
+        """Which panels have a position. Only a grid may have others, whose `lat` and `lon` are NaN."""
+        return np.asarray(np.isfinite(self.lat) & np.isfinite(self.lon))
+
+    @property
     def codes(self) -> Texts:
         """What the vendor calls each face. Codes may repeat, or be empty."""
         return self.details.get(CODE, self.ids)
@@ -165,8 +170,8 @@ MAX_RADIUS_M = 5000.0
 
 # Field: lowest, highest, whether NaN is allowed, and the rule in words.
 _RANGES = {
-    "lat": (-90, 90, False, "from -90 to 90"),
-    "lon": (-180, 180, False, "from -180 to 180"),
+    "lat": (-90, 90, True, "from -90 to 90"),
+    "lon": (-180, 180, True, "from -180 to 180"),
     "probability": (0, 1, False, "from 0 to 1"),
     "rate": (0, 1e15, True, "0 or more"),
     "facing_deg": (0, 360, True, "from 0 to 360"),

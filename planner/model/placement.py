@@ -21,12 +21,13 @@ _visitors: WeakKeyDictionary[Records, dict[Zone, Bools]] = WeakKeyDictionary()
 
 
 def closed_panels(product: Product, panels: Panels, places: Sequence[Place]) -> dict[str, Bools]:
-    """For each rule that the product has, as it is written, the panels that break it."""
+    """For each rule that the product has, as it is written, the panels that break it, or for all that is known may."""
     closed = {}
     for part in filter(str.strip, product.near.split("&")):
         closed[f"near {part.strip()}"] = ~_inside(parse_zones(part, places), panels)
     if product.avoid.strip():
-        closed[f"avoid {product.avoid}"] = _inside(parse_zones(product.avoid.replace("&", "|"), places), panels)
+        zones = parse_zones(product.avoid.replace("&", "|"), places)
+        closed[f"avoid {product.avoid}"] = _inside(zones, panels) | ~panels.placed
     if product.formats.strip():
         closed[f"formats {product.formats}"] = ~_of_formats(product.formats, panels)
     return closed

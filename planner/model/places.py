@@ -77,9 +77,15 @@ def set_names(places: Iterable[Place]) -> list[str]:
 
 
 def nearest(places: Sequence[Place], lat: Floats, lon: Floats, within_m: float = math.inf) -> tuple[Longs, Floats]:
-    """For each position, the nearest place and the metres to it: 0 inside an area, and infinite past `within_m`."""
+    """For each position, the nearest place and the metres to it: 0 inside an area, and infinite past `within_m`.
+
+    A position that is NaN is infinitely far from all.
+    """
     which, metres = np.zeros(len(lat), dtype=np.int64), np.full(len(lat), np.inf)
     areas = np.array([bool(place.outline) for place in places], dtype=bool)
+    if not (known := np.isfinite(lat + lon)).all():
+        which[known], metres[known] = nearest(places, lat[known], lon[known], within_m)
+        return which, metres
     for members, measure in ((np.flatnonzero(~areas), _to_points), (np.flatnonzero(areas), _to_areas)):
         if len(members) and len(lat):
             found, distance = measure([places[each] for each in members.tolist()], lat, lon, within_m)

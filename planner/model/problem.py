@@ -293,6 +293,8 @@ class Problem:
 
     def _check_sizes(self) -> None:
         for product, sized in zip(self.products, self.sized, strict=True):
+            with _naming(product):
+                self.city.check_goals(product.goals)
             if not sized and any(goal.is_share for goal in product.goals):
                 raise refusal(
                     f"Product '{product.name}' demands {product.demand}, and the size of its audience is not known. "

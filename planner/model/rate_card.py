@@ -156,7 +156,7 @@ def _prices(city: City, settings: ExposureSettings) -> tuple[Floats, Floats, dic
         rate = np.zeros(len(panels)) if panels.rate is None else np.nan_to_num(panels.rate)
         return np.where(np.isnan(cpm) & (panels.avails is None), rate, np.nan), cpm, {}
     codes, formats = pd.factorize(panels.detail("format"))
-    assumed = format_prices(list(formats), settings.prices, weighted=city.people.weight is not None)
+    assumed = format_prices(list(formats), settings.prices, weighted=city.prices_by_audience)
     amount = np.array([price.amount for price in assumed.values()])[codes]
     per_thousand = np.array([price.per_thousand for price in assumed.values()])[codes]
     return np.where(per_thousand, np.nan, amount), np.where(per_thousand, amount, np.nan), assumed

@@ -7,6 +7,7 @@ from datetime import date
 from typing import Any, Literal, Self, get_args
 
 from planner.model.clock import Cycle
+from planner.model.cover import Cover
 from planner.model.doubts import Answer, refusal
 from planner.model.errors import InputError, listed
 from planner.model.flight import MOST_WEEKS, Flight
@@ -17,6 +18,8 @@ Chances = Literal["slot", "pass"]
 Numbers = Mapping[str, Any] | Iterable[tuple[str, Any]]
 # More weekly views a person than this is a slip, such as a share that lacks its sign.
 MOST_FREQUENCY = 200
+USUAL_WEEKS = 4
+_MOST_IMPRESSIONS = 1e10
 _YEARS = range(1970, 9000)
 
 
@@ -32,7 +35,10 @@ class ExposureSettings:
 
     `scale_to_vendor` scales the movements at each face to the vendor's impressions. `audience_sizes` are the people
     in the audiences of a grid that has no movements, such as `A18-34`. `frequencies` are the weekly frequencies of a
-    grid's faces that state none, by format like `prices`.
+    grid's faces that state none, by format like `prices`, and `impressions` are their weekly impressions. `noticed` is
+    the share of a traffic count that is taken for impressions.
+
+    With a `cover` the plan is for coverage of its points, and counts no people's passes.
 
     `same_people` says that the people in the data are all there are, so that a longer flight brings no new ones.
     """
@@ -49,6 +55,9 @@ class ExposureSettings:
     audience_sizes: tuple[tuple[str, float], ...] = ()
     frequencies: tuple[tuple[str, float], ...] = ()
     same_people: bool = False
+    impressions: tuple[tuple[str, float], ...] = ()
+    noticed: float | None = None
+    cover: Cover | None = None
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m <= MAX_RADIUS_M:
@@ -60,8 +69,9 @@ class ExposureSettings:
         self._set(radius_m=float(self.radius_m), slot_minutes=int(self.slot_minutes))
         self._set(scale_to_vendor=bool(self.scale_to_vendor), audience_sizes=_sizes(self.audience_sizes))
         self._set(frequencies=_frequencies(self.frequencies), same_people=bool(self.same_people))
-        if self.weeks is not None:
-            self._check_campaign(self.weeks)
+        self._set(impressions=_impressions(self.impressions), noticed=_noticed(self.noticed))
+        if self.weeks is not None or self.cover:
+            self._check_campaign(USUAL_WEEKS if self.weeks is None else self.weeks)
         elif self.scale_to_vendor:
             raise refusal(
                 "Vendors' impressions are by the week, so scaling needs a campaign.", Answer("", "weeks", "4")
@@ -74,7 +84,7 @@ class ExposureSettings:
     @classmethod
     def of(cls, chances: Chances | None = None, **others: Any) -> Self:
         """With the `chances` that suit the model, unless they are given."""
-        usual: Chances = "slot" if others.get("weeks") is None else "pass"
+        usual: Chances = "slot" if others.get("weeks") is None and not others.get("cover") else "pass"
         return cls(chances=chances or usual, **others)
 
     def for_flight(self, weeks: int | None, start: str | None = None) -> Self:
@@ -130,6 +140,19 @@ def _frequencies(given: Numbers) -> tuple[tuple[str, float], ...]:
             )
         frequencies[str(name).strip()] = _number(frequency)
     return tuple(sorted(frequencies.items()))
+
+
+def _impressions(given: Numbers) -> tuple[tuple[str, float], ...]:
+    for figure in dict(given).values():
+        if not 1 <= _number(figure) <= _MOST_IMPRESSIONS:
+            raise InputError(f"'{figure}' is not a face's weekly impressions. Give 50000, or bulletin=400000.")
+    return tuple(sorted((str(name).strip(), _number(figure)) for name, figure in dict(given).items()))
+
+
+def _noticed(given: Any) -> float | None:
+    if given is not None and not 0 < _number(given) <= 1:
+        raise InputError(f"The chance of being noticed is {given}. Give a share above 0 and up to 1, as in 0.3.")
+    return given and _number(given)
 
 
 def _number(given: Any) -> float:

@@ -10,6 +10,7 @@ from planner.model.arrays import Bools, Floats, Ints, Texts, conform
 
 PERIOD_DAYS = {"day": 1, "week": 7, "2 weeks": 14, "4 weeks": 28, "month": 31}
 DEFAULT_PERIOD_DAYS = 28
+ESTIMATED, ASSUMED = "estimated", "assumed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,10 @@ class Terms:
     `impressions` and `reach` (people) or `reach_share` (of the market) are the vendor's figures for one week, or NaN.
     `audience_impressions` has the same for each named audience, such as `A18-34`. `in_market_share` is the
     share of the impressions that are of people who live in the market, or NaN.
+
+    `passes` are the weekly chances to see a panel, by the traffic count that `passes_from` names, and `noticed` is the
+    share of those that its row says are views. Both are NaN if unknown. `impressions_from` is `estimated` or `assumed`
+    where the impressions are not the vendor's.
 
     A panel is `held_back` from campaigns while it has no price, or a term that could not be read.
 
@@ -50,6 +55,10 @@ class Terms:
     reach_share: Floats
     in_market_share: Floats
     held_back: Bools
+    passes: Floats
+    passes_from: Texts
+    noticed: Floats
+    impressions_from: Texts
     audience_impressions: Mapping[str, Floats] = field(default_factory=dict)
     columns: tuple[str, ...] = ()
     periods_in_doubt: bool = False
@@ -69,8 +78,11 @@ class Terms:
 
     @property
     def digested(self) -> list[Any]:
-        """The arrays that a scenario's digest covers. Stored digests lack the last two, so those count only if set."""
-        *always, in_market, held_back = (getattr(self, name) for name in _UNSAID)
+        """The arrays that a scenario's digest covers. Stored digests lack two of them, so those count only if set.
+
+        A traffic count bears on a plan only through the impressions that it gives.
+        """
+        *always, in_market, held_back = (getattr(self, name) for name in _UNSAID if name not in _UNDIGESTED)
         return always if np.isnan(in_market).all() and not held_back.any() else [*always, in_market, held_back]
 
 
@@ -93,4 +105,9 @@ _UNSAID: dict[str, tuple[Any, object]] = {
     "reach_share": (np.float64, np.nan),
     "in_market_share": (np.float64, np.nan),
     "held_back": (np.bool_, False),
+    "passes": (np.float64, np.nan),
+    "passes_from": (object, ""),
+    "noticed": (np.float64, np.nan),
+    "impressions_from": (object, ""),
 }
+_UNDIGESTED = ("passes", "passes_from", "noticed", "impressions_from")

@@ -50,8 +50,10 @@ def _amounts(plan: Plan) -> pd.DataFrame:
     amounts = pd.DataFrame({"cost": exposure.cost_of(plan.keys)})
     if not kind_of(plan.problem).bookable:
         return amounts
-    impressions = exposure.of_rows(exposure.impressions, plan.keys)
-    return amounts.assign(**exposure.cost_parts(plan.keys)._asdict(), impressions=impressions)
+    amounts = amounts.assign(**exposure.cost_parts(plan.keys)._asdict())
+    if not kind_of(plan.problem).has_impressions:
+        return amounts
+    return amounts.assign(impressions=exposure.of_rows(exposure.impressions, plan.keys))
 
 
 def _table(plan: Plan, keys: Longs, owner: Ints, minutes: Longs, amounts: pd.DataFrame) -> pd.DataFrame:
@@ -79,9 +81,10 @@ def _table(plan: Plan, keys: Longs, owner: Ints, minutes: Longs, amounts: pd.Dat
 
 def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
     flight, card, terms = plan.problem.flight, plan.problem.exposure.inventory.card, plan.problem.city.panels.terms
-    if not (kind_of(plan.problem).bookable and flight):
+    kind = kind_of(plan.problem)
+    if not (kind.bookable and flight):
         return {}
-    return {
+    columns = {
         **_market(plan, panel),
         "vendor": pd.array(terms.vendor[panel], dtype="str"),
         "flight_start": str(flight.start or ""),
@@ -92,6 +95,11 @@ def _terms(plan: Plan, panel: Longs) -> dict[str, Any]:
         "package": pd.array(terms.package[panel], dtype="str"),
         "display": pd.array(np.where(card.loop_share[panel] < 1, "digital", ""), dtype="str"),
     }
+    if kind.has_impressions:
+        columns["impressions_from"] = pd.array(kind.impressions_from(plan.problem.exposure)[panel], dtype="str")
+    elif np.isnan(card.cpm[panel]).all():
+        del columns["cpm"]
+    return columns
 
 
 def _market(plan: Plan, panel: Longs) -> dict[str, Any]:
@@ -112,7 +120,7 @@ def _nearest_places(plan: Plan, panel: Longs, owner: Ints) -> dict[str, Any]:
         products = problem.products if problem.sharing == "common" else [problem.products[each]]
         zones = [zones_of(product, problem.all_places) for product in products]
         near, avoid = ([p for own in zones for zone in own[kind] for p in zone.places] for kind in ("near", "avoid"))
-        places, rows = near or avoid or problem.places, owner == each
+        places, rows = near or avoid or problem.places, (owner == each) & panels.placed[panel]
         if not places:
             continue
         found, metres[rows] = nearest(places, panels.lat[panel[rows]], panels.lon[panel[rows]])

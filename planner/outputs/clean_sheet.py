@@ -6,6 +6,7 @@ import pandas as pd
 from planner.analysis.faces import measurement_ids, sizes
 from planner.geography.markets import stated_markets
 from planner.grid.audiences import whole_market
+from planner.grid.missing_impressions import noticed_shares
 from planner.grid.populations import EVERYONE
 from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.tables.table import cell_text
@@ -76,6 +77,10 @@ def _figures(billboards: Billboards) -> dict[str, Floats | Texts | None]:
     shares = np.array([f"{text}%" if text else "" for text in _texts(100 * terms.reach_share)])
     columns: dict[str, Floats | Texts | None] = {
         "impressions": terms.impressions,
+        "impressions_from": terms.impressions_from,
+        "DEC": np.where(terms.passes_from == "footfall", np.nan, terms.passes / 7),
+        "footfall": np.where(terms.passes_from == "footfall", terms.passes / 7, np.nan),
+        "noticed": np.where(terms.passes > 0, noticed_shares(billboards.panels), np.nan),
         "Weekly In-Market Impressions": in_market,
         "reach": np.where(np.isnan(terms.reach), shares, _texts(terms.reach)),
         "Market Population": billboards.stated_sizes.get(EVERYONE),

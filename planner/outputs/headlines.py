@@ -8,6 +8,7 @@ import numpy as np
 from planner.analysis.measures import GLOSSARY, total_audience
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.kinds.kind import HeadlineName
+from planner.model.arrays import ratio
 from planner.model.words import amount, brief, money
 from planner.outputs.results import Unit, written
 
@@ -29,11 +30,27 @@ def headlines(analysis: PlanAnalysis) -> list[Headline]:
     bought = analysis.kind.bought(panels, plan.slots)
     cost = Headline("Cost", money(plan.cost, currency), "All that the plan pays.", bought, plan.cost, "money")
     middle = (_HEADLINES[name](analysis) for name in analysis.kind.headlines)
-    cpm = analysis.quoted.cpm
-    price = Headline(
-        "CPM", written(cpm, "money", currency) or "–", GLOSSARY["cpm"][1], "In the audiences", cpm, "money"
-    )
-    return [cost, *middle, price, _demands(analysis)]
+    return [cost, *middle, _demands(analysis)]
+
+
+def _cpm(analysis: PlanAnalysis) -> Headline:
+    cpm, currency = analysis.quoted.cpm, analysis.plan.problem.city.currency
+    figure = written(cpm, "money", currency) or "–"
+    return Headline("CPM", figure, GLOSSARY["cpm"][1], "In the audiences", cpm, "money")
+
+
+def _covered(analysis: PlanAnalysis) -> Headline:
+    total, noun = analysis.total, analysis.plan.problem.city.counted_in
+    note = f"{brief(total.reach)} of {brief(total_audience(analysis.plan))} {noun}"
+    meaning = "Those that have a bought face within the radius, with none counted twice."
+    return Headline("Covered", f"{total.reach_percent or 0:.1f}%", meaning, note, total.reach_percent, "percent")
+
+
+def _coverable(analysis: PlanAnalysis) -> Headline:
+    problem = analysis.plan.problem
+    share = float(100 * ratio(problem.attainable, problem.audience_sizes).max())
+    meaning = "What all the faces that a product may use would cover together."
+    return Headline("Most possible", f"{share:.1f}%", meaning, "With every face", share, "percent")
 
 
 def _demands(analysis: PlanAnalysis) -> Headline:
@@ -66,6 +83,7 @@ def _frequency(analysis: PlanAnalysis) -> Headline:
 
 def _trp(analysis: PlanAnalysis) -> Headline:
     trp, impressions = analysis.quoted.trp, f"{brief(analysis.quoted.impressions)} impressions"
+    impressions += analysis.impressions_mark
     return Headline("TRP", "–" if trp is None else amount(trp), GLOSSARY["trp"][1], impressions, trp, "people")
 
 
@@ -87,4 +105,7 @@ _HEADLINES: dict[HeadlineName, Callable[[PlanAnalysis], Headline]] = {
     "trp": _trp,
     "sample_reach": _sample_reach,
     "delivery": _delivery,
+    "cpm": _cpm,
+    "covered": _covered,
+    "coverable": _coverable,
 }

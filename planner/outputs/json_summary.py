@@ -1,9 +1,12 @@
 """A plan's figures as JSON."""
 
 import math
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
+
+import numpy as np
 
 from planner.analysis.breakdown import cost_by_vendor
 from planner.analysis.groups import reach_by_group
@@ -38,10 +41,11 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         **analysis.kind.summary(plan.problem.exposure),
         "products": _products(analysis, by),
         "markets": list(map(_market, analysis.markets)),
-        "measures": asdict(analysis.total),
+        "measures": asdict(analysis.total) if analysis.kind.has_impressions else None,
         "expected_measures": analysis.expected_total and asdict(analysis.expected_total),
         "expected_interval": analysis.expected_interval,
         "vendors": cost_by_vendor(plan).to_dict("records") if analysis.kind.bookable else None,
+        "impressions_from": _impressions_from(analysis),
         "scaled_to_vendor": plan.problem.exposure.settings.scale_to_vendor,
         "weekly_impressions": bought_side_by_side(plan).to_dict("records"),
         "violations": list(plan.violations),
@@ -50,6 +54,13 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
         "notes": list(plan.notes),
         "caveats": list(analysis.caveats),
     }
+
+
+def _impressions_from(analysis: PlanAnalysis) -> dict[str, int] | None:
+    """How many of the faces that are bought have impressions from each source."""
+    exposure, kind = analysis.plan.problem.exposure, analysis.kind
+    bought = np.unique(exposure.inventory.panel(analysis.plan.keys))
+    return dict(Counter(filter(None, kind.impressions_from(exposure)[bought]))) if kind.has_impressions else None
 
 
 def _market(part: MarketAnalysis) -> dict[str, Any]:
@@ -61,7 +72,7 @@ def _market(part: MarketAnalysis) -> dict[str, Any]:
         "satisfied": part.plan.satisfied,
         "share": part.plan.share,
         "products": _figures(part),
-        "measures": asdict(part.quoted),
+        "measures": asdict(part.quoted) if part.kind.has_impressions else None,
         "expected_interval": part.expected_interval,
     }
 
@@ -73,7 +84,7 @@ def _figures(analysis: PlanAnalysis) -> list[dict[str, Any]]:
         product = vars(result) | {"measures": dict(vars(measures))}
         product["audience_size"] = result.audience_size if plan.problem.sized[number] else None
         product["expected_measures"] = analysis.expected and dict(vars(analysis.expected[number]))
-        products.append(product)
+        products.append(product if analysis.kind.has_impressions else product | {"measures": None, "impressions": None})
     return products
 
 
@@ -104,7 +115,7 @@ def _goals(analysis: PlanAnalysis) -> list[list[dict[str, Any]]]:
             {
                 "goal": str(goals.each[number]),
                 "market": goals.each[number].market or None,
-                "measure": "impressions" if goals.additive[number] else "reach",
+                "measure": "impressions" if goals.additive[number] else analysis.kind.labels.noun,
                 "wanted": float(goals.wanted[number]),
                 "achieved": sampled[number],
                 "expected": _finite(expected[number]),

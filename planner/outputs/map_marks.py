@@ -8,6 +8,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from planner.analysis.breakdown import bought
+from planner.kinds.coverage import COVERED, NOT_COVERED, OUT_OF_RANGE
 from planner.model.arrays import Floats, Longs
 from planner.model.panels import Panels
 from planner.model.placement import zones_of
@@ -20,6 +21,8 @@ from planner.outputs.palette import GREY
 _SMALLEST_PX, _LARGEST_PX, _THINNEST_RING_PX = 3.2, 8.0, 1.5
 _MOST_STEPPING, _STEPPING_ROUNDS, _FURTHEST_PX = 1000, 25, 16.0
 _MOST_ZONES = 2000
+_WORLD = -170.0, -50.0, 170.0, 70.0
+POINT_COLOURS = {COVERED: "#3FB68B", NOT_COVERED: "#F2B134", OUT_OF_RANGE: "#C77B8B"}
 ZONE_COLOURS = {"near": "#009E73", "avoid": "#D62828"}
 
 
@@ -31,6 +34,7 @@ def plan_marks(
     Area grows with spend. `colours` has one for each owner. The grey ones make one thin ring, under all the colours.
     """
     slots, panels = bought(plan, hours), plan.problem.city.panels
+    slots = slots[panels.placed[slots["panel"]]]
     slots = slots if owners is None else slots[slots["owner"].isin(list(owners))]
     slots = slots.assign(colour=np.array(colours, dtype=object)[slots["owner"]])
     rings = slots.groupby(["panel", "colour"], as_index=False).agg(cost=("cost", "sum"))
@@ -96,10 +100,17 @@ def outline_rings(geometry: Any) -> Iterator[list[list[float]]]:
                 yield from outline_rings(part)
 
 
-def frame(city: Mapped, panels: Longs | None = None) -> tuple[float, float, float, float]:
-    """West, south, east and north of a view of these panels, or of all of them, with a margin."""
-    shown = slice(None) if panels is None or not len(panels) else panels
+def frame(
+    city: Mapped, panels: Longs | None = None, points: pd.DataFrame | None = None
+) -> tuple[float, float, float, float]:
+    """West, south, east and north of a view of these panels, or of all of them, and of any `points`."""
+    placed = np.flatnonzero(city.panels.placed)
+    shown = placed if panels is None or not city.panels.placed[panels].any() else np.intersect1d(panels, placed)
+    if not len(shown):
+        return _WORLD
     lon, lat = city.panels.lon[shown], city.panels.lat[shown]
+    if points is not None:
+        lon, lat = np.append(lon, points["lon"]), np.append(lat, points["lat"])
     margin = 0.13 if panels is None else 0.08  # a city goes on past its last panels
     across, up = max(np.ptp(lon) * margin, 0.008), max(np.ptp(lat) * margin, 0.006)
     return float(lon.min() - across), float(lat.min() - up), float(lon.max() + across), float(lat.max() + up)

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from planner.analysis.plan_analysis import MarketAnalysis, PlanAnalysis
-from planner.outputs.results import COLUMNS, Column, results_table
+from planner.outputs.results import COLUMNS, Column, columns_for, results_table
 
 ELSEWHERE = "Other markets"
 MARKET_COLUMNS = {
@@ -27,8 +27,9 @@ def markets_table(analysis: PlanAnalysis) -> pd.DataFrame:
     plan, rows = analysis.plan, list(map(_row, analysis.markets))
     if (rest := plan.cost - sum(part.plan.cost for part in analysis.markets)) > 1e-6 * plan.cost:
         rows.append({"market": ELSEWHERE, "cost": rest})
-    table = pd.DataFrame(rows, columns=list(MARKET_COLUMNS))
-    table = table.astype({name: float for name, column in MARKET_COLUMNS.items() if column.unit != "text"})
+    columns = columns_for(analysis.kind, MARKET_COLUMNS)
+    table = pd.DataFrame(rows, columns=list(columns))
+    table = table.astype({name: float for name, column in columns.items() if column.unit != "text"})
     return table.assign(spend_percent=100 * table["cost"] / (plan.cost or 1)).dropna(axis="columns", how="all")
 
 

@@ -28,7 +28,8 @@ COLUMNS = {
     "production": Column("Production", "money", ""),
     "installation": Column("Installation", "money", ""),
     "cost": Column("Total", "money", ""),
-    "impressions": Column("Impressions", "people", "Among all people, over the flight, by the city's data."),
+    "impressions": Column("Impressions", "people", "Among all people, over the flight."),
+    "impressions_from": Column("Whose figure", "text", "The vendor's, estimated, or assumed by the planner."),
     "package": Column("Package", "text", ""),
     "size": Column("Size", "text", ""),
     "facing": Column("Facing", "text", ""),
@@ -66,7 +67,9 @@ def with_totals(order: pd.DataFrame) -> pd.DataFrame:
     """With a row for each market's total, if there are several, and a last one for the whole order."""
     by_market = list(order.groupby("market", sort=False)) if "market" in order else []
     totals = [(f"Total, {name}", rows) for name, rows in by_market if len(by_market) > 1] + [("Total", order)]
-    rows = [dict.fromkeys(order.columns) | rows[SUMMED].sum().to_dict() | {"code": label} for label, rows in totals]
+    rows = [
+        dict.fromkeys(order.columns) | rows.filter(SUMMED).sum().to_dict() | {"code": label} for label, rows in totals
+    ]
     return pd.concat([order, pd.DataFrame(rows)])
 
 

@@ -35,6 +35,7 @@ from planner.outputs.results import (
     TOTAL,
     VENDOR_COLUMNS,
     Column,
+    columns_for,
     goals_table,
     result_tables,
     results_table,
@@ -64,7 +65,11 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
 
     tables = [figures(title, results, columns) for title, columns in result_tables(analysis).items()]
     if not plan.problem.goals.plain:
-        tables.append(figures(f"Goals ({analysis.period})", goals_table(plan), GOAL_COLUMNS, "figures"))
+        tables.append(
+            figures(
+                f"Goals ({analysis.period})", goals_table(plan), columns_for(analysis.kind, GOAL_COLUMNS), "figures"
+            )
+        )
     spend = {f"Spend by {name}": SPEND_BY[name](plan) for name in kind.spend_by}
     trends, vendors = [], ""
     if kind.by_week:
@@ -79,7 +84,9 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
 
     markets = ""
     if len(analysis.markets) > 1:
-        markets = "<h2>Markets</h2>" + figures(analysis.period, markets_table(analysis), MARKET_COLUMNS, "figures")
+        markets = "<h2>Markets</h2>" + figures(
+            analysis.period, markets_table(analysis), columns_for(analysis.kind, MARKET_COLUMNS), "figures"
+        )
         maps = (
             f"<div><h3>{escape(part.market)}</h3>{drawn(site_map(plan, by_owner, part.panels))}</div>"
             for part in analysis.markets
@@ -106,7 +113,14 @@ def plan_report(analysis: PlanAnalysis) -> bytes:
         schedule=drawn(schedule_chart(plan, by_owner, panels[:_SCHEDULED_PANELS])),
         buy_list=_buy_list(analysis),
         assumptions=_table([], assumptions(analysis)),
-        glossary=_table([], [(each.label, each.meaning) for name, each in COLUMNS.items() if name in _DEFINED]),
+        glossary=_table(
+            [],
+            [
+                (each.label, each.meaning)
+                for name, each in columns_for(analysis.kind, COLUMNS).items()
+                if name in _DEFINED
+            ],
+        ),
         plotly=get_plotlyjs(),
     ).encode()
 

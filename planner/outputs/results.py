@@ -9,6 +9,7 @@ import pandas as pd
 
 from planner.analysis.measures import GLOSSARY, Measures, total_audience, total_is_sized
 from planner.analysis.plan_analysis import PlanAnalysis
+from planner.kinds.kind import Kind
 from planner.model.goals import written_goals
 from planner.model.plan import Plan
 from planner.model.ranking import MET
@@ -74,6 +75,7 @@ BUY_COLUMNS = {
     "end": Column("To", "text", ""),
     "cost": Column("Cost", "money", "All-in. Adjoining slots are merged into one row, and each spot has its own."),
     "impressions": Column("Impressions", "people", "Among all people, over the flight."),
+    "impressions_from": Column("Whose figure", "text", "The vendor's, estimated, or assumed by the planner."),
     "all_in_cpm": Column("CPM", "money", "The all-in cost of 1,000 of those impressions."),
     "nearest_place": Column("Nearest place", "text", ""),
     "place_distance_m": Column("Metres", "count", "From the nearest place."),
@@ -83,6 +85,13 @@ CHANGE_COLUMNS = {
     "vendor": Column("Vendor", "text", ""),
     "change": Column("Change", "text", ""),
     "details": Column("Details", "text", "Prices are of one spot, for the flight."),
+}
+POINT_COLUMNS = {
+    "name": Column("Point", "text", ""),
+    "state": Column("Covered", "text", "A point cannot be covered if no face that may be bought is near it."),
+    "people": Column("People", "people", ""),
+    "lat": Column("Latitude", "text", ""),
+    "lon": Column("Longitude", "text", ""),
 }
 GROUP_COLUMNS = {
     "group": Column("Group", "text", ""),
@@ -122,6 +131,32 @@ COLUMNS: dict[str, Column] = {
 } | {name: _measure(name) for name in GLOSSARY}
 
 
+_OF_VIEWS = {"impressions", "frequency", "reach_3_plus", "trp", "cpm", "cpp", "all_in_cpm", "audience_index"}
+_OF_COVERAGE = {
+    "audience_size": Column("To cover", "people", "All the points, or the people at them."),
+    "population": Column("To cover", "people", "All the points, or the people at them."),
+    "goal": Column("Demand", "text", "All that the product must cover."),
+    "demand": Column("Demand", "people", "How many of them the product must cover."),
+    "reach": Column("Covered", "people", "Those that have a bought face within the radius."),
+    "reach_percent": Column("Covered %", "percent", "Those as a percentage of all."),
+    "achieved": Column("Gets", "text", ""),
+}
+
+
+def columns_for(kind: Kind, columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Those that this kind of plan has, in its words."""
+    if kind.has_impressions:
+        return dict(columns)
+    kept = (name for name in columns if name not in _OF_VIEWS and not name.startswith("expected"))
+    return {name: _OF_COVERAGE.get(name, columns[name]) for name in kept}
+
+
+def worded(kind: Kind, columns: Mapping[str, Column]) -> dict[str, Column]:
+    """For a page's own columns about reach."""
+    say = kind.labels.worded
+    return {name: Column(say(each.label), each.unit, say(each.meaning)) for name, each in columns.items()}
+
+
 def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
     """A row for each product and one for the whole plan, with the `COLUMNS` that the plan has figures for."""
     plan, problem, rows = analysis.plan, analysis.plan.problem, []
@@ -150,7 +185,7 @@ def results_table(analysis: PlanAnalysis) -> pd.DataFrame:
 
 def goals_table(plan: Plan) -> pd.DataFrame:
     """A row for each goal, with the `GOAL_COLUMNS`."""
-    goals, rows = plan.problem.goals, []
+    goals, noun, rows = plan.problem.goals, plan.problem.city.counted_in, []
     for goal, product, got, wanted, size in zip(
         goals.each, goals.product, plan.achieved.tolist(), goals.wanted.tolist(), goals.audience_size, strict=True
     ):
@@ -160,8 +195,8 @@ def goals_table(plan: Plan) -> pd.DataFrame:
             (
                 plan.products[product].product,
                 goal.market,
-                goal.written(goal.amount),
-                goal.written(goal.in_unit(got, size)),
+                goal.written(goal.amount, noun),
+                goal.written(goal.in_unit(got, size), noun),
                 share,
                 done,
             )
@@ -202,9 +237,10 @@ def written_rows(
 
 def result_tables(analysis: PlanAnalysis) -> dict[str, dict[str, Column]]:
     """The columns of `results_table` as narrower tables, each under a title that names the period."""
+    kind, titled = analysis.kind, bool(analysis.expected)
     return {
-        f"{title} ({analysis.period})": {name: _short(name, bool(analysis.expected)) for name in ("product", *names)}
-        for title, names in analysis.kind.tables(analysis.plan).items()
+        f"{title} ({analysis.period})": columns_for(kind, {name: _short(name, titled) for name in ("product", *names)})
+        for title, names in kind.tables(analysis.plan).items()
     }
 
 

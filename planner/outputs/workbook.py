@@ -19,7 +19,17 @@ from planner.outputs.buy_tables import buy_list, products_table
 from planner.outputs.market_tables import MARKET_COLUMNS, PRODUCT_COLUMNS, markets_table, products_by_market
 from planner.outputs.orders import COLUMNS as ORDER_COLUMNS
 from planner.outputs.orders import SUMMED, orders, with_totals
-from planner.outputs.results import COLUMNS, GOAL_COLUMNS, TOTAL, VENDOR_COLUMNS, Column, goals_table, results_table
+from planner.outputs.results import (
+    COLUMNS,
+    GOAL_COLUMNS,
+    POINT_COLUMNS,
+    TOTAL,
+    VENDOR_COLUMNS,
+    Column,
+    columns_for,
+    goals_table,
+    results_table,
+)
 
 _MOST_ROWS = 1_048_575
 _UNNAMED = "Order"
@@ -41,6 +51,8 @@ def plan_workbook(analysis: PlanAnalysis) -> bytes:
             _order(_Sheet(book, vendor), analysis, vendor, order)
         if analysis.kind.by_week:
             _build_up(_Sheet(book, "Reach and frequency"), analysis, formats)
+        if analysis.points is not None:
+            _Sheet(book, "Points").figures(analysis.points, POINT_COLUMNS, formats)
         _assumptions(_Sheet(book, "Assumptions"), analysis)
     return content.getvalue()
 
@@ -129,13 +141,13 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
         for doubt in analysis.doubts:
             sheet.line(doubt.located.text)
         sheet.line()
-    sheet.figures(results_table(analysis), COLUMNS, formats)
+    sheet.figures(results_table(analysis), columns_for(analysis.kind, COLUMNS), formats)
     if len(analysis.markets) > 1:
         sheet.line()
-        sheet.figures(markets_table(analysis), MARKET_COLUMNS, formats)
+        sheet.figures(markets_table(analysis), columns_for(analysis.kind, MARKET_COLUMNS), formats)
     if not plan.problem.goals.plain:
         sheet.line()
-        sheet.figures(goals_table(plan), GOAL_COLUMNS, formats)
+        sheet.figures(goals_table(plan), columns_for(analysis.kind, GOAL_COLUMNS), formats)
     if analysis.kind.bookable:
         sheet.line()
         sheet.figures(cost_by_vendor(plan), VENDOR_COLUMNS, formats)
@@ -145,7 +157,7 @@ def _summary(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> 
 
 
 def _by_market(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) -> None:
-    sheet.figures(products_by_market(analysis), PRODUCT_COLUMNS, formats)
+    sheet.figures(products_by_market(analysis), columns_for(analysis.kind, PRODUCT_COLUMNS), formats)
     sheet.sheet.freeze_panes(1, 2)
 
 
@@ -187,4 +199,7 @@ def _assumptions(sheet: _Sheet, analysis: PlanAnalysis) -> None:
     sheet.line()
     sheet.table(["Assumption", ""], assumptions(analysis))
     sheet.line()
-    sheet.table(["Measure", ""], [(each.label, each.meaning) for each in COLUMNS.values() if each.unit != "text"])
+    sheet.table(
+        ["Measure", ""],
+        [(each.label, each.meaning) for each in columns_for(analysis.kind, COLUMNS).values() if each.unit != "text"],
+    )

@@ -43,6 +43,6 @@ def assess(plan: Plan, options: Options, expected: bool = False, bound: bool = F
     started, before = time.perf_counter(), plan.seconds.get("solve", 0.0)
     if bound:
         plan = with_bound(plan, options)
-    if expected and not plan.validated:
+    if expected and not plan.validated and kind_of(plan.problem).has_people:
         plan = validate(plan, options)
     return replace(plan, seconds={**plan.seconds, "solve": before + time.perf_counter() - started})

@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from planner.grid.city import NoImpressions
 from planner.model.doubts import Answer, Doubt
 from planner.model.words import counted
 from planner.ui.state.uploads import KINDS
@@ -87,5 +86,4 @@ def _reading_again(workspace: Workspace, doubt: Doubt, refused: bool = False) ->
     """None unless the doubt is about a file of the user's own city."""
     kind = next((kind for kind in KINDS if kind == doubt.kind and workspace.uploads.files[kind]), None)
     in_use = workspace.city == OWN_FILES and workspace.uploads is workspace.loaded_uploads
-    in_use |= isinstance(workspace.upload_error, NoImpressions)
     return partial(workspace.answer, kind, file=doubt.file) if kind and (refused or in_use) else None

@@ -18,10 +18,19 @@ from planner.model.city import City
 from planner.model.places import Place
 from planner.model.problem import Problem
 from planner.model.words import amount
-from planner.outputs.map_marks import ZONE_COLOURS, Mapped, frame, outline_rings, panel_titles, steps_aside, zone_rings
+from planner.outputs.map_marks import (
+    POINT_COLOURS,
+    ZONE_COLOURS,
+    Mapped,
+    frame,
+    outline_rings,
+    panel_titles,
+    steps_aside,
+    zone_rings,
+)
 from planner.outputs.palette import rgb
 
-MOST_ROWS = 15_000
+MOST_ROWS, FEW_POINTS = 15_000, 500
 _PIXELS = pdk.types.String("pixels")
 _WORLD_PX = 512  # at zoom 0
 _DISC_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><circle cx="32" cy="32" r="31"/></svg>'
@@ -35,18 +44,20 @@ class _Deck(pdk.Deck):  # type: ignore[misc]
         return json.dumps(self, default=pdk.bindings.json_tools.default_serialize, separators=(",", ":"))
 
 
-def deck(city: Mapped, layers: Sequence[Any], height: int, panels: Longs | None = None) -> Any:
-    """The view frames these panels, or all of them."""
-    west, south, east, north = frame(city, panels)
-    view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=zoom_for(city, height, panels))
+def deck(
+    city: Mapped, layers: Sequence[Any], height: int, panels: Longs | None = None, points: pd.DataFrame | None = None
+) -> Any:
+    """The view frames these panels, or all of them, and any `points`."""
+    west, south, east, north = frame(city, panels, points)
+    view = pdk.ViewState((west + east) / 2, (south + north) / 2, zoom=zoom_for(city, height, panels, points))
     basemap = {"map_provider": None} if os.environ.get(BASEMAP_VARIABLE) == "off" else {"map_style": None}
     tooltip = {"text": "{tip}", "style": {"whiteSpace": "pre-line", "maxWidth": "320px"}}
     return _Deck([_outline(city), *layers], initial_view_state=view, tooltip=tooltip, **basemap)
 
 
-def zoom_for(city: Mapped, height: int, panels: Longs | None) -> float:
+def zoom_for(city: Mapped, height: int, panels: Longs | None, points: pd.DataFrame | None = None) -> float:
     """The map is at least about as wide as it is high."""
-    west, south, east, north = frame(city, panels)
+    west, south, east, north = frame(city, panels, points)
     degrees = max(east - west, (north - south) / math.cos(math.radians((south + north) / 2)))
     return math.log2(height / _WORLD_PX * 360 / degrees)
 
@@ -77,6 +88,7 @@ def density_layer(city: City, cells: pd.DataFrame) -> Any:
 
 def panel_layer(city: Mapped, panels: Longs, name: str, **style: Any) -> Any:
     """With more panels than a layer can draw, an even selection of them."""
+    panels = panels[city.panels.placed[panels]]
     panels = panels[:: max(math.ceil(len(panels) / MOST_ROWS), 1)]
     columns = panels.tolist(), city.panels.lon[panels].tolist(), city.panels.lat[panels].tolist()
     # The fixed first word keeps an id such as @@x from being run by the map as an expression.
@@ -116,6 +128,18 @@ def place_layer(places: Sequence[Place]) -> Any:
     rows = [{"at": [each.lon, each.lat], "tip": f"Place in {each.set} {each.name}"} for each in places[:MOST_ROWS]]
     edge = {"stroked": True, "get_line_color": [255, 255, 255], "get_line_width": 1}
     return _dots(rows, "places", get_radius=3, get_fill_color=[40, 44, 52], **edge)
+
+
+def point_layer(points: pd.DataFrame) -> Any:
+    """The points to cover. With more than a layer can draw, an even selection of them."""
+    points = points[:: max(math.ceil(len(points) / MOST_ROWS), 1)]
+    # The fixed first words keep a name such as @@x from being run by the map as an expression.
+    tips = points["state"] + (": " + points["name"] if "name" in points else "")
+    rows = [
+        {"at": [round(lon, 5), round(lat, 5)], "fill": rgb(POINT_COLOURS[state]), "tip": tip}
+        for lon, lat, state, tip in zip(points["lon"], points["lat"], points["state"], tips, strict=True)
+    ]
+    return _dots(rows, "points", get_radius=5 if len(rows) <= FEW_POINTS else 2, get_fill_color="fill")
 
 
 def _dots(rows: list[dict[str, Any]], name: str, **style: Any) -> Any:

@@ -129,7 +129,7 @@ def test_outlooks_give_size_and_attainable_reach_before_solving():
     wanted = [Product("Tea", "25%", "a"), Product("Tea", 1, "b")]
     first, second = attainable_reach(exposure, wanted, Exclusions(panels=("b0",)))
     assert (first.audience_size, first.demand, first.attainable, first.doubt) == (2, 0.5, 0.5, "Only 2 sampled people")
-    assert second.doubt == "Demand is above what all faces reach"
+    assert second.doubt == "Demand is above what all the faces can give"
 
 
 def test_a_column_that_tells_people_apart_is_not_offered():

@@ -18,7 +18,7 @@ from tests.support import random_city
 
 PRODUCTS = [planner.Product("Tea", "5%")]
 KIND_TEST = re.compile(
-    r"isinstance\([^)]*(Grid|Campaign|Paper)|import .*\b(Grid|Campaign|Paper)\b"
+    r"isinstance\([^)]*(Grid|Campaign|Paper|Cover)|import .*\b(Grid|Campaign|Paper|Coverage)\b"
     r"|\b(if|not|and|or) (not )?(\w+\.)+(flight|weeks)(:| else| is )|labels\.basis =="
 )
 
@@ -38,6 +38,7 @@ def test_no_page_or_export_asks_which_kind_it_has():
 
 def test_every_kind_gives_the_same_keys(tmp_path):
     plans = planned(None), planned(2), planner.solve(problem_for(scattered(tmp_path), PRODUCTS), "celf")
+    plans += (planner.solve(problem_for(file := scattered(tmp_path), cover=file, population=None), "celf"),)
     assert {type(PlanAnalysis(plan).kind) for plan in plans} == set(map(type, registry.KINDS))
     assert len({frozenset(planner.plan_summary(plan)) for plan in plans}) == 1
 
@@ -45,7 +46,7 @@ def test_every_kind_gives_the_same_keys(tmp_path):
 @pytest.fixture
 def new_kind(monkeypatch):
     class Brief(Campaign):
-        by_week, headlines = False, ("trp",)
+        by_week, headlines = False, ("trp", "cpm")
 
         def tables(self, plan):
             return {"Only the cost": ("cost",)}

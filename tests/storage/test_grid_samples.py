@@ -52,3 +52,14 @@ def test_a_project_opens_whole(name, people_of, tmp_path):
     assert workspace.work.job is None, "nothing is solved again"
     check_plan(name, workspace.work.shown.analysis.plan)
     check_plan(name, workspace.saved_analysis("First").plan)
+
+
+def test_a_project_with_markets_missing_figures_and_coverage_opens_whole(tmp_path):
+    visit = Visit(server_on(tmp_path), "ann")
+    visit.import_file(Upload("sample.planner", (SAMPLES / "project-v2-figures.planner").read_bytes()))
+    reach, coverage = (visit.project.workspace.saved_analysis(name).plan for name in ("Reach", "Coverage"))
+    settings = reach.problem.exposure.settings
+    assert (settings.impressions, settings.noticed) == ((("", 40_000),), 0.5)
+    assert reach.problem.city.markets.names == ("Austin", "Dallas")
+    assert coverage.problem.exposure.settings.cover.names == ("North", "South")
+    assert [(plan.solver, plan.complete) for plan in (reach, coverage)] == [("celf", True)] * 2

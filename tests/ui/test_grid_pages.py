@@ -1,20 +1,22 @@
 """Grids in the app: the example, a visitor's own, and their panels on a city's people."""
 
+import re
 from dataclasses import replace
 
 import pytest
 
 from planner.inputs.city import Loaded
 from planner.inputs.tables.source import Upload
+from planner.model.places import Place
 from planner.storage.city_folder import load_city
 from planner.storage.project_store import Caps, ProjectStore
-from planner.ui.plan.views import VIEWS
+from planner.ui.plan.views import VIEWS, views_of
 from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.visit import Server, Visit
 from planner.ui.state.workspace import OWN_FILES
 from tests.exposure.test_head_count import feed
 from tests.grid.grids import CITIES, grid_file, market_grid
-from tests.support import random_city
+from tests.support import place, random_city
 from tests.ui.app import App
 
 SITES = [(100, 100), (300, 600), (700, 200), (800, 800)]
@@ -81,6 +83,7 @@ def test_a_project_of_billboards_alone_comes_back_with_its_plan(tmp_path, column
     server = Server("town", lambda _: cached, ProjectStore(tmp_path / "store", Caps()))
     project = Visit(server, "ann").project
     give_billboards(project.workspace, tmp_path, **columns)
+    project.workspace.give(replace(project.workspace.uploads, people_of="" if columns else "town"))
     project.workspace.read_uploads()
     work = project.workspace.work
     work.set_people(population=300_000)
@@ -104,7 +107,7 @@ def test_a_higher_assumed_frequency_lowers_the_reach_and_is_shown_beside_the_pla
     work.change(solver="celf")
     assert "weekly frequency of 3 (usual in the trade)" in texts(app.open("plan"))
     usual = work.cached.exposure(work.setup).own_influence
-    app.open("city").number_input(key="frequency-").set_value(6)
+    app.open("city").number_input(key="frequencies-").set_value(6)
     app.run()
     assert "weekly frequency of 6 (as you gave it)" in texts(app.open("plan"))
     assert all(work.cached.exposure(work.setup).own_influence < 0.6 * usual)
@@ -156,3 +159,40 @@ def test_a_national_inventory_opens_on_a_choice_of_markets():
         ("Dallas", 4.1e6),
         ("Lyon", 4.8e6),
     ]
+
+
+def test_faces_with_no_figures_are_offered_the_ways_that_fit_and_plan_on_the_planners_own(tmp_path):
+    app = App(random_city(0), campaign=True)
+    give_billboards(app.workspace, tmp_path, Format="Poster")
+    said = texts(test := app.open("plan"))
+    assert "For coverage" in said
+    assert not test.error
+    work = app.work = app.workspace.work
+    work.change(solver="celf")
+    test.number_input(key="first-impressions-Poster").set_value(20_000)
+    app.press("Plan on these figures").number_input(key="population").set_value(200_000)
+    assert "impressions, assumed" in texts(app.run())
+    assert work.shown.analysis.plan.complete
+
+
+def test_no_page_of_a_plan_for_coverage_speaks_of_reach_and_its_points_follow_their_set(tmp_path):
+    app = App(random_city(0), campaign=True)
+    give_billboards(app.workspace, tmp_path)
+    app.open("plan")
+    work = app.work = app.workspace.work
+    stores = tuple(Place("stores", *place(*site)) for site in SITES)
+    work.change(solver="celf", places=stores[:2])
+    app.open("plan")
+    app.press("The places in \\'stores\\'")
+    work.change(places=stores)
+    work.panel = "U0"
+    views = [("plan", {"plan_view": view}) for view in views_of(work.shown.analysis)]
+    for page, state in (("products", {}), *views):
+        test = app.open(page, **state)
+        assert not test.error
+        assert not re.findall(r"(?i)reach|impression|cpm", texts(test) + " ".join(each.label for each in test.metric))
+    assert work.shown.analysis.plan.products[0].audience_size == 4
+    work.set_covering(False)
+    assert work.lacks_figures
+    work.set_covering(True)
+    assert len(work.setup.exposure.cover.points.lat) == 4

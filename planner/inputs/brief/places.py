@@ -36,7 +36,7 @@ def read_places(
 
     A column such as `type` names further sets, and a place is then in both.
     """
-    sheets = read_sheets(sources, "places", options, _complete)
+    sheets = read_sheets(sources, "places", options, with_position)
     tally, places = sheets[0].tally, list[Place]()
     for sheet in sheets:
         in_each_set = _places(sheet)
@@ -46,14 +46,14 @@ def read_places(
     return tuple(places), sheets_report(sheets, sets=dict(Counter(place.set for place in places)))
 
 
-def _complete(sheet: Sheet) -> Sheet:
+def with_position(sheet: Sheet) -> Sheet:
     coordinates.require_position("places", sheet.table, sheet.columns)
     return sheet
 
 
-def _places(whole: Sheet) -> list[list[Place]]:
-    """For each row that has a position, its place in each of its sets."""
-    positions, outlines = _located(whole)
+def located(whole: Sheet) -> tuple[Sheet, coordinates.Places, Texts]:
+    """The rows that have a position, with those, and with their outlines or empty text."""
+    positions, outlines = _positions(whole)
     coordinates.check_degrees(positions, whole.table.file.name, "places")
     if whole.options.mend_positions:
         positions = mended(positions)
@@ -69,13 +69,18 @@ def _places(whole: Sheet) -> list[list[Place]]:
     sheet = whole.without_doubtful(position_faults(*positions), lambda _: ())
     lat, lon = positions.valid()
     sheet.tally.cover(lat=lat, lon=lon)
+    return sheet, positions.valid(), outlines[valid]
 
+
+def _places(whole: Sheet) -> list[list[Place]]:
+    """For each row that has a position, its place in each of its sets."""
+    sheet, (lat, lon), outlines = located(whole)
     sets, own_name = _spelled_alike(sheet.texts("set")), re.sub(r"[|&:=]", " ", sheet.table.file.stem)
     if names_its_sets := _names_its_sets(sheet):
         sheet.refuse(sets == "", "there is no set", "Name the set that the place belongs to, as in stores.")
     places = []
     for row, name_of_set, *fields in zip(
-        sheet.rows, sets, lat.tolist(), lon.tolist(), sheet.texts("name"), outlines[valid], strict=True
+        sheet.rows, sets, lat.tolist(), lon.tolist(), sheet.texts("name"), outlines, strict=True
     ):
         names = (
             [name_of_set]
@@ -105,7 +110,7 @@ def _spelled_alike(names: Texts) -> Texts:
     return np.array([spelling[name] for name in names], dtype=object)
 
 
-def _located(sheet: Sheet) -> tuple[coordinates.Places, Texts]:
+def _positions(sheet: Sheet) -> tuple[coordinates.Places, Texts]:
     """Each row's position, and its outline or empty text. An area's position is a point inside it."""
     lat, lon = map(np.array, coordinates.read_places(sheet.content.columns, sheet.columns))
     positions = coordinates.Places(lat, lon).swapped(sheet.options.swap_axes)

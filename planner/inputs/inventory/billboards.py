@@ -2,38 +2,32 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
-from planner.geography.markets import MARKET_HEADER
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
 from planner.inputs.inventory.absurd import doubt_absurd
 from planner.inputs.inventory.currency import currency_of
+from planner.inputs.inventory.positions import LAT, LON, Unplaced, placed
 from planner.inputs.inventory.unpriced import with_given_prices
 from planner.inputs.matching.appearance import doubt_cells
 from planner.inputs.matching.columns import named_columns
-from planner.inputs.matching.coordinates import check_degrees, read_places
 from planner.inputs.matching.left_over import doubt_left_over
 from planner.inputs.matching.matched_rows import read_sheets, sheets_report
 from planner.inputs.matching.sheet import Sheet
-from planner.inputs.matching.strays import FAR_POSITION, MEND, is_slip, mended, stray_panels
 from planner.inputs.matching.time_windows import read_windows
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, Tally, choosing_column
 from planner.inputs.tables.source import Source
-from planner.inputs.values.positions import position_faults
 from planner.inputs.values.text import floats, matching
 from planner.model.arrays import Bools, Floats, Longs, Texts
 from planner.model.clock import parse_day, window_minutes
-from planner.model.doubts import Answer, Refusal
 from planner.model.errors import InputError, listed
 from planner.model.panels import CODE, DEFAULT_PROBABILITY, Avails, Panels
 
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
-# Keys that no header can have, since headers are trimmed.
-_LAT, _LON = " lat", " lon"
 _A_DATE = r"^20\d\d-\d\d-\d\d( 00:00:00)?$|^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$"
 
 
@@ -57,13 +51,22 @@ class Billboards:
 
 
 def read_billboards(
-    sources: Source | Sequence[Source], options: ReadOptions = NO_OPTIONS, alone: bool = False
+    sources: Source | Sequence[Source],
+    options: ReadOptions = NO_OPTIONS,
+    alone: bool = False,
+    unplaced: Unplaced = "none",
 ) -> Billboards:
-    """With `alone` the files are a grid with no movements, so no probability of seeing a panel is worked out."""
+    """With `alone` the files are a grid with no movements, so no probability of seeing a panel is worked out.
+
+    A grid keeps all the faces with no position that it can, whatever `unplaced` says.
+    """
+    unplaced = "all" if alone else unplaced
     tally = Tally(patient=True)
     with tally.asking_once():
-        listed_sheets = read_sheets(sources, "billboards", options, columns.complete, tally=tally)
-        sheets = [prices.with_usable_prices(columns.with_audience(_placed(sheet))) for sheet in listed_sheets]
+        listed_sheets = read_sheets(
+            sources, "billboards", options, partial(columns.complete, unplaced=unplaced), tally=tally
+        )
+        sheets = [prices.with_usable_prices(columns.with_audience(placed(sheet, unplaced))) for sheet in listed_sheets]
         tally.records = sum(map(len, sheets))
         tally.require_records(sheets[0].table.file.name)
         _check_priced_alike(sheets)
@@ -101,7 +104,7 @@ def read_billboards(
         doubt_cells(sheet)
     doubt_absurd(sites, sheets, currency)
     tally.records = len(panels)
-    tally.cover(lat=panels.lat, lon=panels.lon)
+    tally.cover(lat=panels.lat[panels.placed], lon=panels.lon[panels.placed])
     date_order = date_order or next(filter(None, map(availability.date_order, sheets)), None)
     files = np.array([sheet.table.file.name for sheet in sheets], dtype=object)[sites["sheet"]]
     where = {each: f"{file}, row {row}" for each, file, row in zip(panels.ids, files, sites["row"], strict=True)}
@@ -113,38 +116,6 @@ def read_billboards(
 
 def _faulty(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> Bools:
     return np.array([row in sheets[sheet].held_back for sheet, row in zip(rows["sheet"], rows["row"], strict=True)])
-
-
-def _placed(sheet: Sheet) -> Sheet:
-    """The sheet without the rows that have no position, or one far from all the others. Positions gain columns."""
-    continued = sheet.marked("merged", sheet.columns.get("billboard_id", "?"))
-    sheet = sheet.without_doubtful({"id is merged with the one above": continued}, lambda _: ())
-    places = read_places(sheet.content.columns, sheet.columns).swapped(sheet.options.swap_axes)
-    try:
-        check_degrees(places, sheet.table.file.name, "billboards")
-    except Refusal as asked:
-        sheet.tally.ask(*asked.doubts)
-        places = places.swapped()
-    if sheet.options.mend_positions:
-        places = mended(places)
-    cells = {**sheet.content.columns, _LAT: pa.array(places.lat), _LON: pa.array(places.lon)}
-    sheet = replace(sheet, content=replace(sheet.content, columns=cells))
-    strays = {} if sheet.options.keep_strays else stray_panels(places)
-    if FAR_POSITION in strays:
-        strays[FAR_POSITION] &= ~_in_markets_of_their_own(sheet, strays[FAR_POSITION])
-
-    def answers(cause: str) -> list[Answer]:
-        return [MEND] if is_slip(cause) else [Answer("Keep them", "keep_strays")] if cause in strays else []
-
-    return sheet.without_doubtful(strays | position_faults(*places), answers)
-
-
-def _in_markets_of_their_own(sheet: Sheet, far: Bools) -> Bools:
-    """A small market may lie far from all the others, and its faces are then no strays."""
-    if not (header := next(filter(MARKET_HEADER.fullmatch, sheet.unmatched), None)):
-        return np.zeros(len(sheet), dtype=bool)
-    names = sheet.under(header).to_numpy(zero_copy_only=False)
-    return np.asarray(~np.isin(names, ["", *set(names[~far])]))
 
 
 def _check_priced_alike(sheets: Sequence[Sheet]) -> None:
@@ -165,11 +136,13 @@ def _rows(sheet: Sheet) -> pd.DataFrame:
         **identities.ids_and_codes(sheet, by_row),
         "sheet": sheet.number,
         "row": sheet.rows,
-        "lat": floats(cells[_LAT]),
-        "lon": floats(cells[_LON]),
+        "lat": floats(cells[LAT]),
+        "lon": floats(cells[LON]),
     }
     built = specifications.read(sheet)
-    return pd.DataFrame(place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"]))
+    return pd.DataFrame(
+        place | built | prices.read(sheet) | terms.read(sheet, built["loop_share"], built["probability"])
+    )
 
 
 def _doubt_dates_as_ids(sheet: Sheet) -> None:

@@ -7,7 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from planner.inputs.fields import FIRST_ID_SPELLINGS, TERM_FIELDS
-from planner.inputs.inventory import figures, prices
+from planner.inputs.inventory import figures, prices, traffic
+from planner.inputs.inventory.positions import Unplaced, require_positions
 from planner.inputs.inventory.price_columns import is_discounted, is_price, with_best_price
 from planner.inputs.matching import unused
 from planner.inputs.matching.columns import (
@@ -17,7 +18,6 @@ from planner.inputs.matching.columns import (
     spelling_rank,
     strictly_fits,
 )
-from planner.inputs.matching.coordinates import require_position
 from planner.inputs.matching.header_words import english, squashed
 from planner.inputs.matching.sheet import Sheet
 from planner.inputs.report import naming_column
@@ -40,8 +40,9 @@ _MISFITS = {
 }
 
 
-def complete(sheet: Sheet) -> Sheet:
-    require_position("billboards", sheet.table, sheet.columns)
+def complete(sheet: Sheet, unplaced: Unplaced) -> Sheet:
+    sheet = traffic.without_months(sheet)
+    require_positions(sheet, unplaced)
     sheet = _with_id(sheet)
     if not ("width" in sheet and "height" in sheet):  # alone, a height is that of the pole
         sheet = sheet.ignoring("width", "height")

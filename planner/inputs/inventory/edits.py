@@ -14,6 +14,7 @@ from planner.model.arrays import Bools, Floats, Longs
 from planner.model.errors import InputError
 from planner.model.identity import SavedFace, ids_now, saved_faces
 from planner.model.panels import Panels
+from planner.model.terms import ASSUMED
 
 Field = Literal["price", "impressions", "position", "status"]
 Value = tuple[float, ...]
@@ -157,6 +158,9 @@ def _with_impressions(panels: Panels, rows: Longs, values: Floats) -> Panels:
     factor = _with(np.ones(len(panels)), rows, values[0] / np.where(had > 0, had, np.nan))
     audiences = {name: each * factor for name, each in terms.audience_impressions.items()}
     reach = {"reach": terms.reach * factor, "reach_share": terms.reach_share * factor}
+    sources = terms.impressions_from.copy()
+    sources[rows] = ASSUMED
+    terms = replace(terms, impressions_from=sources)
     terms = replace(terms, impressions=impressions, audience_impressions=audiences, **reach)  # type: ignore[arg-type]
     return replace(panels, stated_terms=terms)
 

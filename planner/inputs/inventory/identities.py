@@ -101,7 +101,8 @@ def _marked(rows: pd.DataFrame, chosen: Bools, texts: Iterable[str], longer: int
 
 def _places(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> list[str]:
     sides = _joined(sheets, ("facing", "format"))
-    return [f"{lat:.5f},{lon:.5f},{side}" for lat, lon, side in zip(rows["lat"], rows["lon"], sides, strict=True)]
+    places = zip(rows["lat"], rows["lon"], _joined(sheets, ("name",)), sides, strict=True)
+    return [f"{name},{side}" if np.isnan(lat) else f"{lat:.5f},{lon:.5f},{side}" for lat, lon, name, side in places]
 
 
 def _joined(sheets: Sequence[Sheet], fields: Sequence[str] | None) -> list[str]:
@@ -120,8 +121,10 @@ def _first_rows(rows: pd.DataFrame) -> Longs:
 
 
 def _moved(rows: pd.DataFrame, first: Longs) -> Bools:
+    """Which rows are not known to be where the first with their id is."""
     position = rows[["lat", "lon"]].to_numpy()
-    return np.asarray(np.abs(position - position[first]).max(axis=1) > _SAME_PLACE_DEGREES)
+    is_there = np.abs(position - position[first]).max(axis=1) <= _SAME_PLACE_DEGREES
+    return np.asarray(~is_there & (first != np.arange(len(rows))))
 
 
 def _file_names(sheets: Sequence[Sheet]) -> Texts:

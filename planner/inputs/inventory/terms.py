@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from planner.inputs.inventory import availability, figures, prices
+from planner.inputs.inventory import availability, figures, prices, traffic
 from planner.inputs.matching.appearance import unseen_rows
 from planner.inputs.matching.sheet import Sheet
 from planner.inputs.values import statuses
@@ -15,7 +15,7 @@ from planner.inputs.values.text import distinct, matching
 from planner.inputs.vocabulary import any_of
 from planner.model.arrays import Bools, Floats, Texts
 from planner.model.errors import listed
-from planner.model.terms import Terms
+from planner.model.terms import ASSUMED, ESTIMATED, Terms
 from planner.model.words import counted
 
 MOST_SPOTS = 1000
@@ -23,10 +23,10 @@ _NO_LOOP = r"(?i)^(n/?a\b|static|printed|not applicable|none\b)"
 _NO_CHARGE = rf"(?i)^({any_of('phrases.included', 'phrases.no_charge')}|n/?a\b.*)$"
 
 
-def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
+def read(sheet: Sheet, loop_share: Floats, probability: Floats) -> dict[str, Any]:
     """Each row's terms, apart from its price, under their names in Terms."""
     loop_spots, spots = _loop(sheet, loop_share)
-    when = availability.read(sheet)
+    when, whose = availability.read(sheet), sheet.texts("impressions_from")
     when["available"] &= (spots > 0) & ~unseen_rows(sheet, "are not on sale")
     return {
         "sold_as": _sold_as(sheet),
@@ -38,6 +38,8 @@ def read(sheet: Sheet, loop_share: Floats) -> dict[str, Any]:
         "vendor": sheet.names("vendor"),
         **when,
         **figures.read(sheet),
+        **traffic.read(sheet, probability),
+        "impressions_from": np.where(np.isin(whose, (ESTIMATED, ASSUMED)), whose, ""),
     }
 
 

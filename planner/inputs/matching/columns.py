@@ -42,7 +42,7 @@ _FIRST_WILL_DO: tuple[str, ...] = (
     "status",
     "cycles",
 )
-_FIRST_WILL_DO += ("discount", "selected")
+_FIRST_WILL_DO += ("discount", "selected", "dec", "aadt", "footfall")
 _CHOSEN_LATER = ("rate", "impressions", "reach", "frequency")  # by the reader of billboards, which weighs their words
 # Where two headers fit these only by their words, the file is read without either.
 _NOT_WORTH_ASKING = ("size", "width", "height", "probability", "radius", "loop_share", "interests", "weight")

@@ -119,8 +119,19 @@ _LOOKS: dict[str, Callable[[Column], bool]] = {
     "package": _is_name,
     "near": _names_places,
     "avoid": _names_places,
+    **dict.fromkeys(("dec", "aadt", "footfall"), _has_an_amount),
     "frequency": lambda cells: mostly(cells, r"^\d+([.,]\d+)? ?[x×]?$"),
 }
 _FIGURES = ("probability", "radius", "loop_share", "weight", "budget", "max_slots", "end", "end_date", "duration")
-_DOUBTED_BY_ANY_NAME = ("size", "facing", "cycles", "production", "installation", "spots", "package", "frequency")
+_DOUBTED_BY_ANY_NAME: tuple[str, ...] = (
+    "size",
+    "facing",
+    "cycles",
+    "production",
+    "installation",
+    "spots",
+    "package",
+    "frequency",
+)
+_DOUBTED_BY_ANY_NAME += ("dec", "aadt", "footfall")
 _MAY_BEGIN_EMPTY = ("width", "height", "facing", "sold_as", "cpm", "production", "installation", "loop_spots", "spots")

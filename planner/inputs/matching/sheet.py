@@ -20,7 +20,8 @@ from planner.inputs.values.text import MISSING, Column, distinct, matching, trim
 from planner.model.arrays import Bools, Floats, Longs, Texts
 from planner.model.doubts import Answer, Doubt, Refusal, Said
 
-_WHOLE_AMOUNTS = ("rate", "cost", "budget", "demand", "production", "installation", "impressions")
+_WHOLE_AMOUNTS = ("population", "rate", "cost", "budget", "demand", "production", "installation", "impressions")
+_COUNTS = ("impressions", "dec", "aadt", "footfall")
 
 
 @dataclass(frozen=True)
@@ -114,11 +115,11 @@ class Sheet:
         shown = {mark for text in texts if (mark := decimal_mark(text))}
         if len(shown) == 1:
             return shown.pop()
-        whole = field.startswith(_WHOLE_AMOUNTS) or any(text.isdigit() for text in texts)
+        whole = field.startswith(_WHOLE_AMOUNTS + _COUNTS) or any(text.isdigit() for text in texts)
         mark = None if shown else self.decimal or ("." if self.table.sheet and whole else None)
         # Hardly anyone writes a price to three places, so 1.250 is not taken as one and a quarter on a hint alone.
         odd = [text for text in doubtful if mark and mark in text and (text.endswith("0") or currencies([text]))]
-        if field.startswith("impressions") and set(doubtful) >= set(texts) - {""}:  # nor a whole column of counts
+        if field.startswith(_COUNTS) and set(doubtful) >= set(texts) - {""}:  # nor a whole column of counts
             odd = [text for text in doubtful if mark and mark in text]
         if mark and not (odd and whole):
             return mark

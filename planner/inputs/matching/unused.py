@@ -45,8 +45,12 @@ _OF_PANELS = {
     "available_from": _Look((), r"start|from|avail\w*", DATE, "the first free day"),
     "available": _Look((), r"avail\w*|booking|vacan\w*|(flight|campaign) dates", r"^\D|" + DATE, "the availability"),
     "loop_spots": _Look((), "spots|ads|advertisers|flips", r"^\d\d?$", "the number of ads in the loop"),
-    "impressions": _Look((), "ots|dec|circulation|traffic|footfall|views|audience", AMOUNT, "the impressions"),
+    "dec": _Look((), "ots|dec|circulation", AMOUNT, "the chances to see it (DEC)"),
+    "footfall": _Look((), "footfall|foot traffic|pedestrians?", AMOUNT, "the people who pass it"),
+    "aadt": _Look((), "a?adt|traffic|vehicles", AMOUNT, "the vehicles that pass it, both ways (AADT)"),
+    "impressions": _Look((), "views|audience", AMOUNT, "the impressions"),
 }
+_COUNTS = ("dec", "footfall", "aadt")
 _NO_FIELD_FOR = {
     r"\b(package|pkg|bundle) (\w+ )?(rate|price|cost)": "Put a package's price under the rate, on one of its rows.",
     r"\bhourly (rate|price|cost)|(rate|price|cost) hour": "Give the price of all hours for a period, or a cpm.",
@@ -94,7 +98,8 @@ def _by_header(header: str, said: str, cells: Column, columns: Mapping[str, str]
     for field, look in () if is_a_figure and not meaning.has("cpm") else _OF_PANELS.items():
         named_so = meaning.has(*look.roles) or (look.words and re.search(rf"\b({look.words})\b", words))
         if named_so and mostly(cells, look.cells) and (look.cells != _MONEY or not mostly(cells, DATE)):
-            return _offer(header, field, look.meaning) if field == "rate" or field not in columns else None
+            has_it = {field, "impressions" if field in _COUNTS else field} & set(columns)
+            return _offer(header, field, look.meaning) if field == "rate" or not has_it else None
     return None
 
 

@@ -55,8 +55,9 @@ def frequency_chart(analysis: PlanAnalysis, product: int | None, colour: str) ->
 def budget_chart(analysis: PlanAnalysis) -> Any:
     curve, plan = analysis.budget_curve, analysis.plan
     currency, reach = plan.problem.city.currency, analysis.quoted.reach
+    noun, title = plan.problem.city.counted_in, analysis.kind.labels.worded("reach against budget")
     tips = [
-        f"{money(budget, currency)}: {amount(people)} people\nEvery product gets {share:.0%} of its demand"
+        f"{money(budget, currency)}: {amount(people)} {noun}\nEvery product gets {share:.0%} of its demand"
         for budget, people, share in curve[["budget", "reach", "share"]].to_numpy().tolist()
     ]
     line = {"color": COLOURS[0], "width": 3}
@@ -71,11 +72,11 @@ def budget_chart(analysis: PlanAnalysis) -> Any:
             textposition="top center",
             marker=here,
             cliponaxis=False,
-            **hover([f"This plan: {amount(reach)} people for {money(plan.cost, currency)}"]),
+            **hover([f"This plan: {amount(reach)} {noun} for {money(plan.cost, currency)}"]),
         ),
     ]
     x = money_axis(currency) | {"title": "Budget"}
-    return figure(traces, f"{analysis.quoted_as} reach against budget", 380, x, {"rangemode": "tozero"})
+    return figure(traces, f"{analysis.quoted_as} {title}", 380, x, {"rangemode": "tozero"})
 
 
 def group_chart(groups: pd.DataFrame, colour: str) -> Any:

@@ -12,7 +12,7 @@ from planner.outputs.palette import COLOURS, GREY
 FIGURES = {
     "cost": "Cost",
     "satisfied": "Satisfied products",
-    "influence": "Influence: reach summed over products",
+    "influence": "Influence, summed over products",
     "slots": "Slots",
     "seconds": "Time (seconds)",
 }

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from planner.kinds.kind import Labels
 from planner.kinds.registry import kind_of
 from planner.model.plan import Plan, ProductResult
 from planner.model.ranking import met
@@ -22,8 +23,11 @@ _DARK, _WHISKER = "#30343B", "#68717D"
 def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
     """The bars are the figures that the plan is judged by. Whiskers are the 95% range of the expected reach."""
     results, place = plan.products, _Places([each.product for each in plan.products])
-    tips, expected = hover([_reach_tip(result) for result in results]), plan.expected_figures[0]
-    bars = go.Bar(**place(expected if plan.robust else plan.figures[0], bar=True), marker_color=colours, **tips)
+    kind, expected = kind_of(plan.problem), plan.expected_figures[0]
+    tips = hover([_reach_tip(result, kind.labels.reach) for result in results])
+    bars = go.Bar(
+        **place(expected if plan.robust and plan.validated else plan.figures[0], bar=True), marker_color=colours, **tips
+    )
     demands = [each.demand or None for each in results]
     traces = [bars.update(showlegend=False), _marks(place, demands, "Demand", tips)]
     if plan.validated:
@@ -39,7 +43,6 @@ def reach_chart(plan: Plan, colours: Sequence[str]) -> Any:
         error = {"error_x": whiskers} if place.named else {}
         name = "Expected, with its range"
         traces.append(go.Scatter(**place(expected), mode="markers", marker=dot, name=name, **error, **tips))
-    kind = kind_of(plan.problem)
     title = f"{'Expected reach' if kind.allows_for_sampling(plan) else kind.labels.reach} against demand"
     return place.figure(traces, title, {"rangemode": "tozero"}, legend=True)
 
@@ -94,7 +97,7 @@ def cost_chart(plan: Plan, colours: Sequence[str]) -> Any:
     return place.figure([bars], title, money_axis(currency) | {"tickformat": "~s"})
 
 
-def curve_chart(curve: pd.DataFrame, result: ProductResult, colour: str, currency: str) -> Any:
+def curve_chart(curve: pd.DataFrame, result: ProductResult, colour: str, currency: str, labels: Labels) -> Any:
     """`curve` is from `reach_curve`."""
     tips = [
         f"{percent:.1f}% for {money(cost, currency)}"
@@ -117,7 +120,7 @@ def curve_chart(curve: pd.DataFrame, result: ProductResult, colour: str, currenc
             **hover([f"This plan: {now:.1f}% for {money(result.cost, currency)}"]),
         ),
     ]
-    x = {"title": "Reach, as a share of the audience", "ticksuffix": "%", "rangemode": "tozero"}
+    x = {"title": labels.worded("Reach, as a share of the audience"), "ticksuffix": "%", "rangemode": "tozero"}
     return figure(traces, "", 380, x, money_axis(currency) | {"title": "Cost"}, hovermode="x")
 
 
@@ -142,8 +145,8 @@ class _Places:
         return figure(traces, title, height + 32 * legend, x, y, showlegend=legend)
 
 
-def _reach_tip(result: ProductResult) -> str:
-    lines = [result.product, f"Demand: {amount(result.demand)}", f"On the sample: {amount(result.influence)}"]
+def _reach_tip(result: ProductResult, title: str) -> str:
+    lines = [result.product, f"Demand: {amount(result.demand)}", f"{title}: {amount(result.influence)}"]
     if result.expected_influence == result.influence:
         lines.pop()
     if result.expected_influence is not None and result.expected_interval:

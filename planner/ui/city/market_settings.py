@@ -39,7 +39,7 @@ def population(work: CityWork) -> None:
 
 
 def assumed_prices(work: CityWork) -> None:
-    city, settings = work.setup.applied_to(work.city), work.setup.exposure
+    city, settings = work.planned_city, work.setup.exposure
     if not work.kind.bookable or city.panels.priced_for_campaign:
         return
     st.subheader("Assumed prices", anchor=False)
@@ -47,7 +47,7 @@ def assumed_prices(work: CityWork) -> None:
     formats = sorted(set(city.panels.detail("format")))
     known = [(name, price) for name, price in settings.prices if name in ("", *formats)]
     with shown_errors():
-        prices = format_prices(formats, known, weighted=city.people.weight is not None)
+        prices = format_prices(formats, known, weighted=city.prices_by_audience and work.kind.has_impressions)
         rows = [(name or _NO_FORMAT, each.amount, _BASES[each.per_thousand]) for name, each in prices.items()]
         key = f"prices-{hash(tuple(prices.items()))}"
 

@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from planner.grid.city import NoImpressions
 from planner.inputs.read_options import Kind
 from planner.inputs.tables.source import Upload
 from planner.inputs.templates import TEMPLATES
@@ -54,17 +53,15 @@ def own_files(workspace: Workspace) -> None:
         st.text_input("Name of the city or market, for your exports", max_chars=80, width=320, **named)
     first, *others = st.columns(3, border=True)
     with first:
-        sheets(workspace, "Rate cards or grids. A grid with impressions is enough by itself.")
+        sheets(workspace, "Rate cards, grids or lists of sites. They are enough by themselves.")
     for kind, column in zip(_ASKS, others, strict=True):
         with column:
             _files(workspace, kind)
     last_round(workspace, None)
     with st.container():
-        if workspace.uploads.only_billboards:
+        if workspace.uploads.only_billboards and workspace.work.kind.has_impressions:
             _whose_people(workspace)
-        if isinstance(error := workspace.upload_error, NoImpressions):
-            st.info(message(error))
-        elif error:
+        if error := workspace.upload_error:
             _failure(workspace, error)
         elif not workspace.uploads.readable and any(workspace.uploads.files.values()):
             st.info("Add trajectories, and these files will be read with them.")
@@ -72,7 +69,7 @@ def own_files(workspace: Workspace) -> None:
 
 
 def _whose_people(workspace: Workspace) -> None:
-    choices = {_GRID_ALONE: "The grid's own impressions"}
+    choices = {_GRID_ALONE: "The faces' own figures"}
     choices |= {city: f"The people of {name}" for city, name in server_cities().items() if city != _EXAMPLE}
     chosen = workspace.uploads.people_of or _GRID_ALONE
 

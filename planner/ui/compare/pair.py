@@ -6,7 +6,7 @@ import streamlit as st
 from planner.analysis.breakdown import panel_changes
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.words import counted
-from planner.outputs.results import COLUMNS, TOTAL, Column, results_table, written
+from planner.outputs.results import COLUMNS, TOTAL, Column, columns_for, results_table, written
 from planner.ui.changes import changes_table
 from planner.ui.text import plain
 from planner.ui.widgets import panes, table
@@ -28,7 +28,7 @@ def side_by_side(first: PlanAnalysis, second: PlanAnalysis, key: str) -> None:
                 *(written(row.get(name), column.unit, currency) for row in (old, new)),
                 _change(old.get(name), new.get(name)),
             )
-            for name, column in COLUMNS.items()
+            for name, column in columns_for(second.kind, COLUMNS).items()
             if name != "product"
         ]
         rows.insert(0, ("Period", first.period, second.period, ""))

@@ -28,15 +28,14 @@ def proposal(workspace: Workspace) -> None:
     def score(files: tuple[Upload, ...]) -> None:
         lines, report = work.locks_in(files[0])
         given, options = evaluate_lines(work.problem(), lines), work.setup.options
+        title = work.kind.labels.worded("Same reach, cheapest")
         tell_how_read(report)
 
         def task(progress: Progress) -> Iterator[PlanAnalysis]:
             watched = replace(options, progress=progress)
             yield PlanAnalysis(assess(given, watched, expected=True), options, files[0].name)
             progress(0, STEP)
-            yield PlanAnalysis(
-                assess(same_reach(given, watched), watched, expected=True), options, "Same reach, cheapest"
-            )
+            yield PlanAnalysis(assess(same_reach(given, watched), watched, expected=True), options, title)
 
         work.run("proposal", task)
 

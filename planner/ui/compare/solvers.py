@@ -12,7 +12,7 @@ from planner.kinds.registry import kind_for
 from planner.model.plan import Plan
 from planner.outputs.charts.methods import FIGURES, comparison_chart
 from planner.outputs.csv_files import table_csv
-from planner.outputs.results import Column
+from planner.outputs.results import Column, worded
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import SOLVERS, solvers_for
@@ -76,7 +76,7 @@ def _results(work: CityWork, setup: Setup, plans: dict[str, Plan]) -> None:
     kind = kind_for(exposure.city, exposure.settings)
     city, period = exposure.city, kind.period(exposure)
     st.caption(plain(f"Period: {period}. {kind.labels.reach} is what every solver plans for."))
-    table(rows, COLUMNS, city.currency)
+    table(rows, worded(kind, COLUMNS), city.currency)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox("Take the plan of", list[str](rows["plan"]), width=190)
         if st.button("Make it the current plan"):

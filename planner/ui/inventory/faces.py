@@ -17,18 +17,22 @@ _COLUMNS = {
     "vendor": Column("Vendor", "text", ""),
     "format": Column("Format", "text", ""),
     "media": Column("Price", "money", "Of one spot, for the flight, without production and installation."),
-    "weekly_impressions": Column("Impressions a week", "count", "The vendor's figure."),
+    "weekly_impressions": Column("Impressions a week", "count", ""),
+    "impressions_from": Column(
+        "Whose figure", "text", "The vendor's, estimated from a traffic count, or assumed by you."
+    ),
     "cpm": Column("CPM", "money", "That price for 1,000 of the flight's impressions."),
     "status": Column("Status", "text", ""),
     "plan": Column("In the plan", "text", "As of the last plan that was made."),
     "edits": Column("Your edits", "text", ""),
     "dates": Column("Free", "text", ""),
     "name": Column("Location", "text", ""),
+    "mapped": Column("Position", "text", ""),
     "market": Column("Market", "text", ""),
     "doubts": Column("Questions", "text", ""),
 }
 _FILTERS = {"market": "Markets", "vendor": "Vendors", "format": "Formats", "status": "Status", "plan": "In the plan"}
-_MARKED = {"Edited": "edits", "In question": "doubts"}
+_MARKED = {"Edited": "edits", "In question": "doubts", "Not on the map": "mapped"}
 _IN_PLAN, _OTHERS, _CHOSEN = [0, 114, 178], [128, 136, 148, 150], [255, 64, 160]
 
 

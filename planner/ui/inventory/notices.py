@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from planner.grid.city import NoImpressions
-from planner.model.doubts import doubts_in, unsettled
+from planner.model.doubts import doubts_in
 from planner.model.errors import listed
 from planner.model.words import counted
 from planner.ui.doubts import open_doubts, refusals
@@ -13,18 +12,12 @@ from planner.ui.text import plain
 
 
 def sheet_questions(workspace: Workspace) -> None:
-    """Those about the vendors' sheets alone, whether or not a city could be made of them."""
-    error, sheets = workspace.upload_error, workspace.sheets
-    if isinstance(error, NoImpressions) and sheets:
-        doubts = unsettled(sheets.edited.report.unsettled, workspace.work.accepted)
-    else:
-        doubts = tuple(doubt for doubt in workspace.work.doubts if doubt.kind == "billboards")
-    open_doubts(workspace, doubts)
+    open_doubts(workspace, [doubt for doubt in workspace.work.doubts if doubt.kind == "billboards"])
 
 
 def unread_sheets(workspace: Workspace) -> None:
     with st.container():
-        if (error := workspace.upload_error) and not isinstance(error, NoImpressions):
+        if error := workspace.upload_error:
             advice = "The City page has a form to correct how they are read."
             advice += "" if workspace.sheets_are_read else " The table shows the faces as they were before."
             st.error(f"Your files cannot be read until this is settled. {advice}", icon=":material/error:")

@@ -12,16 +12,30 @@ from planner.analysis.plan_analysis import MarketAnalysis, PlanAnalysis
 from planner.exposure.density import FEWEST_PEOPLE
 from planner.kinds.registry import kind_of
 from planner.model.arrays import Longs
+from planner.model.errors import listed
 from planner.model.markets import NOT_PLANNED
 from planner.model.plan import Plan
-from planner.outputs.map_marks import plan_marks
+from planner.outputs.map_marks import POINT_COLOURS, plan_marks
 from planner.outputs.palette import legend_html
-from planner.ui.maps import deck, density_layer, marks_layer, panel_layer, place_layer, zone_layer, zoom_for
+from planner.ui.maps import (
+    FEW_POINTS,
+    MOST_ROWS,
+    deck,
+    density_layer,
+    marks_layer,
+    panel_layer,
+    place_layer,
+    point_layer,
+    zone_layer,
+    zoom_for,
+)
 from planner.ui.plan.colours import Colours
 from planner.ui.state.city_work import CityWork
+from planner.ui.text import plain
 from planner.ui.widgets import controlled
 
 _HEIGHT = 560
+_AMONG_POINTS = 0.4
 _MARKET, _ALL_MARKETS = "market on the map", "(All markets)"
 
 
@@ -62,11 +76,16 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
     }
     places, whole_city = problem.used_places, st.session_state.get("map-whole", False)
     framed = _framed(plan, market, whole_city)
+    points = analysis.points
+    if points is not None and len(points) > FEW_POINTS:  # or the discs would hide what they cover
+        marks = marks.assign(radius_px=marks["radius_px"] * _AMONG_POINTS)
+    in_view = points if points is not None and not market and (whole_city or len(points) <= FEW_POINTS) else None
     layers = [
         zone_layer(problem),
+        *([] if points is None else [point_layer(points)]),
         panel_layer(city, others, "others", get_radius=2, get_fill_color=[128, 136, 148, 120]),
         place_layer(places),
-        marks_layer(marks, zoom_for(city, _HEIGHT, framed)),
+        marks_layer(marks, zoom_for(city, _HEIGHT, framed, in_view)),
         *(
             panel_layer(
                 city,
@@ -94,14 +113,20 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
             work.panel = city.panels.ids[panels[0]]
 
     st.pydeck_chart(
-        deck(city, layers, _HEIGHT, framed),
+        deck(city, layers, _HEIGHT, framed, in_view),
         height=_HEIGHT,
         key=key,
         on_select=clicked,
         alt="Map of the faces bought",
     )
     st.html(legend_html(problem.owners, colours.owners))
+    if points is not None:
+        st.html(legend_html(list(POINT_COLOURS), list(POINT_COLOURS.values())))
+    unplaced = city.panels.ids[bought[~city.panels.placed[bought]]]
+    if len(unplaced):
+        st.markdown(plain(f"Bought, and not on the map for want of a position: {listed(unplaced, 12)}."))
     said = {
+        f"Only {MOST_ROWS:,} of the points are drawn.": points is not None and len(points) > MOST_ROWS,
         "A larger disc means more spend, with a ring for each product. Discs that would overlap are moved apart.": True,
         "Grey dots are other faces.": True,
         "Click any face. Hold Ctrl and scroll to zoom.": True,

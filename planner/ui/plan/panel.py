@@ -15,7 +15,7 @@ from planner.model.rate_card import SINGLY
 from planner.model.rules import Lock
 from planner.model.words import amount, counted, money
 from planner.outputs.map_marks import panel_titles
-from planner.outputs.results import Column
+from planner.outputs.results import Column, worded
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
@@ -24,7 +24,7 @@ _COLUMNS = {
     "when": Column("Slot", "text", ""),
     "product": Column("Bought for", "text", ""),
     "cost": Column("Price", "money", ""),
-    "influence": Column("Reach", "people", "People of any audience that this slot reaches by itself."),
+    "influence": Column("Reach", "people", "All that this slot reaches by itself."),
     "contribution": Column("Reach added", "people", "The reach that its product would lose without this slot."),
 }
 
@@ -58,15 +58,18 @@ def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
     kind, exposure = kind_of(plan.problem), plan.problem.exposure
     facts += unavailable(exposure.inventory, exposure.flight, np.array([panel * exposure.inventory.cycle_minutes]))
     facts += kind.face_facts(exposure, panel)
-    if (stated := city.panels.terms.impressions[panel]) >= 0:
-        facts.append(f"The vendor gives it {amount(stated)} impressions a week.")
+    if kind.has_impressions and (stated := city.panels.terms.impressions[panel]) >= 0:
+        ours = city.panels.terms.impressions_from[panel]
+        facts.append(
+            f"{f'It is {ours} to have' if ours else 'The vendor gives it'} {amount(stated)} impressions a week."
+        )
     st.markdown(plain(" ".join(facts)))
     messages("panel")
     _buttons(work, billboard_id, mine, _sold_with(plan, panel))
     if not len(slots):
         st.caption(kind.labels.unseen)
     else:
-        table(slots, _COLUMNS, city.currency, height=min(38 + 35 * len(slots), 248))
+        table(slots, worded(kind, _COLUMNS), city.currency, height=min(38 + 35 * len(slots), 248))
     _lock_some(work, billboard_id, slots)
 
 

@@ -12,7 +12,7 @@ from planner.model.errors import InputError
 from planner.model.words import brief, counted
 from planner.outputs.headlines import Headline, headlines
 from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
-from planner.outputs.results import written
+from planner.outputs.results import columns_for, written
 from planner.solvers.registry import SOLVERS
 from planner.ui.changes import changes_table
 from planner.ui.state.city_work import CityWork
@@ -89,7 +89,12 @@ def market_lines(analysis: PlanAnalysis) -> None:
     with st.container():
         if len(analysis.markets) > 1:
             rows = markets_table(analysis)
-            table(rows, MARKET_COLUMNS, analysis.plan.problem.city.currency, height=min(38 + 35 * len(rows), 318))
+            table(
+                rows,
+                columns_for(analysis.kind, MARKET_COLUMNS),
+                analysis.plan.problem.city.currency,
+                height=min(38 + 35 * len(rows), 318),
+            )
 
 
 def await_next_stage(work: CityWork, shown: Result) -> None:

@@ -1,5 +1,7 @@
 """The charts and tables of a plan."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from planner.analysis.attainable import audience_choices
@@ -11,6 +13,7 @@ from planner.analysis.breakdown import (
 from planner.analysis.groups import reach_by_group
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.price_of_reach import reach_curve
+from planner.kinds.coverage import COVERED
 from planner.model.plan import Plan
 from planner.model.words import brief, money
 from planner.outputs.assumptions import assumptions
@@ -24,7 +27,9 @@ from planner.outputs.results import (
     BUY_COLUMNS,
     GOAL_COLUMNS,
     GROUP_COLUMNS,
+    POINT_COLUMNS,
     VENDOR_COLUMNS,
+    columns_for,
     goals_table,
     result_tables,
     results_table,
@@ -33,7 +38,7 @@ from planner.ui.plan.colours import Colours
 from planner.ui.text import plain
 from planner.ui.widgets import chart, panes, shown_errors, table
 
-_PANELS_A_PAGE = 30
+_PANELS_A_PAGE, _MOST_POINTS = 30, 2000
 
 
 def product_charts(plan: Plan, colours: Colours) -> None:
@@ -70,10 +75,10 @@ def all_figures(analysis: PlanAnalysis, _: Colours) -> None:
         table(rows, columns, city.currency)
     if len(analysis.markets) > 1:
         st.markdown(f"**{plain(f'Products by market ({analysis.period})')}**")
-        table(products_by_market(analysis), PRODUCT_COLUMNS, city.currency)
+        table(products_by_market(analysis), columns_for(analysis.kind, PRODUCT_COLUMNS), city.currency)
     if not analysis.plan.problem.goals.plain:
         st.markdown(f"**{plain(f'Goals ({analysis.period})')}**")
-        table(goals_table(analysis.plan), GOAL_COLUMNS)
+        table(goals_table(analysis.plan), columns_for(analysis.kind, GOAL_COLUMNS))
     st.caption("Point at a heading for its meaning.")
 
 
@@ -108,8 +113,9 @@ def budget(analysis: PlanAnalysis, colours: Colours) -> None:
 
 def _other_budgets(analysis: PlanAnalysis) -> None:
     curve, currency = analysis.budget_curve.set_index("step"), analysis.plan.problem.city.currency
+    reaches, noun = analysis.kind.labels.worded("reaches"), analysis.plan.problem.city.counted_in
     lines = [
-        f"{words} ({money(row['budget'], currency)}) reaches about {brief(row['reach'])} people, "
+        f"{words} ({money(row['budget'], currency)}) {reaches} about {brief(row['reach'])} {noun}, "
         f"and gives every product {row['share']:.0%} of its demand."
         for step, words in ((0.8, "20% less"), (1.2, "20% more"))
         for row in curve[curve.index == step].to_dict("records")
@@ -126,7 +132,8 @@ def _other_budgets(analysis: PlanAnalysis) -> None:
 def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
     plan, currency = analysis.plan, analysis.plan.problem.city.currency
     names = [result.product for result in plan.products]
-    number = names.index(st.selectbox("Price the reach of", names, width=320))
+    labels = analysis.kind.labels
+    number = names.index(st.selectbox(labels.worded("Price the reach of"), names, width=320))
     market, result = "", plan.products[number]
     if plan.by_market is not None:
         parts = {
@@ -138,12 +145,14 @@ def _price_of_reach(analysis: PlanAnalysis, colours: Colours) -> None:
             return
         market = st.selectbox("In the market", list(parts), width=320)
         result = parts[market].plan.result_of(result.product)
-    with st.spinner("Pricing each point of reach…"):
+    with st.spinner(labels.worded("Pricing each point of reach…")):
         curve = reach_curve(plan, number, market)
     ahead = curve.loc[curve["reach"] <= result.influence, "cost_of_next_point"].dropna()
     if len(ahead):
-        st.markdown(plain(f"From here, one more point of reach costs about {money(ahead.iloc[-1], currency)}."))
-    chart(curve_chart(curve, result, colours.products[number], currency), "curve")
+        st.markdown(
+            plain(f"From here, one more per cent of {labels.noun} costs about {money(ahead.iloc[-1], currency)}.")
+        )
+    chart(curve_chart(curve, result, colours.products[number], currency, labels), "curve")
     st.caption(
         f"{analysis.kind.labels.reach}, from the slots that the other products leave, with no budget. The curve is "
         "drawn by the quick method, so a finished plan usually lies a little under it."
@@ -161,7 +170,18 @@ def basis(analysis: PlanAnalysis, _: Colours) -> None:
     st.markdown("\n".join(f"- **{label}:** {plain(text)}" for label, text in assumptions(analysis)))
 
 
-VIEWS = {
+def points(analysis: PlanAnalysis, _: Colours) -> None:
+    """Those that are left uncovered come first."""
+    assert analysis.points is not None
+    rows = analysis.points.sort_values("state", key=lambda state: state == COVERED, kind="stable")
+    shown = rows.head(_MOST_POINTS).astype({"lat": "str", "lon": "str"})
+    table(shown, POINT_COLUMNS, height=min(38 + 35 * len(shown), 460))
+    counts = ". ".join(f"{state}: {count:,}" for state, count in rows["state"].value_counts().items())
+    st.caption(f"{counts}. The workbook lists every point.")
+
+
+View = Callable[[PlanAnalysis, Colours], None]
+VIEWS: dict[str, View] = {
     "Buy list": buy,
     "Reach": reach,
     "Budget": budget,
@@ -170,3 +190,9 @@ VIEWS = {
     "All figures": all_figures,
     "Assumptions": basis,
 }
+
+
+def views_of(analysis: PlanAnalysis) -> dict[str, View]:
+    """A plan for coverage has its points in place of its reach."""
+    swapped = {} if analysis.points is None else {"Reach": ("Points", points)}
+    return dict(swapped.get(title, (title, view)) for title, view in VIEWS.items())

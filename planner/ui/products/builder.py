@@ -17,7 +17,7 @@ from planner.ui.state.city_work import CityWork
 from planner.ui.state.product_rows import ProductRow, unused_name
 from planner.ui.text import plain
 from planner.ui.widgets import controlled
-from planner.ui.wording import DEMAND_HELP
+from planner.ui.wording import demand_help
 
 _ROW = "product in hand"
 _VISIT_M = 100
@@ -49,12 +49,17 @@ def builder(work: CityWork) -> None:
         st.text_input("Name", **controlled("edited-name", typed.name, lambda text: work.edit(row, name=text.strip())))
         st.text_input(
             "Demand",
-            help=DEMAND_HELP,
+            help=demand_help(work.kind),
             **controlled("edited-demand", typed.demand, lambda text: work.edit(row, demand=text)),
         )
         rest = work.product_rows[:row] + work.product_rows[row + 1 :]
         st.button("Remove", icon=":material/delete:", on_click=partial(work.set_product_rows, rest))
-    (_audience if work.kind.has_people else _named_audience)(work, row)
+    if work.kind.has_people:
+        _audience(work, row)
+    elif work.kind.has_impressions:
+        _named_audience(work, row)
+    elif typed.audience:
+        st.button("Clear its audience, which coverage cannot use", on_click=partial(work.edit, row, audience=""))
     market_goals(work, row)
     placement(work, row)
 

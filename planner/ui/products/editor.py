@@ -8,24 +8,24 @@ import pandas as pd
 import streamlit as st
 
 from planner.analysis.attainable import Attainable, attainable_reach
-from planner.outputs.results import Column
+from planner.outputs.results import Column, worded
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.text import plain
 from planner.ui.widgets import column_config, shown_errors
-from planner.ui.wording import DEMAND_HELP
+from planner.ui.wording import demand_help
 
 _TYPED = {
     "name": Column("Product", "text", ""),
     "audience": Column("Audience", "text", "Pick it from the lists below, or type a rule. Empty means everyone."),
-    "demand": Column("Demand", "text", DEMAND_HELP),
+    "demand": Column("Demand", "text", ""),
 }
 _WORKED_OUT = {
-    "audience_size": Column("People", "people", "The number of people that fit the audience."),
+    "audience_size": Column("How many", "people", "How many there are in the audience."),
     "attainable": Column(
         "Most reach possible",
         "percent",
-        "The share of the audience that all the faces it may use would reach together.",
+        "As a share of the audience, with all the faces that it may use.",
     ),
 }
 _LIMITS = {
@@ -50,13 +50,16 @@ def product_table(work: CityWork) -> None:
         )
         reaches = dict(zip(sound, found, strict=True))
 
-    columns = _TYPED | _LIMITS | _WORKED_OUT
+    columns = _TYPED | _LIMITS | worded(work.kind, _WORKED_OUT)
     rows = pd.DataFrame(
         [asdict(typed) | _figures(reaches.get(row)) for row, typed in enumerate(product_rows)], columns=list(columns)
     )
     rows = rows.astype({name: "str" if column.unit == "text" else float for name, column in columns.items()})
     config = {name: column_config(column, rows[name], work.currency) for name, column in columns.items()}
     config["audience"]["width"] = _AUDIENCE_PX
+    if not (work.kind.has_impressions or rows["audience"].any()):
+        config["audience"] = None
+    config["demand"]["help"] = demand_help(work.kind)
     key = _editor_key(work)
     st.data_editor(
         rows,

@@ -14,7 +14,7 @@ from planner.ui.widgets import action
 
 def market_goals(work: CityWork, row: int) -> None:
     """They are kept in the product's demand, as in `30% & 40% in Houston`."""
-    markets, typed = work.planned_city.markets, work.product_rows[row]
+    markets, typed = work.markets, work.product_rows[row]
     if len(markets) < 2:
         return
     try:

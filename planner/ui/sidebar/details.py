@@ -15,7 +15,7 @@ _CHANCES = {"slot": "One for each slot", "pass": "One at each pass"}
 def exposure_settings(work: CityWork) -> None:
     city = work.city
     if not work.kind.has_hours:
-        st.caption("A grid has no hours and no movements, so each face or spot is bought for all hours.")
+        st.caption("This plan counts no hours and no movements, so each face or spot is bought for all hours.")
         return
     avails, choice = city.panels.avails is not None, partial(choice_of, work, part="exposure")
     st.number_input(

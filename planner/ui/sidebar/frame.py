@@ -9,6 +9,7 @@ import streamlit as st
 from planner.model.flight import MOST_WEEKS
 from planner.solvers.registry import solvers_for
 from planner.ui.city.markets import market_choice
+from planner.ui.products.cover import cover_radius
 from planner.ui.sidebar.choice import choice_of
 from planner.ui.sidebar.details import exposure_settings, solver_options
 from planner.ui.sidebar.rules import rule_count, rules
@@ -16,8 +17,9 @@ from planner.ui.state.city_work import CityWork
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
 from planner.ui.widgets import controlled, messages
-from planner.ui.wording import DEMAND_HELP, solver_name
+from planner.ui.wording import demand_help, solver_name
 
+_PURPOSES = {False: "Reach", True: "Coverage"}
 _MODELS = {True: "Campaign", False: "Paper's model"}
 _AIMS = {"balanced": "Spend it, in balance", "cheapest": "Meet demands, cheaply"}
 _SHARINGS = {"disjoint": "One product (disjoint)", "common": "All products (common)"}
@@ -33,6 +35,7 @@ def sidebar(workspace: Workspace, page: str) -> None:
     if page == "Experiments":
         st.caption("Experiments always use the paper's model, with products that are generated for them.")
     else:
+        _purpose(work)
         _flight(work)
         market_choice(work, "sidebar")
         _budget(work)
@@ -58,23 +61,39 @@ def sidebar(workspace: Workspace, page: str) -> None:
         )
 
 
+def _purpose(work: CityWork) -> None:
+    cover = work.setup.exposure.cover
+    st.segmented_control(
+        "Plan for",
+        list(_PURPOSES),
+        required=True,
+        format_func=_PURPOSES.__getitem__,
+        width="stretch",
+        help="Coverage puts a face near residents or stores, and needs only the faces' positions.",
+        **controlled("covering", cover is not None, work.set_covering, "sidebar"),
+    )
+    if cover and cover.packed:
+        cover_radius(work, "sidebar")
+
+
 def _flight(work: CityWork) -> None:
     flight = work.setup.exposure.flight
 
     def start_on(day: date | None) -> None:
         work.change(exposure=replace(work.setup.exposure, start=str(day) if day else None))
 
-    st.segmented_control(
-        "Plan as",
-        list(_MODELS),
-        required=True,
-        format_func=_MODELS.__getitem__,
-        width="stretch",
-        disabled=not work.kind.has_hours,
-        help="A campaign keeps to the vendors' terms, and counts reach over its own weeks. The paper's model sells any "
-        "hour of any face and counts reach over all the data, so its plans cannot be booked.",
-        **controlled("campaign", flight is not None, work.set_campaign, "sidebar"),
-    )
+    if work.kind.has_impressions:
+        st.segmented_control(
+            "Plan as",
+            list(_MODELS),
+            required=True,
+            format_func=_MODELS.__getitem__,
+            width="stretch",
+            disabled=not work.kind.has_hours,
+            help="A campaign keeps to the vendors' terms, and counts reach over its own weeks. The paper's model sells "
+            "any hour of any face and counts reach over all the data, so its plans cannot be booked.",
+            **controlled("campaign", flight is not None, work.set_campaign, "sidebar"),
+        )
     if flight is None:
         return
     with st.container(horizontal=True, wrap=False):
@@ -147,4 +166,4 @@ def _demand(work: CityWork) -> None:
     names = [typed.name for typed in work.product_rows]
     row = names.index(st.selectbox("Product", names, key="demand-of"))
     link = controlled("demand", work.product_rows[row].demand, lambda text: work.edit(row, demand=text))
-    st.text_input("Its demand", help=DEMAND_HELP, **link)
+    st.text_input("Its demand", help=demand_help(work.kind), **link)

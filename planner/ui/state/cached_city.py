@@ -25,7 +25,7 @@ class CachedCity:
 
         @lru_cache(maxsize=3)
         def applied(setup: Setup) -> City:
-            return setup.applied_to(city)
+            return setup.applied_to(city).with_figures(setup.exposure)
 
         @lru_cache(maxsize=3)
         def built(setup: Setup) -> Exposure:

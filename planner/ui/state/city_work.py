@@ -16,10 +16,12 @@ from planner.inputs.tables.source import Upload
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_for
 from planner.model.city import City
+from planner.model.cover import Cover
 from planner.model.doubts import Doubt, unsettled
 from planner.model.errors import InputError
 from planner.model.identity import SavedFace, ids_now, saved_faces
 from planner.model.market_goals import joined
+from planner.model.markets import Markets
 from planner.model.placement import stand_ins
 from planner.model.problem import Problem, Sharing
 from planner.model.product import Product, check_products
@@ -30,10 +32,10 @@ from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, solvers_for
 from planner.ui.state.cached_city import CachedCity
-from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start
+from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start, with_points_as_now
 from planner.ui.state.following import MENDED, NewIds, Unmended, rules_following
 from planner.ui.state.job import Job
-from planner.ui.state.market_choices import awaits_choice, is_national, lacks_population
+from planner.ui.state.market_choices import awaits_choice, is_national, lacks_impressions, lacks_population
 from planner.ui.state.product_rows import ProductRow
 from planner.ui.state.snapshot import KeptPlan, KeptWork
 from planner.ui.state.stages import Result, check_stages, mend_stages, plan_stages
@@ -63,6 +65,7 @@ class CityWork:
         self.accepted: tuple[str, ...] = before.accepted if before else ()
         self.unmended: Unmended | None = kept.unmended if kept else None
         self.news: list[str] = list(before.news) if before else []
+        self.left_cover: Cover | None = before.left_cover if before else None
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
         self.shown: Result | None = None
@@ -138,6 +141,7 @@ class CityWork:
             brief_doubts=self.brief_doubts,
             accepted=self.accepted,
             news=tuple(self.news),
+            left_cover=self.left_cover,
             faces=self._ruled_faces(),
         )
         if (result := self._last_final()) is None:
@@ -151,9 +155,8 @@ class CityWork:
     def doubts(self) -> tuple[Doubt, ...]:
         """All that the user has yet to settle: about the city's files, the products and the places."""
         simulated = stand_ins(self.city, self.setup.places, self.setup.products)
-        return unsettled(
-            (*self.city.doubts, *self.brief_doubts, *simulated, *self.planned_city.market_doubts), self.accepted
-        )
+        of_markets = () if self.setup.exposure.cover else self.planned_city.market_doubts
+        return unsettled((*self.city.doubts, *self.brief_doubts, *simulated, *of_markets), self.accepted)
 
     def accept(self, doubt: Doubt) -> None:
         """The user says that it was read rightly. Nothing needs reading or solving again."""
@@ -176,7 +179,28 @@ class CityWork:
     @property
     def caveats(self) -> tuple[str, ...]:
         """The city's caveats, at the population that the user chose."""
-        return self.planned_city.caveats
+        covered = self._covered_city
+        return covered.caveats if covered else () if self.setup.exposure.cover else self.planned_city.caveats
+
+    @property
+    def markets(self) -> Markets:
+        return (self._covered_city or self.planned_city).markets
+
+    @property
+    def _covered_city(self) -> City | None:
+        with suppress(InputError):  # the Plan page names the fault
+            return self.cached.exposure(self.setup).city if self.setup.exposure.cover else None
+        return None
+
+    @property
+    def lacks_figures(self) -> bool:
+        """Whether the faces have no impressions, and the user has yet to choose how to plan them."""
+        return not self.setup.exposure.cover and lacks_impressions(self.planned_city)
+
+    @property
+    def lacks_points(self) -> bool:
+        cover = self.setup.exposure.cover
+        return cover is not None and not cover.packed
 
     @property
     def planned_city(self) -> City:
@@ -189,7 +213,8 @@ class CityWork:
     @property
     def lacks_markets(self) -> bool:
         """Whether the user has yet to choose markets, or to give a population."""
-        return awaits_choice(self.city, self.setup) or lacks_population(self.planned_city)
+        unsized = lacks_population(self.planned_city) and not self.setup.exposure.cover
+        return awaits_choice(self.city, self.setup) or unsized
 
     @property
     def currency(self) -> str:
@@ -223,8 +248,19 @@ class CityWork:
         if ready:
             self._take_ready_products()
 
+    def set_covering(self, on: bool) -> None:
+        """Switch between coverage and reach. The points are remembered."""
+        if on != bool(cover := self.setup.exposure.cover):
+            self.set_cover((self.left_cover or Cover()) if on else None)
+            self.left_cover = cover
+
+    def set_cover(self, cover: Cover | None) -> None:
+        settings = self.setup.exposure
+        settings = replace(settings if settings.weeks else settings.for_flight(FIRST_WEEKS, first_start()), cover=cover)
+        self.set_people(exposure=kind_for(self.city, settings).usable_settings(self.city, settings))
+
     def set_people(self, **choices: Any) -> None:
-        """Change populations or markets. Products that were never edited are made again to suit them."""
+        """Change who is counted, or how. Products that were never edited are made again to suit them."""
         ready = self.has_ready_products
         self.change(**choices)
         if ready:
@@ -253,6 +289,8 @@ class CityWork:
 
     def change(self, **choices: Any) -> None:
         self.setup = replace(self.setup, **choices)
+        if "places" in choices:
+            self.setup = with_points_as_now(self.city, self.setup)
 
     def change_rules(self, **choices: Any) -> None:
         """Like `change`, but refuses locks and exclusions that cannot hold together."""

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import PurePath
@@ -10,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.faces import faces_table, free_dates
-from planner.grid.city import NoImpressions
+from planner.grid.missing_impressions import filled
 from planner.inputs.inventory.edits import OFFERED, in_words
 from planner.model.arrays import Bools, Texts
 from planner.model.errors import InputError, listed
@@ -44,18 +45,21 @@ class FaceList:
     @property
     def caveats(self) -> tuple[str, ...]:
         prices = f"Prices are of one spot, for {self.flight}."
-        if isinstance(self.workspace.upload_error, NoImpressions):
-            return prices, "To plan on these faces, give them impressions, or add trajectories on the City page."
+        if self.work and self.work.lacks_figures:
+            return prices, "These faces have no impressions. The Plan page offers the ways to plan them."
         return prices, *(() if self.read else self.workspace.work.city.made_up)
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row for each face, in the files' order."""
-        panels, terms = self.panels, self.panels.terms
+        panels, settings = self.panels, self.workspace.work.setup.exposure
+        with suppress(InputError):  # the Plan page names the fault
+            panels = filled(panels, settings.impressions, settings.noticed).panels
         table = faces_table(panels, self.flight)
-        impressions = table["weekly_impressions"].where(terms.impressions > 0) * self.flight.weeks
+        impressions = table["weekly_impressions"].where(table["weekly_impressions"] > 0) * self.flight.weeks
         return table.assign(
             name=panels.detail("name"),
+            mapped=np.where(panels.placed, "", "Not on the map"),
             cpm=1000 * table["media"] / impressions,
             dates=free_dates(panels),
             status=self._statuses(table["on_sale"].to_numpy()),

@@ -20,11 +20,17 @@ def is_national(city: City) -> bool:
 
 
 def awaits_choice(city: City, setup: Setup) -> bool:
-    return is_national(city) and not (setup.markets or city.chosen_markets or setup.population or city.population)
+    """Points to cover say by themselves which markets are meant."""
+    said = setup.markets or city.chosen_markets or setup.population or city.population or setup.exposure.cover
+    return is_national(city) and not said
 
 
 def lacks_population(city: City) -> bool:
     return isinstance(city, GridCity) and bool(np.isnan(city.sizes.known).any())
+
+
+def lacks_impressions(city: City) -> bool:
+    return isinstance(city, GridCity) and not (city.panels.terms.impressions > 0).any()
 
 
 def with_markets_of(city: City, setup: Setup) -> Setup:

@@ -11,6 +11,7 @@ from typing import Self
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
+from planner.model.cover import Cover
 from planner.model.doubts import Doubt
 from planner.model.errors import InputError
 from planner.model.identity import SavedFace, ids_now
@@ -106,6 +107,7 @@ class KeptWork:
     unmended: Unmended | None = None
     news: tuple[str, ...] = ()
     faces: tuple[SavedFace, ...] = ()
+    left_cover: Cover | None = None
 
     def choices(self) -> Self:
         work = replace(self, unmended=None, news=(), faces=())

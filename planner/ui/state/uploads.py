@@ -19,8 +19,8 @@ KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people")
 class Uploads:
     """A project stores every field, so a new one needs a default.
 
-    Billboards with no trajectories go on the people of the server's city `people_of`. It is empty for a grid alone,
-    and None until that is settled.
+    Billboards with no trajectories go on the people of the server's city `people_of`. It is empty or None for faces
+    that are planned on their own figures.
     """
 
     files: dict[Kind, tuple[Upload, ...]] = field(default_factory=lambda: dict.fromkeys(KINDS, ()))

@@ -7,7 +7,6 @@ from typing import Self
 
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.revisions import Change
-from planner.grid.city import NoImpressions
 from planner.inputs.city import Loaded, with_billboards
 from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.inventory.edits import Edits, Field, Value
@@ -203,21 +202,11 @@ class Workspace:
             self.last_round = replace(self.last_round, lost_rules=lost_rules(earlier.setup, work.setup, now))
 
     def _read(self) -> Loaded:
-        """Faces with neither movements nor impressions are put on the people of the city in use, if they lie in it."""
-        try:
-            vendor = self._read_sheets()
-            if vendor and self._only_edits_differ():
-                cached = self.city_works[OWN_FILES].cached
-                return with_billboards(Loaded(cached.city, cached.reports), vendor)
-            return self.uploads.read(self._loaded, vendor)
-        except NoImpressions:
-            if self.uploads.people_of is None and self.city != OWN_FILES:
-                placed = replace(self.uploads, people_of=self.city)
-                with suppress(InputError):
-                    sheets = ReadSheets.of(placed, self.sheets)
-                    loaded, self.uploads, self.sheets = placed.read(self._loaded, sheets.edited), placed, sheets
-                    return loaded
-            raise
+        vendor = self._read_sheets()
+        if vendor and self._only_edits_differ():
+            cached = self.city_works[OWN_FILES].cached
+            return with_billboards(Loaded(cached.city, cached.reports), vendor)
+        return self.uploads.read(self._loaded, vendor)
 
     def _only_edits_differ(self) -> bool:
         """Then the movements, which are slow to read, need not be read again."""

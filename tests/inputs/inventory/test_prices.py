@@ -127,7 +127,8 @@ def test_a_cpm_that_only_reports_the_rate_does_not_replace_it():
         ("Min. Booking", "2 weeks", "period"),
         ("Weeks", "8", "period"),
         ("Notes", "SOLD", "status"),
-        ("Daily Traffic", "45,000", "impressions"),
+        ("Traffic past the site", "45,000", "aadt"),
+        ("Views", "45,000", "impressions"),
     ],
 )
 def test_an_unused_column_that_may_matter_is_named_with_a_hint_that_works(header, cell, field):

@@ -1,0 +1,1 @@
+"""Plans that put a face near residents or stores. They need the faces' positions, and no audience figures."""
