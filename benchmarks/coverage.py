@@ -34,9 +34,9 @@ def by_highs(problem: Problem, limit_s: float) -> tuple[float, float]:
     only_if_near = LinearConstraint(hstack([covers, -eye_array(people)]), lb=0)
     enough = LinearConstraint(np.append(np.zeros(faces), weights), lb=problem.demands[0])
     is_face = np.append(np.ones(faces), np.zeros(people))
-    rules = {"integrality": is_face, "bounds": Bounds(0, 1), "options": {"time_limit": limit_s}}
-    result = milp(is_face, constraints=[only_if_near, enough], **rules)
-    return result.fun, result.mip_dual_bound
+    rules, whole = [only_if_near, enough], is_face.astype(int)
+    result = milp(is_face, constraints=rules, integrality=whole, bounds=Bounds(0, 1), options={"time_limit": limit_s})
+    return result.fun or np.nan, result.mip_dual_bound or np.nan
 
 
 def reference(folder: Path, highs_s: float) -> Iterator[list[str]]:
@@ -48,8 +48,8 @@ def reference(folder: Path, highs_s: float) -> Iterator[list[str]]:
         floor = f"{np.ceil(plan.lower_bound / price - 1e-6):.0f}" if plan.lower_bound else ""
         yield [f"`{solver}`, seed {seed}", str(plan.slots), floor, f"{plan.seconds['solve']:.1f} s"]
     started = time.perf_counter()
-    found, floor = by_highs(problem, highs_s)
-    yield ["HiGHS", f"{found:.0f}", f"{np.ceil(floor - 1e-6):.0f}", f"{time.perf_counter() - started:.0f} s"]
+    found, least = by_highs(problem, highs_s)
+    yield ["HiGHS", f"{found:.0f}", f"{np.ceil(least - 1e-6):.0f}", f"{time.perf_counter() - started:.0f} s"]
 
 
 def by_zip_areas(folder: Path) -> Iterator[list[str]]:

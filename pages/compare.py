@@ -2,13 +2,14 @@
 
 import streamlit as st
 
+from planner.ui.compare.options import options
 from planner.ui.compare.proposal import proposal
 from planner.ui.compare.saved import saved_plans
 from planner.ui.compare.solvers import solvers
 from planner.ui.navigation import enter, next_page
 from planner.ui.widgets import heading, messages
 
-VIEWS = {"Solvers": solvers, "Saved plans": saved_plans, "Score a proposal": proposal}
+VIEWS = {"Solvers": solvers, "Options": options, "Saved plans": saved_plans, "Score a proposal": proposal}
 
 workspace = enter()
 work = workspace.work

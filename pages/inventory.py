@@ -4,6 +4,7 @@ import streamlit as st
 
 from planner.ui.inventory.actions import actions, conflicts, edit_tools
 from planner.ui.inventory.faces import faces_map, faces_table, filtered
+from planner.ui.inventory.haggling import haggle
 from planner.ui.inventory.notices import news, sheet_questions, unread_sheets
 from planner.ui.inventory.sheets import last_round, sheets
 from planner.ui.navigation import enter, next_page
@@ -31,4 +32,6 @@ with left:
 with right:
     faces_map(faces, shown, chosen)
 sheet_questions(workspace)
+if faces.work:
+    haggle(faces.work)
 next_page("products", "say what is advertised, and to whom")

@@ -11,6 +11,7 @@ from planner.ui.plan.colours import choose_colours
 from planner.ui.plan.handover import handover
 from planner.ui.plan.map_tool import plan_map
 from planner.ui.plan.panel import panel_details, panel_picker
+from planner.ui.plan.pitch import for_the_client
 from planner.ui.plan.status import await_next_stage, figures, findings, market_lines, refresh, status
 from planner.ui.plan.views import product_charts, views_of
 from planner.ui.products.cover import points_to_cover
@@ -61,9 +62,9 @@ if shown:
             product_charts(plan, colours)
         else:
             panel_details(work, plan, panel)
-    views = views_of(shown.analysis)
+    views = views_of(shown.analysis) | {"For the client": lambda analysis, _: for_the_client(workspace, analysis)}
     for tab, view in zip(st.tabs(list(views), key="plan-view", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
                 view(shown.analysis, colours)
-    st.caption("Next: press **Download**, at the top, for each vendor's order and a report for the client.")
+    st.caption("Next: press **Download**, at the top, for each vendor's order and slides for the client.")

@@ -118,6 +118,7 @@ def build_problem(
     impressions: float | Mapping[str, float] | None = None,
     noticed: float | None = None,
     cover: File | None = None,
+    commission: float = 0,
 ) -> Problem:
     """Work out who can see which slot, for these products or else the city's own.
 
@@ -140,6 +141,8 @@ def build_problem(
 
     `cover` asks for coverage of a file's points, a set of places or `"us-zip"`, in a campaign of 4 weeks by default.
     `radius_m` is 800 for that, and otherwise 100.
+
+    `commission` is the agency's per cent, which costs and budgets include.
     """
     market = city.for_people(population, [markets] if isinstance(markets, str) else list(markets))
     doubts = list[Doubt]()
@@ -156,7 +159,7 @@ def build_problem(
     slots = {**seen_from, "slot_minutes": slot_minutes, "cycle": cycle, "paths": paths, "cover": points}
     vendors = {"prices": prices or (), "scale_to_vendor": scale_to_vendor, "audience_sizes": audience_sizes or ()}
     missing = {"frequencies": _by_format(frequency), "impressions": _by_format(impressions), "noticed": noticed}
-    flight = {"weeks": weeks, "start": start, "same_people": same_people}
+    flight = {"weeks": weeks, "start": start, "same_people": same_people, "commission": commission}
     exposure = build_exposure(market, ExposureSettings.of(chances, **slots, **vendors, **missing, **flight))
     wanted = ready_products(exposure) if products is None else tuple(products)
     doubts += [*stand_ins(city, added, wanted), *exposure.city.market_doubts]
@@ -206,7 +209,10 @@ def plan_summary(plan: Plan, by: str | None = None) -> dict[str, Any]:
 
 
 def write_plan(plan: Plan, file: File) -> None:
-    """The extension picks the format: `.csv`, `.xlsx`, `.html`, `.geojson`, `.zip` (orders) or `.json` (scenario)."""
+    """The extension picks the format: `.csv`, `.xlsx`, `.pptx`, `.html`, `.geojson`, `.zip` or `.json`.
+
+    A `.zip` has the orders, and a `.json` is a scenario.
+    """
     write_export(PlanAnalysis(plan), Path(file))
 
 

@@ -8,6 +8,11 @@ HOME = _PACKAGE / "_home" if (_PACKAGE / "_home").is_dir() else _PACKAGE.parent
 # The environment variables that set the dashboard up: the city that it opens on, and `off` for no basemap.
 CITY_VARIABLE = "PLANNER_CITY"
 BASEMAP_VARIABLE = "PLANNER_BASEMAP"
+# The street maps in exports: the address of the tiles, or `off`, and whom to credit for them.
+TILES_VARIABLE = "PLANNER_TILES"
+TILES_CREDIT_VARIABLE = "PLANNER_TILES_CREDIT"
+# The folder for what can be made again.
+CACHE_VARIABLE = "PLANNER_CACHE_DIR"
 # Those for projects: their folder, `off` to keep none, the caps in MB, and how long work outlives its tab.
 DATA_VARIABLE = "PLANNER_DATA_DIR"
 STORE_VARIABLE = "PLANNER_STORE"

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from planner.home import DATA_VARIABLE, HOME
+from planner.home import CACHE_VARIABLE, DATA_VARIABLE, HOME, TILES_VARIABLE
 from planner.kernel import awaits_compiling
 from planner.solvers.best import effort
 from planner.solvers.best.search.chains import sweep
@@ -54,9 +54,11 @@ def bundled_cities_read_once():
 
 @pytest.fixture(scope="session", autouse=True)
 def data_folder(tmp_path_factory):
-    """No test, nor any server that one starts, may touch the user's own projects."""
+    """No test, nor any server that one starts, may touch the user's own projects or ask another host for tiles."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(DATA_VARIABLE, str(tmp_path_factory.mktemp("projects")))
+        patch.setenv(CACHE_VARIABLE, str(tmp_path_factory.mktemp("cache")))
+        patch.setenv(TILES_VARIABLE, "off")
         yield os.environ[DATA_VARIABLE]
 
 

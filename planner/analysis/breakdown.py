@@ -81,7 +81,7 @@ SPEND_BY: dict[Breakdown, Callable[[Plan], pd.DataFrame]] = {
 def cost_by_vendor(plan: Plan) -> pd.DataFrame:
     """`vendor`, `faces`, the parts of the `cost`, and `impressions` among all people. The largest spend is first."""
     exposure, panel = plan.problem.exposure, plan.problem.exposure.inventory.panel(plan.keys)
-    slots = pd.DataFrame(exposure.cost_parts(plan.keys)._asdict())
+    slots = pd.DataFrame(exposure.cost_table(plan.keys))
     slots = slots.assign(cost=slots.sum(axis=1), impressions=exposure.of_rows(exposure.impressions, plan.keys))
     if not kind_of(plan.problem).has_impressions:
         slots = slots.drop(columns="impressions")

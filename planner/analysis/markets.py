@@ -43,7 +43,8 @@ def spread_costs(plan: Plan) -> Floats:
     packages = slots.groupby([bundle, plan.owner])
     shared = packages["media"].transform("sum") * slots["weight"] / packages["weight"].transform("sum")
     is_shared = (bundle >= 0) & (packages["media"].transform("min") == 0)
-    return np.asarray(np.where(is_shared, shared, slots["media"]) + slots["production"] + slots["installation"])
+    vendors = np.where(is_shared, shared, slots["media"]) + slots["production"] + slots["installation"]
+    return np.asarray(vendors * exposure.markup)
 
 
 def _of_its_faces(plan: Plan, market: str) -> Plan:

@@ -10,6 +10,7 @@ from planner.analysis.budget_curve import budget_curve
 from planner.analysis.build_up import frequency_distribution, weekly_reach
 from planner.analysis.markets import in_market, market_names, population_of
 from planner.analysis.measures import Measures, expected_measures, product_measures, total_audience, total_measures
+from planner.analysis.pitch import Pitch
 from planner.analysis.proof import proof_sentence
 from planner.analysis.shortfalls import Shortfall, shortfalls
 from planner.kinds.kind import Kind
@@ -30,12 +31,15 @@ class PlanAnalysis:
     """`options` are those that the plan was made with. Sentences hold users' text, unescaped.
 
     `open_doubts` take the place of the problem's own, where the user may have settled some since it was made.
+    The `pitch` and the `alternatives`, which are other plans to offer beside this one, are for the client's exports.
     """
 
     plan: Plan
     options: Options = field(default_factory=Options)
     name: str = ""
     open_doubts: tuple[Doubt, ...] | None = None
+    pitch: Pitch = field(default_factory=Pitch)
+    alternatives: tuple["PlanAnalysis", ...] = ()
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:

@@ -10,7 +10,7 @@ import typer
 
 from planner.model.errors import InputError
 
-_TAKE_SEVERAL = ("--trajectories", "--billboards", "--people", "--before")
+_TAKE_SEVERAL = ("--trajectories", "--billboards", "--people", "--before", "--photos")
 # Each is the function of that name in the module of that name.
 COMMANDS = {
     "app": "Open the dashboard.",
@@ -18,6 +18,7 @@ COMMANDS = {
     "inventory": "Show the faces and their prices, as they were read.",
     "solve": "Find a plan that meets the products' demands.",
     "evaluate": "Score an existing plan.",
+    "worth": "Say what each face is worth to the plan.",
     "compare": "Run several solvers on one problem.",
     "experiment": "Run the paper's sweeps.",
     "curve": "Show what more or less money would buy.",

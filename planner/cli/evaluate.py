@@ -9,18 +9,19 @@ from typer import Option
 from planner.allocation.evaluation import evaluate_lines
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import same_reach, saving, saving_sentence
-from planner.cli.options import Brief, Json
+from planner.cli.options import Brief, Json, PitchFlags, write_out
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, By, Out, Validate
 from planner.cli.terminal import say, working
 from planner.model.doubts import Doubt
-from planner.outputs.formats import check_export, write_export
+from planner.outputs.formats import check_export
 from planner.planning.pipeline import assess
 from planner.solvers.contract import Options
 
 
 def evaluate(
     brief: Brief,
+    pitch: PitchFlags,
     plan: Annotated[Path, Option(metavar="FILE", help="One of our plan files, or a vendor's proposal.")],
     plan_sheet: Annotated[str | None, Option(metavar="NAME", help="Score one sheet, such as a vendor's.")] = None,
     savings: Annotated[bool, Option("--savings", help="Find what the same reach could be had for.")] = False,
@@ -33,7 +34,7 @@ def evaluate(
     """Score an existing plan."""
     if out:
         check_export(out, brief.campaign.is_campaign)
-    doubts = list[Doubt]()
+    doubts, dressing = list[Doubt](), pitch.read()
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()
         lines = brief.plan_lines(plan, problem.city, doubts, plan_sheet)
@@ -42,7 +43,7 @@ def evaluate(
         scored = assess(evaluate_lines(problem, lines), options, validate, bound)
         matched = same_reach(scored, options) if savings else None
     if out:
-        write_export(PlanAnalysis(scored), out)
+        write_out(PlanAnalysis(scored), dressing, out)
     show_plan(PlanAnalysis(scored), seconds, json, by, **({"saving": saving(scored, matched)} if matched else {}))
     if matched and not json:
         say(saving_sentence(scored, matched))

@@ -8,6 +8,8 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from typer import Option
 
+from planner.analysis.pitch import Pitch
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.inputs.brief.cover import cover_named
@@ -16,6 +18,7 @@ from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
 from planner.inputs.city import Loaded, read_city, with_billboards
 from planner.inputs.description import remarks
+from planner.inputs.pictures import photos_by_face, read_logo, read_photos
 from planner.inputs.read_options import DateOrder, ReadOptions, pair_in
 from planner.inputs.report import Report
 from planner.kinds.registry import kind_of
@@ -23,12 +26,13 @@ from planner.model.city import City
 from planner.model.clock import Cycle
 from planner.model.cover import Cover
 from planner.model.doubts import Doubt, unsettled
-from planner.model.errors import InputError
+from planner.model.errors import InputError, listed
 from planner.model.placement import stand_ins
 from planner.model.places import Place
 from planner.model.problem import Aim, Problem, Sharing
 from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
+from planner.outputs.formats import write_export
 from planner.planning.ready_products import ready_products
 from planner.solvers.contract import Options, Progress
 from planner.storage.city_folder import load_city
@@ -187,6 +191,9 @@ class CampaignFlags:
     cover: Annotated[
         str | None, Option(metavar="FILE|SET|us-zip", help="Plan to put a face near these residents or places.")
     ] = None
+    commission: Annotated[
+        float, Option(metavar="PERCENT", help="The agency's, on top of the vendors' prices. Budgets include it.")
+    ] = 0
 
     @property
     def is_campaign(self) -> bool:
@@ -206,6 +213,7 @@ class CampaignFlags:
             same_people=self.same_people,
             impressions=_pairs(self.impressions),
             noticed=self.noticed,
+            commission=self.commission,
             cover=None if self.cover is None else Cover(),
         )
 
@@ -299,6 +307,28 @@ class Search:
     def options(self, progress: Progress | None = None) -> Options:
         others = {name: value for name, value in vars(self).items() if name != "time_limit"}
         return Options(time_limit_s=self.time_limit, progress=progress, **others)
+
+
+@dataclass(frozen=True)
+class PitchFlags:
+    agency: Annotated[str, Option(metavar="NAME", help="For the cover of the deck and the report.")] = ""
+    client: Annotated[str, Option(metavar="NAME", help="Whom they are for.")] = ""
+    logo: Annotated[Path | None, Option(metavar="FILE", help="The agency's.")] = None
+    photos: Annotated[
+        list[Path] | None, Option(metavar="FILE...", help="Pictures, zips or folders, named by the faces' codes.")
+    ] = None
+
+    def read(self) -> Pitch:
+        return Pitch(
+            self.agency, self.client, read_logo(self.logo) if self.logo else None, read_photos(self.photos or ())
+        )
+
+
+def write_out(analysis: PlanAnalysis, pitch: Pitch, out: Path) -> None:
+    used = set(photos_by_face(pitch.photos, analysis.plan.problem.city.panels).values())
+    if unused := [photo.name for photo in pitch.photos if photo not in used]:
+        warn(f"These photos are not used, as each names no one face, or one that has another: {listed(unused)}.")
+    write_export(replace(analysis, pitch=pitch), out)
 
 
 def warn_of(*reports: Report) -> None:

@@ -6,20 +6,21 @@ from typing import Annotated
 
 from typer import Argument
 
-from planner.cli.options import Data, Json
+from planner.cli.options import Data, Json, PitchFlags, write_out
 from planner.cli.show import show_plan
 from planner.cli.solve import Out
 from planner.cli.terminal import warn
 from planner.exposure.build import build_exposure
 from planner.model.errors import InputError
 from planner.outputs.destination import check_destination
-from planner.outputs.formats import FORMATS, write_export
+from planner.outputs.formats import FORMATS
 from planner.storage import scenario
 
 
 def reopen(
     file: Annotated[Path, Argument(help="A scenario, saved from the app or with --out NAME.json.")],
     data: Data,
+    pitch: PitchFlags,
     out: Out = None,
     json: Json = False,
 ) -> None:
@@ -35,5 +36,5 @@ def reopen(
         warn(doubt)
     analysis = scenario.reopen(saved, exposure)
     if out:
-        write_export(analysis, out)
+        write_out(analysis, pitch.read(), out)
     show_plan(analysis, {}, json, as_saved=saved.findings and asdict(saved.findings))

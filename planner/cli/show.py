@@ -11,6 +11,7 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import print_json, print_table, say
 from planner.outputs.json_summary import plan_json
 from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
+from planner.outputs.options import options_table, with_alternatives
 from planner.outputs.results import (
     GOAL_COLUMNS,
     GROUP_COLUMNS,
@@ -49,5 +50,8 @@ def show_plan(
         show(f"Cost by vendor ({period})", cost_by_vendor(plan), VENDOR_COLUMNS)
     for number, result in enumerate(plan.products if by else ()):
         show(f"{result.product} by {by} ({period})", reach_by_group(plan, number, by or ""), GROUP_COLUMNS)
+    if options := with_alternatives(analysis):
+        print_table(*options_table(options)[:2])
+        say("")
     for remark in analysis.remarks:
         say(remark)

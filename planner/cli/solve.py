@@ -6,20 +6,23 @@ from typing import Annotated
 from typer import Option
 
 from planner.analysis.groups import find_attribute
+from planner.analysis.options import plans_for, problems_for
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.cli.options import Brief, Json, Search
+from planner.cli.options import Brief, Json, PitchFlags, Search, write_out
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
-from planner.outputs.formats import check_export, write_export
+from planner.outputs.formats import check_export
+from planner.outputs.json_summary import plan_json
 from planner.planning.pipeline import assess, make_plan
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
 
 Out = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the plan: .csv, .xlsx, .zip, .geojson, .html or .json.")
+    Path | None, Option(metavar="FILE", help="Write the plan: .csv, .xlsx, .zip, .geojson, .pptx, .html or .json.")
 ]
 Solver = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")]
 Validate = Annotated[bool, Option("--validate", help="Estimate reach on people outside the sample.")]
+Robust = Annotated[bool, Option("--robust", help="Allow for sampling error: meet the demands by expected reach.")]
 Bound = Annotated[bool, Option("--bound", help="Prove how cheap any plan could be. The solver best always does.")]
 By = Annotated[str | None, Option(metavar="ATTRIBUTE", help="Break reach down by this, such as age.")]
 
@@ -27,12 +30,14 @@ By = Annotated[str | None, Option(metavar="ATTRIBUTE", help="Break reach down by
 def solve(
     brief: Brief,
     search: Search,
+    pitch: PitchFlags,
     solver: Solver = DEFAULT_SOLVER,
     validate: Validate = False,
-    robust: Annotated[
-        bool, Option("--robust", help="Allow for sampling error: meet the demands by expected reach.")
-    ] = False,
+    robust: Robust = False,
     bound: Bound = False,
+    option: Annotated[
+        list[float] | None, Option(metavar="BUDGET", help="Also plan for this budget, and show the two side by side.")
+    ] = None,
     by: By = None,
     out: Out = None,
     json: Json = False,
@@ -40,12 +45,19 @@ def solve(
     """Find a plan that meets the products' demands."""
     if out:
         check_export(out, brief.campaign.is_campaign)
+    dressing = pitch.read()
     with working("Loading the city") as progress:
         analysis, seconds = solved(brief, search, solver, progress, robust, by)
-        analysis = PlanAnalysis(assess(analysis.plan, analysis.options, validate, bound), search.options())
+        plan, others = analysis.plan, problems_for(analysis.plan.problem, option or ())
+        alternatives = tuple(plans_for(others, solver, analysis.options, robust, validate))
+        plan = assess(plan, analysis.options, validate, bound)
+    analysis = PlanAnalysis(plan, search.options(), alternatives=alternatives)
     if out:
-        write_export(analysis, out)
-    show_plan(analysis, seconds, json, by)
+        write_out(analysis, dressing, out)
+    options = (
+        {"options": [plan_json(each.plan) | {"name": each.name} for each in alternatives]} if json and option else {}
+    )
+    show_plan(analysis, seconds, json, by, **options)
 
 
 def solved(

@@ -115,7 +115,8 @@ def prices_among(exposure: Exposure, weights: Floats) -> Floats:
         return exposure.cost
     everyone, counted = exposure.city.people.weights, exposure.view_matrix if exposure.flight else exposure.matrix
     change = ratio((counted @ weights) * everyone.sum(), (counted @ everyone) * weights.sum()) - 1
-    return np.asarray(exposure.cost + exposure.cost_parts(exposure.keys).media * change * exposure.priced_by_sample)
+    media = exposure.cost_parts(exposure.keys).media * exposure.markup
+    return np.asarray(exposure.cost + media * change * exposure.priced_by_sample)
 
 
 def affordable_folds(instance: Instance, most: int) -> int:

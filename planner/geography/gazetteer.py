@@ -1,4 +1,4 @@
-"""The world's towns and the ZIP code areas of the US. data/gazetteer/README.md has their sources and terms."""
+"""The world's towns, and US ZIP code areas and counties. data/gazetteer/README.md has their sources and terms."""
 
 import re
 import unicodedata
@@ -35,6 +35,13 @@ def towns() -> pd.DataFrame:
 def zip_areas() -> pd.DataFrame:
     """`zip`, `lat`, `lon`, `population`, `adults`, `land_km2` and `metro`, which is empty in the countryside."""
     return pd.read_csv(HOME / "data/gazetteer/us-zip-areas.csv.gz", dtype={"zip": str}, keep_default_na=False)
+
+
+@cache
+def county_rings() -> list[Floats]:
+    """The outlines of the US counties, each as longitudes and latitudes."""
+    with np.load(HOME / "data/gazetteer/us-counties.npz") as stored:
+        return np.split(np.cumsum(stored["steps"], axis=0) / 1000, stored["ends"][:-1])
 
 
 def towns_near(lat: float, lon: float) -> pd.DataFrame:

@@ -16,7 +16,7 @@ from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.report import Report, Tally, placed
 from planner.inputs.tables.limits import within_memory
 from planner.inputs.tables.source import Source, as_sources
-from planner.model.city import City
+from planner.model.city import UNNAMED, City
 from planner.model.errors import InputError
 from planner.model.product import Product
 
@@ -62,7 +62,7 @@ def read_city(
     billboards: Source | Sequence[Source] = (),
     people: Source | Sequence[Source] = (),
     options: ReadOptions | Mapping[Kind, ReadOptions] = NO_OPTIONS,
-    name: str = "Your city",
+    name: str = UNNAMED,
     products: Sequence[Product] = (),
     vendor: Billboards | None = None,
 ) -> Loaded:

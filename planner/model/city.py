@@ -22,6 +22,7 @@ from planner.model.product import Product
 from planner.model.records import Records
 from planner.model.settings import ExposureSettings
 
+UNNAMED = "Your city"
 # As ratios of one head count to another.
 _NEXT_TO_NONE, _PLAINLY_MORE = 1.02, 1.5
 _FEWEST_HEADS = 20

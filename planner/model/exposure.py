@@ -72,7 +72,8 @@ class Exposure:
     @property
     def caveats(self) -> tuple[str, ...]:
         """What must be said wherever a plan's figures show."""
-        return tuple(dict.fromkeys((*self.made_up, *self.city.caveats)))
+        fee = self.settings.commission and f"Costs include the agency's commission of {self.settings.commission:g}%."
+        return tuple(filter(None, dict.fromkeys((*self.made_up, *self.city.caveats, fee or ""))))
 
     @cached_property
     def market_of(self) -> Longs:
@@ -181,9 +182,20 @@ class Exposure:
         return np.where(rows >= 0, values[rows], 0.0)
 
     def cost_of(self, keys: Longs) -> Floats:
-        """The all-in cost of any slots. One that nobody passes still has its vendor's price."""
+        """The client's all-in cost of any slots. One that nobody passes still has its vendor's price."""
         media, production, installation = self.cost_parts(keys)
-        return media + production + installation
+        return (media + production + installation) * self.markup
+
+    @property
+    def markup(self) -> float:
+        """What the client pays for each unit that goes to a vendor."""
+        return 1 + self.settings.commission / 100
+
+    def cost_table(self, keys: Longs) -> dict[str, Floats]:
+        """The parts that add up to `cost_of`: the vendor's, and any commission."""
+        parts = self.cost_parts(keys)
+        commission = np.sum(parts, axis=0) * (self.markup - 1)
+        return parts._asdict() | ({"commission": commission} if self.settings.commission else {})
 
     def cost_parts(self, keys: Longs) -> CostParts:
         inventory, card = self.inventory, self.inventory.card

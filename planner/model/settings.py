@@ -38,6 +38,8 @@ class ExposureSettings:
     grid's faces that state none, by format like `prices`, and `impressions` are their weekly impressions. `noticed` is
     the share of a traffic count that is taken for impressions.
 
+    `commission` is the per cent that an agency adds to the vendors' all-in prices. The client's budget pays it too.
+
     With a `cover` the plan is for coverage of its points, and counts no people's passes.
 
     `same_people` says that the people in the data are all there are, so that a longer flight brings no new ones.
@@ -58,6 +60,7 @@ class ExposureSettings:
     impressions: tuple[tuple[str, float], ...] = ()
     noticed: float | None = None
     cover: Cover | None = None
+    commission: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 < self.radius_m <= MAX_RADIUS_M:
@@ -70,6 +73,9 @@ class ExposureSettings:
         self._set(scale_to_vendor=bool(self.scale_to_vendor), audience_sizes=_sizes(self.audience_sizes))
         self._set(frequencies=_frequencies(self.frequencies), same_people=bool(self.same_people))
         self._set(impressions=_impressions(self.impressions), noticed=_noticed(self.noticed))
+        if not 0 <= _number(self.commission) <= 100:
+            raise InputError(f"The commission is {self.commission}. Give a per cent from 0 to 100, as in 15.")
+        self._set(commission=_number(self.commission))
         if self.weeks is not None or self.cover:
             self._check_campaign(USUAL_WEEKS if self.weeks is None else self.weeks)
         elif self.scale_to_vendor:
@@ -78,6 +84,8 @@ class ExposureSettings:
             )
         elif self.start is not None or self.prices:
             raise InputError("A start date and prices by format belong to a campaign. Give its length in weeks too.")
+        elif self.commission:
+            raise refusal("A commission belongs to a campaign. Give its length too.", Answer("", "weeks", "4"))
         else:
             self._set(prices=())
 

@@ -50,7 +50,7 @@ def _amounts(plan: Plan) -> pd.DataFrame:
     amounts = pd.DataFrame({"cost": exposure.cost_of(plan.keys)})
     if not kind_of(plan.problem).bookable:
         return amounts
-    amounts = amounts.assign(**exposure.cost_parts(plan.keys)._asdict())
+    amounts = amounts.assign(**exposure.cost_table(plan.keys))
     if not kind_of(plan.problem).has_impressions:
         return amounts
     return amounts.assign(impressions=exposure.of_rows(exposure.impressions, plan.keys))

@@ -1,6 +1,7 @@
 """Write a plan in the format that its file name asks for."""
 
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,6 @@ from planner.model.errors import InputError
 from planner.outputs.csv_files import plan_csv
 from planner.outputs.destination import check_destination, write_file
 from planner.outputs.geojson import plan_geojson
-from planner.outputs.report import plan_report
 from planner.outputs.workbook import order_archive, plan_workbook
 from planner.storage.scenario import scenario_json
 
@@ -22,11 +22,24 @@ class Format(NamedTuple):
 
 
 EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+SLIDES = "application/vnd.openxmlformats-officedocument.presentationml.presentation"
+
+
+def _when_wanted(module: str, function: str) -> Callable[[PlanAnalysis], bytes]:
+    """For the exports whose libraries are slow to import."""
+    return lambda analysis: bytes(getattr(import_module(f"planner.outputs.client.{module}"), function)(analysis))
+
+
 FORMATS = {
+    ".pptx": Format(
+        "Slides", "A deck for the client, to edit in PowerPoint.", SLIDES, _when_wanted("deck", "plan_deck")
+    ),
+    ".html": Format(
+        "Report", "The same as one page. It opens offline.", "text/html", _when_wanted("report", "plan_report")
+    ),
     ".csv": Format("CSV", "A row for each slot, for another program.", "text/csv", plan_csv),
     ".xlsx": Format("Excel workbook", "The summary, the buy list and every vendor's order.", EXCEL, plan_workbook),
     ".zip": Format("All orders", "A workbook for each vendor, in one archive.", "application/zip", order_archive),
-    ".html": Format("Report", "One page for a client, with a map. It opens offline.", "text/html", plan_report),
     ".geojson": Format("GeoJSON", "The buy list as points, for a GIS.", "application/geo+json", plan_geojson),
     ".json": Format("Scenario", "Products, settings and plan, to reopen.", "application/json", scenario_json),
 }

@@ -57,18 +57,23 @@ def steps_aside(marks: pd.DataFrame, pixels_per_degree: float) -> Floats:
     if not 1 < len(discs) <= _MOST_STEPPING:
         return np.zeros((len(marks), 2))
     home = np.column_stack([discs["lon"], -discs["lat"] / np.cos(np.radians(discs["lat"].mean()))]) * pixels_per_degree
-    room = np.add.outer(discs["radius"].to_numpy(), discs["radius"].to_numpy())
-    # A hair's step in some direction parts two panels that stand on one spot.
+    step = moved_apart(home, discs["radius"].to_numpy(), _FURTHEST_PX, _STEPPING_ROUNDS)
+    return np.asarray(step[discs.index.get_indexer(pd.Index(marks["panel"]))].round(1))
+
+
+def moved_apart(home: Floats, radii: Floats, furthest: float, rounds: int) -> Floats:
+    """The step that each disc takes from its place, so that it hides no other."""
+    # A hair's step in some direction parts two discs that stand on one spot.
     step = np.random.default_rng(0).normal(0, 0.01, home.shape)
-    for _ in range(_STEPPING_ROUNDS):
-        one, other = KDTree(home + step).query_pairs(room.max(), output_type="ndarray").T
+    for _ in range(rounds):
+        one, other = KDTree(home + step).query_pairs(2 * radii.max(), output_type="ndarray").T
         apart = (home + step)[one] - (home + step)[other]
         distance = np.linalg.norm(apart, axis=1)
-        push = apart * (np.maximum(room[one, other] - distance, 0) / np.maximum(distance, 1e-9) / 3)[:, None]
+        push = apart * (np.maximum(radii[one] + radii[other] - distance, 0) / np.maximum(distance, 1e-9) / 3)[:, None]
         np.add.at(step, one, push)
         np.add.at(step, other, -push)
-        step *= np.minimum(_FURTHEST_PX / np.linalg.norm(step, axis=1, keepdims=True), 1)
-    return np.asarray(step[discs.index.get_indexer(pd.Index(marks["panel"]))].round(1))
+        step *= np.minimum(furthest / np.linalg.norm(step, axis=1, keepdims=True), 1)
+    return step
 
 
 class Mapped(Protocol):

@@ -51,6 +51,8 @@ def orders(plan: Plan) -> dict[str, pd.DataFrame]:
     rows, flight = buy_list(plan), plan.problem.flight
     if not (kind_of(plan.problem).bookable and flight):
         return {}
+    if "commission" in rows:  # it is between the agency and its client
+        rows["cost"] = rows["media"] + rows["production"] + rows["installation"]
     rows["dates"] = f"{flight.start} to {flight.end}" if flight.start else str(flight)
     rows = rows.assign(spots=1, format=rows.get("format", ""), name=rows.get("name", ""))
     rows["format"] = [", ".join(filter(None, parts)) for parts in zip(rows["format"], rows["display"], strict=True)]

@@ -44,6 +44,14 @@ class Column(NamedTuple):
     meaning: str
 
 
+class Table(NamedTuple):
+    """As text. The first `worded` columns are words, and the others figures."""
+
+    headers: list[str]
+    rows: list[list[str]]
+    worded: int = 1
+
+
 GOAL_COLUMNS = {
     "product": Column("Product", "text", ""),
     "market": Column("Market", "text", ""),
@@ -58,6 +66,7 @@ VENDOR_COLUMNS = {
     "media": Column("Media", "money", ""),
     "production": Column("Production", "money", ""),
     "installation": Column("Installation", "money", ""),
+    "commission": Column("Commission", "money", "The agency's. No order shows it."),
     "cost": Column("Total", "money", ""),
     "impressions": Column("Impressions", "people", "Among all people, whatever their audience."),
 }
@@ -131,7 +140,17 @@ COLUMNS: dict[str, Column] = {
 } | {name: _measure(name) for name in GLOSSARY}
 
 
-_OF_VIEWS = {"impressions", "frequency", "reach_3_plus", "trp", "cpm", "cpp", "all_in_cpm", "audience_index"}
+_OF_VIEWS = {
+    "impressions_from",
+    "impressions",
+    "frequency",
+    "reach_3_plus",
+    "trp",
+    "cpm",
+    "cpp",
+    "all_in_cpm",
+    "audience_index",
+}
 _OF_COVERAGE = {
     "audience_size": Column("To cover", "people", "All the points, or the people at them."),
     "population": Column("To cover", "people", "All the points, or the people at them."),

@@ -16,7 +16,9 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.outputs.assumptions import assumptions
 from planner.outputs.buy_tables import buy_list, products_table
+from planner.outputs.counter_offers import COLUMNS as OFFER_COLUMNS
 from planner.outputs.market_tables import MARKET_COLUMNS, PRODUCT_COLUMNS, markets_table, products_by_market
+from planner.outputs.options import options_table, with_alternatives
 from planner.outputs.orders import COLUMNS as ORDER_COLUMNS
 from planner.outputs.orders import SUMMED, orders, with_totals
 from planner.outputs.results import (
@@ -46,6 +48,8 @@ def plan_workbook(analysis: PlanAnalysis) -> bytes:
         _summary(_Sheet(book, "Summary"), analysis, formats)
         if len(analysis.markets) > 1:
             _by_market(_Sheet(book, "Markets"), analysis, formats)
+        if options := with_alternatives(analysis):
+            _Sheet(book, "Options").table(*options_table(options)[:2])
         _buy_list(_Sheet(book, "Buy list"), analysis, formats)
         for vendor, order in orders(analysis.plan).items():
             _order(_Sheet(book, vendor), analysis, vendor, order)
@@ -65,11 +69,26 @@ def order_workbook(analysis: PlanAnalysis, vendor: str, order: pd.DataFrame) -> 
 
 
 def order_archive(analysis: PlanAnalysis) -> bytes:
+    by_vendor = orders(analysis.plan).items()
+    return archive_of({vendor: order_workbook(analysis, vendor, order) for vendor, order in by_vendor})
+
+
+def offer_workbook(analysis: PlanAnalysis, vendor: str, offers: pd.DataFrame) -> bytes:
+    """One vendor's rows of `counter_offers`."""
+    with _book() as (book, content):
+        sheet = _Sheet(book, "Counter-offer")
+        sheet.line(f"Counter-offer{f' to {vendor}' if vendor else ''}: {analysis.period}", bold=True, font_size=14)
+        sheet.line("Prices are for the whole flight, with production and installation. This is not an order.")
+        sheet.figures(offers, OFFER_COLUMNS, _formats(analysis))
+    return content.getvalue()
+
+
+def archive_of(by_vendor: Mapping[str, bytes]) -> bytes:
     content, names = io.BytesIO(), list[str]()
     with zipfile.ZipFile(content, "w") as archive:
-        for vendor, order in orders(analysis.plan).items():
+        for vendor, workbook in by_vendor.items():
             names.append(_unused_name(vendor, names))
-            archive.writestr(f"{names[-1]}.xlsx", order_workbook(analysis, vendor, order))
+            archive.writestr(f"{names[-1]}.xlsx", workbook)
     return content.getvalue()
 
 
@@ -165,7 +184,7 @@ def _buy_list(sheet: _Sheet, analysis: PlanAnalysis, formats: dict[str, str]) ->
     table = buy_list(analysis.plan)
     if len(table) > _MOST_ROWS:
         raise InputError(f"The buy list has {len(table):,} rows, more than an Excel sheet holds. Export it as CSV.")
-    units = {name: ORDER_COLUMNS[name].unit for name in SUMMED} | {"all_in_cpm": "money"}
+    units = {name: ORDER_COLUMNS[name].unit for name in SUMMED} | {"all_in_cpm": "money", "commission": "money"}
     styles = [formats[units.get(str(name), "text")] for name in table]
     sheet.table(list(table.columns), table.to_numpy(object), styles)
     sheet.sheet.freeze_panes(1, 0)

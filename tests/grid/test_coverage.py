@@ -14,6 +14,7 @@ import planner
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.outputs.formats import FORMATS
 from tests.grid.grids import CITIES, grid_file, market_grid, written
+from tests.outputs.decks import deck_text, shown
 from tests.support import command, place, random_city
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -63,7 +64,7 @@ def test_nothing_that_is_said_of_it_speaks_of_reach(town, tmp_path, capsys):
     said += " ".join(str(cell) for sheet in book for row in sheet.values for cell in row)
     analysis = PlanAnalysis(planner.solve(covering(faces, points, "20%"), "celf"))
     said += "".join(FORMATS[extension].content(analysis).decode() for extension in (".csv", ".geojson"))
-    said += FORMATS[".html"].content(analysis).decode().partition("<body>")[2]
+    said += shown(FORMATS[".html"].content(analysis)) + deck_text(FORMATS[".pptx"].content(analysis))
     assert FORBIDDEN.findall(said) == []
     assert planner.plan_summary(analysis.plan)["measures"] is None
 

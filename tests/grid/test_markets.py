@@ -225,7 +225,7 @@ def test_the_exports_break_down_by_market_and_a_scenario_reopens(tmp_path, capsy
     assert totals == pytest.approx(
         {f"Total, {m['market']}": m["cost"] for m in solved["markets"]} | {"Total": solved["cost"]}
     )
-    assert "<h3>Austin</h3>" in (tmp_path / "plan.html").read_text()
+    assert "<h2>Austin</h2>" in (tmp_path / "plan.html").read_text()
 
 
 def test_with_movements_a_goal_for_a_market_needs_a_market_among_the_people():

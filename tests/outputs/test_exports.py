@@ -16,6 +16,7 @@ from planner.outputs.csv_files import products_csv
 from planner.outputs.formats import FORMATS, formats_for
 from planner.outputs.map_marks import plan_marks
 from planner.outputs.palette import COLOURS, GREY, colours
+from tests.outputs.decks import deck_text, shown
 from tests.support import random_city, random_problem, texts
 
 NAMES = [
@@ -108,7 +109,7 @@ def test_every_export_says_that_the_data_is_simulated_and_names_no_person(plan, 
     raw = content(plan, extension)
     if extension == ".xlsx":
         raw = str([list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(raw))]).encode()
-    text = raw.decode().split("</head>\n<body>")[-1]
+    text = deck_text(raw) if extension == ".pptx" else shown(raw)
     assert "People and movements are simulated." in text
     assert not re.search(r"\bu\d\d?\b", text)
 
@@ -119,7 +120,7 @@ def test_a_plan_that_buys_nothing_is_written_too(extension):
 
 
 def test_a_bad_destination_names_the_fix_and_harms_nothing(plan, tmp_path):
-    with pytest.raises(planner.InputError, match=r"Use one of: \.csv, \.xlsx"):
+    with pytest.raises(planner.InputError, match=r"Use one of: .*\.csv, \.xlsx"):
         planner.write_plan(plan, tmp_path / "plan.pdf")
     (tmp_path / "plan.csv").mkdir()
     with pytest.raises(planner.InputError, match="cannot be written"):

@@ -21,6 +21,7 @@ from planner.kinds.sale_terms import sale_terms
 from planner.outputs.formats import FORMATS
 from tests.campaigns import BRIEF, MONDAY, PLACES, rate_card_city, score, street
 from tests.inputs.files import read_plan
+from tests.outputs.decks import deck_text, shown
 from tests.support import texts
 
 
@@ -71,9 +72,11 @@ def test_every_export_names_the_period_and_what_is_simulated(plan, extension):
         files = [archive.read(name) for name in archive.namelist()]
         assert sorted(archive.namelist()) == ["Alpha.xlsx", "Beta.xlsx"]
     for raw in files:
-        if raw.startswith(b"PK"):
+        if extension == ".pptx":
+            raw = deck_text(raw).encode()
+        elif raw.startswith(b"PK"):
             raw = str([list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(raw))]).encode()
-        text = raw.decode().split("</head>\n<body>")[-1]
+        text = shown(raw)
         assert MONDAY in text
         assert "People and movements are simulated." in text
         assert not re.search(r"\bu\d\d?\b", text)
@@ -129,7 +132,7 @@ def test_the_orders_add_up_to_the_plan_whatever_the_vendors_are_called(vendors):
 
 def test_the_report_has_cost_by_vendor_and_part_and_the_json_the_expected_measures(plan):
     report = content(plan, ".html").decode().split("</head>\n<body>")[-1]
-    assert re.search(r"Cost by vendor and by part.*<th>Production</th>.*<td>Alpha</td>", report, re.DOTALL)
+    assert re.search(r"Cost by vendor and by part.*>Production</th>.*<td>Alpha</td>", report, re.DOTALL)
     summary = json.loads(json.dumps(planner.plan_summary(plan), allow_nan=False))
     assert sum(each["cost"] for each in summary["vendors"]) == pytest.approx(plan.cost)
     whole, (low, high) = summary["expected_measures"], summary["expected_interval"]

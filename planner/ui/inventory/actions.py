@@ -12,6 +12,7 @@ from planner.inputs.inventory.edits import OFFERED, SOLD, Edit, Field, Value, ho
 from planner.model.errors import InputError, listed
 from planner.model.words import counted
 from planner.outputs.clean_sheet import clean_csv
+from planner.ui.inventory.haggling import face_worth
 from planner.ui.state.face_list import FaceList
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
@@ -59,6 +60,8 @@ def actions(faces: FaceList, chosen: pd.DataFrame) -> None:
     st.markdown(f"**{counted(len(ids), 'face')}:** {plain(listed(ids, 4))}")
     messages(_PLACE)
     if faces.work:
+        if len(ids) == 1:
+            face_worth(faces.work, ids[0])
         _rules(faces, ids)
     if faces.read:
         _corrections(faces, ids)

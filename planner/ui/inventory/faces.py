@@ -17,6 +17,7 @@ _COLUMNS = {
     "vendor": Column("Vendor", "text", ""),
     "format": Column("Format", "text", ""),
     "media": Column("Price", "money", "Of one spot, for the flight, without production and installation."),
+    "worth": Column("Worth", "money", "The all-in price below which the plan takes it. See the foot of this page."),
     "weekly_impressions": Column("Impressions a week", "count", ""),
     "impressions_from": Column(
         "Whose figure", "text", "The vendor's, estimated from a traffic count, or assumed by you."

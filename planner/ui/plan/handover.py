@@ -1,14 +1,13 @@
 """Keeping a plan, and taking it away."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.words import counted, money
-from planner.outputs.formats import EXCEL, formats_for
+from planner.outputs.formats import EXCEL, Format, formats_for
 from planner.outputs.orders import orders
 from planner.outputs.workbook import order_workbook
 from planner.ui.state.product_rows import unused_name
@@ -39,10 +38,10 @@ def handover(workspace: Workspace) -> None:
         messages("save")
     with st.popover("Download", icon=":material/download:", type="primary", disabled=closed):
         if shown and not closed:
-            _downloads(replace(shown.analysis, open_doubts=workspace.work.doubts))
+            _downloads(workspace, shown.analysis)
 
 
-def _downloads(analysis: PlanAnalysis) -> None:
+def _downloads(workspace: Workspace, analysis: PlanAnalysis) -> None:
     def offer(key: str, title: str, purpose: str, content: Callable[[], bytes], *file: str) -> None:
         stem, extension, mime = file
         with st.container(horizontal=True, vertical_alignment="center", wrap=False, width=500):
@@ -59,5 +58,10 @@ def _downloads(analysis: PlanAnalysis) -> None:
     if (others := len(by_vendor) - _MOST_VENDORS) > 0:
         st.caption(f"The zip of all orders, below, also has those of {counted(others, 'more vendor')}.")
     for extension, export in formats_for(analysis.kind.bookable).items():
-        content = partial(export.content, analysis)
+        content = partial(_exported, export, workspace, analysis)
         offer(extension, export.title, export.purpose, content, analysis.title, extension, export.mime)
+
+
+def _exported(export: Format, workspace: Workspace, analysis: PlanAnalysis) -> bytes:
+    """The options are opened only now, since each may need an exposure of its own."""
+    return export.content(workspace.for_client(analysis))

@@ -16,6 +16,7 @@ from planner.model.rules import Lock
 from planner.model.words import amount, counted, money
 from planner.outputs.map_marks import panel_titles
 from planner.outputs.results import Column, worded
+from planner.ui.inventory.haggling import face_worth
 from planner.ui.state.city_work import CityWork
 from planner.ui.text import plain
 from planner.ui.widgets import action, controlled, messages, table
@@ -64,6 +65,7 @@ def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
             f"{f'It is {ours} to have' if ours else 'The vendor gives it'} {amount(stated)} impressions a week."
         )
     st.markdown(plain(" ".join(facts)))
+    worth = st.container()
     messages("panel")
     _buttons(work, billboard_id, mine, _sold_with(plan, panel))
     if not len(slots):
@@ -71,6 +73,8 @@ def panel_details(work: CityWork, plan: Plan, panel: int) -> None:
     else:
         table(slots, worded(kind, _COLUMNS), city.currency, height=min(38 + 35 * len(slots), 248))
     _lock_some(work, billboard_id, slots)
+    with worth:  # last, since it takes a moment
+        face_worth(work, billboard_id)
 
 
 def _sold_with(plan: Plan, panel: int) -> set[str]:

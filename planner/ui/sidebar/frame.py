@@ -120,6 +120,15 @@ def _budget(work: CityWork) -> None:
         help="With none, you get the cheapest plan that meets the demands.",
         **controlled("budget", setup.budget, work.set_budget, "sidebar"),
     )
+    if work.kind.bookable:
+        st.number_input(
+            "Agency commission (%)",
+            *(0.0, 100.0),
+            step=2.5,
+            format="%g",
+            help="It is added to the vendors' all-in prices. Costs and budgets include it, and no order shows it.",
+            **choice_of(work, "commission", "exposure"),
+        )
     each_has_one = all(product.budget is not None for product in setup.products)
     if setup.budget is not None or each_has_one or setup.aim == "balanced":
         st.selectbox(

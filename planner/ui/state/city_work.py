@@ -34,6 +34,7 @@ from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, solvers_for
 from planner.ui.state.cached_city import CachedCity
 from planner.ui.state.first_setup import FIRST_WEEKS, first_setup, first_start, with_points_as_now
 from planner.ui.state.following import MENDED, NewIds, Unmended, rules_following
+from planner.ui.state.haggling import Haggling
 from planner.ui.state.job import Job
 from planner.ui.state.market_choices import awaits_choice, is_national, lacks_impressions, lacks_population
 from planner.ui.state.product_rows import ProductRow
@@ -66,6 +67,8 @@ class CityWork:
         self.unmended: Unmended | None = kept.unmended if kept else None
         self.news: list[str] = list(before.news) if before else []
         self.left_cover: Cover | None = before.left_cover if before else None
+        self.asks: dict[str, float] = dict(before.asks) if before else {}
+        self._haggling: Haggling | None = None
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
         self.shown: Result | None = None
@@ -95,6 +98,7 @@ class CityWork:
         self.setup, news = rules_following(self.setup, now, self.city.panels)
         self.news = [*(each for each in self.news if not each.startswith(MENDED)), *news, *more_news]
         self.unmended = plan and plan.following(now)
+        self.asks = {id_now: price for face, price in self.asks.items() if (id_now := now.get(face))}
 
     def follow_stored(self, kept: KeptWork) -> None:
         """For stored work whose files are other ones now, or are read differently."""
@@ -105,7 +109,7 @@ class CityWork:
 
     def _ruled_faces(self) -> tuple[SavedFace, ...]:
         """Remembered, since a project is packed at every change."""
-        ids = {*(lock.billboard_id for lock in self.setup.locks), *self.setup.exclusions.panels}
+        ids = {*(lock.billboard_id for lock in self.setup.locks), *self.setup.exclusions.panels, *self.asks}
         if ids != self._ruled[0]:
             self._ruled = ids, saved_faces(self.city.panels, ids)
         return self._ruled[1]
@@ -115,6 +119,18 @@ class CityWork:
         """The plan that a change of faces would have to mend."""
         result = self._last_final()
         return Unmended.of(result.analysis.plan) if result else self.unmended
+
+    @property
+    def haggling(self) -> Haggling | None:
+        """For the finished plan. None while that is on its way, or is out of date."""
+        result = self._last_final()
+        if result is None or result.setup != self.setup:
+            return None
+        if self._haggling is None or self._haggling.analysis.plan.keys is not result.analysis.plan.keys:
+            if "worth" in self.jobs:
+                self.jobs.pop("worth")[1].stop()
+            self._haggling = Haggling(result.analysis)
+        return self._haggling
 
     def _last_final(self) -> Result | None:
         """It may have finished while no page was open."""
@@ -142,6 +158,7 @@ class CityWork:
             accepted=self.accepted,
             news=tuple(self.news),
             left_cover=self.left_cover,
+            asks=tuple(self.asks.items()),
             faces=self._ruled_faces(),
         )
         if (result := self._last_final()) is None:
@@ -240,7 +257,9 @@ class CityWork:
             switched = settings.for_flight(None)
         elif left and left.weeks:
             switched = settings.for_flight(left.weeks, left.start)
-            switched = replace(switched, prices=left.prices, scale_to_vendor=left.scale_to_vendor)
+            switched = replace(
+                switched, prices=left.prices, commission=left.commission, scale_to_vendor=left.scale_to_vendor
+            )
         else:
             switched = settings.for_flight(FIRST_WEEKS, first_start())
         self._left_settings = settings

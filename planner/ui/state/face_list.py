@@ -59,6 +59,7 @@ class FaceList:
         impressions = table["weekly_impressions"].where(table["weekly_impressions"] > 0) * self.flight.weeks
         return table.assign(
             name=panels.detail("name"),
+            worth=table["billboard_id"].map(self._worths()).astype(float),
             mapped=np.where(panels.placed, "", "Not on the map"),
             cpm=1000 * table["media"] / impressions,
             dates=free_dates(panels),
@@ -97,6 +98,13 @@ class FaceList:
         locks = tuple(lock for lock in setup.locks if lock.billboard_id not in named)
         self.work.change(
             locks=locks, exclusions=replace(setup.exclusions, panels=tuple(set(setup.exclusions.panels) - named))
+        )
+
+    def _worths(self) -> dict[str, float | None]:
+        """Those that are known. A package's is in the table of worth, since it is not any one face's."""
+        haggling = self.work and self.work.haggling
+        return (
+            {face: each.worth for face, each in dict(haggling.worths).items() if not each.package} if haggling else {}
         )
 
     def _statuses(self, on_sale: Bools) -> Texts:

@@ -8,6 +8,7 @@ from collections.abc import Set
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+from planner.analysis.pitch import Pitch
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.inputs.tables.source import Upload
 from planner.model.arrays import digest
@@ -93,6 +94,7 @@ class KeptWork:
     """One city's work. `plan` is the last that was finished, for `plan_setup`; it is `given` if no solver made it.
 
     `faces` are those that are locked or excluded, and `news` is what the user has yet to read about them.
+    `asks` are the prices that the planner offers for some faces.
     """
 
     setup: Setup
@@ -108,6 +110,7 @@ class KeptWork:
     news: tuple[str, ...] = ()
     faces: tuple[SavedFace, ...] = ()
     left_cover: Cover | None = None
+    asks: tuple[tuple[str, float], ...] = ()
 
     def choices(self) -> Self:
         work = replace(self, unmended=None, news=(), faces=())
@@ -130,7 +133,10 @@ class Round:
 
 @dataclass(frozen=True)
 class Snapshot:
-    """`uploads` are None unless they differ from `loaded_uploads`. See Workspace for the three sets of files."""
+    """`uploads` are None unless they differ from `loaded_uploads`. See Workspace for the three sets of files.
+
+    `options` names the saved plans that the client is offered side by side.
+    """
 
     city: str
     works: dict[str, KeptWork] = field(default_factory=dict)
@@ -140,6 +146,8 @@ class Snapshot:
     awaited: Uploads | None = None
     solve_on_change: bool = True
     last_round: Round | None = None
+    pitch: Pitch = field(default_factory=Pitch)
+    options: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.saved) > MOST_SAVED or len(self.works) > _MOST_CITIES:

@@ -10,6 +10,7 @@ from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.inventory.edits import Edits
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.tables.source import Upload
+from planner.model.city import UNNAMED
 from planner.ui.state.product_rows import unused_name
 
 KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people")
@@ -25,7 +26,7 @@ class Uploads:
 
     files: dict[Kind, tuple[Upload, ...]] = field(default_factory=lambda: dict.fromkeys(KINDS, ()))
     options: dict[Kind, ReadOptions] = field(default_factory=lambda: dict.fromkeys(KINDS, NO_OPTIONS))
-    name: str = "Your city"
+    name: str = UNNAMED
     people_of: str | None = None
     edits: Edits = field(default_factory=Edits)
 

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
+from planner.analysis.pitch import Pitch
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.revisions import Change
 from planner.inputs.city import Loaded, with_billboards
@@ -60,6 +61,8 @@ class Workspace:
         self.earlier_edits: list[Edits] = []
         self._loaded_sheets: ReadSheets | None = None
         self.rescored: set[str] = set()
+        self.pitch = Pitch()
+        self.options: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, snapshot: Snapshot, open_city: Callable[[str], CachedCity]) -> Self:
@@ -67,6 +70,7 @@ class Workspace:
         workspace, loaded = cls(snapshot.city, open_city), snapshot.loaded_uploads
         workspace.unopened, workspace.saved = dict(snapshot.works), dict(snapshot.saved)
         workspace.solve_on_change = snapshot.solve_on_change
+        workspace.pitch, workspace.options = snapshot.pitch, snapshot.options
         workspace.uploads = workspace.loaded_uploads = present(loaded)
         if OWN_FILES in snapshot.works:
             workspace.awaited = snapshot.awaited or loaded
@@ -82,7 +86,8 @@ class Workspace:
         works = dict(self.unopened) | {city: work.kept(city) for city, work in dict(self.city_works).items()}
         uploads = None if self.uploads is self.loaded_uploads else self.uploads
         files = self.loaded_uploads, uploads, self.awaited
-        return Snapshot(self.city, works, dict(self.saved), *files, self.solve_on_change, self.last_round)
+        snapshot = Snapshot(self.city, works, dict(self.saved), *files, self.solve_on_change, self.last_round)
+        return replace(snapshot, pitch=self.pitch, options=self.options)
 
     @property
     def work(self) -> CityWork:
@@ -252,6 +257,15 @@ class Workspace:
         self.saved.pop(name, None)
         self._analyses.pop(name, None)
         self.rescored.discard(name)
+        self.options = tuple(each for each in self.options if each != name)
+
+    def for_client(self, analysis: PlanAnalysis) -> PlanAnalysis:
+        """With all that its exports add: the open doubts, the agency's pitch and the options."""
+        options = []
+        for name in (name for name in self.options if name in self.saved):
+            with suppress(InputError):  # the Compare page names the fault
+                options.append(self.saved_analysis(name))
+        return replace(analysis, open_doubts=self.work.doubts, pitch=self.pitch, alternatives=tuple(options))
 
     def is_saved(self, analysis: PlanAnalysis) -> bool:
         slots = slots_digest(analysis)

@@ -1,0 +1,44 @@
+"""The price at which some slots enter a small plan that spends one budget.
+
+They enter at the budget, less the cheapest plan that gets them free and beats the best share without them. In a large
+plan that is close to `best/thresholds.py`'s figure for the plan's own shares. In a small one, money comes in lumps.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from planner.model.arrays import Ints, Longs
+from planner.solvers.balanced import solve_balanced
+from planner.solvers.best import rounds
+from planner.solvers.best.solution import solution_of
+from planner.solvers.best.thresholds import Threshold, at_no_cost, without
+from planner.solvers.contract import UNSOLD, Instance, Options
+from planner.solvers.coverage import coverage_of
+from planner.solvers.levelling import Leveller, Scale
+
+_MOST_SLOTS = 150
+_SHARE_OF_EFFORT = 0.1
+# More than the rounding that a demand is met within.
+_BEATS = 1 + 1e-5
+
+
+def suits_exactly(instance: Instance) -> bool:
+    has_own_limits = instance.owners > 1 and np.isfinite([instance.budget, instance.max_slots]).any()
+    return instance.slots <= _MOST_SLOTS and not has_own_limits
+
+
+def under_budget(
+    instance: Instance, scale: Scale, owner: Ints, slots: Longs, priced: Longs, options: Options
+) -> Threshold:
+    leveller, search = Leveller(instance, scale), replace(options, effort=options.effort * _SHARE_OF_EFFORT)
+    if (owner[slots] != UNSOLD).any():
+        owner = solve_balanced(without(instance, slots), "best", search, scale, ceiling=False).owner
+    share = leveller.shares(coverage_of(instance, owner).influence).min()
+    asked = leveller.asking(np.full(instance.products, max(share * _BEATS, 1e-9)))
+    free = at_no_cost(asked, priced)
+    found = solution_of(free, rounds.by_rank(free, search).owner)
+    money = min(instance.total_budget, float(instance.budget.sum()))
+    price = max(money - found.cost, 0.0) if found.complete and math.isfinite(money) else 0.0
+    return Threshold(price, False, priced[found.owner[priced] != UNSOLD])
