@@ -27,21 +27,25 @@ class Suggestion(NamedTuple):
 @cache
 def towns() -> pd.DataFrame:
     """`name`, `country`, `lat`, `lon` and `population`, the largest first."""
-    table = pd.read_csv(HOME / "data/gazetteer/towns.csv.gz", keep_default_na=False)
-    return table.sort_values("population", ascending=False, kind="stable", ignore_index=True)
+    return _table("towns").sort_values("population", ascending=False, kind="stable", ignore_index=True)
 
 
 @cache
 def zip_areas() -> pd.DataFrame:
     """`zip`, `lat`, `lon`, `population`, `adults`, `land_km2` and `metro`, which is empty in the countryside."""
-    return pd.read_csv(HOME / "data/gazetteer/us-zip-areas.csv.gz", dtype={"zip": str}, keep_default_na=False)
+    return _table("us-zip-areas").fillna({"metro": ""})
 
 
 @cache
 def county_rings() -> list[Floats]:
     """The outlines of the US counties, each as longitudes and latitudes."""
-    with np.load(HOME / "data/gazetteer/us-counties.npz") as stored:
-        return np.split(np.cumsum(stored["steps"], axis=0) / 1000, stored["ends"][:-1])
+    steps = _table("us-counties")
+    return np.split(steps[["lon", "lat"]].cumsum().to_numpy(), np.flatnonzero(np.diff(steps["outline"])) + 1)
+
+
+def _table(name: str) -> pd.DataFrame:
+    stored = pd.read_parquet(HOME / f"data/gazetteer/{name}.parquet")
+    return stored.assign(lat=stored["lat"] / 1000, lon=stored["lon"] / 1000)
 
 
 def towns_near(lat: float, lon: float) -> pd.DataFrame:
