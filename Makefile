@@ -22,8 +22,11 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
 	$(PYTHON) -m venv .venv
 
+# The solvers are compiled while the rest is installed.
 .venv/run-installed: requirements.txt pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt numba scipy
+	$(BIN)/python -m planner.planning.compiling & \
+	$(BIN)/python -m pip install --quiet --editable . && $(BIN)/python -m compileall -q planner pages && wait
 	touch $@
 
 .venv/dev-installed: requirements.txt pyproject.toml | $(BIN)/python

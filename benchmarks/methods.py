@@ -13,13 +13,12 @@ from pathlib import Path
 from benchmarks.common import CASES, Case, parser_with_data, print_markdown, real_city, real_problem
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.compare import FIGURE_HEADERS, figure_cells
-from planner.experiments.comparison import figures
+from planner.experiments.comparison import figures, timed_solve
 from planner.experiments.sweep import PAPER_GRID, SWEEP_OPTIONS, Sweep, run_sweep
 from planner.model.plan import Plan
 from planner.model.problem import Sharing
 from planner.model.settings import ExposureSettings
 from planner.outputs.csv_files import plan_csv
-from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
 from planner.solvers.registry import solvers_for
 from planner.storage.city_folder import load_city
@@ -53,7 +52,7 @@ def main() -> None:
 
 def methods(folder: Path) -> None:
     plans = {
-        f"{solver} ({sharing})": [solve(real_problem(folder, case, sharing), solver, Options()) for case in CASES]
+        f"{solver} ({sharing})": [timed_solve(real_problem(folder, case, sharing), solver, Options()) for case in CASES]
         for solver, sharing in Sweep().methods
     }
     largest = {method: figures(each[-1]) | {"products": CASES[-1][1]} for method, each in plans.items()}
@@ -92,7 +91,7 @@ def check(folder: Path, script: Path) -> None:
     rows = []
     for case in CASES:
         problems = (real_problem(folder, case, sharing) for sharing in SHARINGS)
-        plans = [solve(each, solver, SWEEP_OPTIONS) for each in problems for solver in solvers_for(each.sharing)]
+        plans = [timed_solve(each, solver, SWEEP_OPTIONS) for each in problems for solver in solvers_for(each.sharing)]
         wrong = [f"{plan.solver} ({plan.problem.sharing})" for plan in plans if not _agrees(plan, folder, case, script)]
         rows.append([_title(case), len(plans), ", ".join(wrong) or "none"])
     print_markdown(["Case", "Plans recomputed", "Disagreements"], rows)

@@ -1,4 +1,4 @@
-"""How long the app and the command keep a planner waiting, on the bundled cities, in Chromium.
+"""How long an edit takes in Chromium, on the bundled cities, and how long the command takes for many products.
 
 python -m benchmarks.redraw
 """
@@ -11,33 +11,27 @@ import sys
 import tempfile
 import time
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import sync_playwright
-
 from benchmarks.common import median_seconds, print_markdown
+from benchmarks.waiting import arrive, serving
 
 # Each edit asks for this share of the first product's demand.
 EDITS = (1.07, 1.14, 0.9, 1.2, 0.85)
 # The demands that 10,000 products draw from: a few people each, or far more than the panels can give them all.
 BRIEFS = {"easy": ("1", "2", "3"), "scarce": ("5%", "10%", "20%")}
 _AUDIENCES = ("coffee", "fitness", "outdoors", "live_music", "nightlife", "family", "travel", "dining")
-_PATIENCE_MS = 180_000
 _HEADLINES = "document.querySelector('.st-key-headlines').textContent"
 _BUSY = "document.querySelector('[data-testid=stProgress]')"
 _REDRAWN = f"old => {_HEADLINES} !== old || !!{_BUSY}"
 _REFIGURED = f"old => {_HEADLINES} !== old"
-_FINAL = f"old => {_HEADLINES} !== old && !{_BUSY} && document.body.textContent.includes('No plan can')"
+_FINAL = f"old => {_HEADLINES} !== old && !{_BUSY} && document.body.textContent.includes('Proven for')"
 
 
 def main() -> None:
-    headers = ["City (simulated)", "First figures", "Final plan"]
-    headers += ["Edit: page answers", "Edit: first figures", "Edit: final plan"]
-    with tempfile.TemporaryDirectory() as kernels:
-        # The first city finds no compiled kernels, as after installing. The second finds the first one's.
-        print_markdown(headers, (_row(city, kernels) for city in ("new-york", "los-angeles")))
+    headers = ["City (simulated)", "Edit: page answers", "Edit: first figures", "Edit: final plan"]
+    print_markdown(headers, map(_row, ("new-york", "los-angeles")))
     helping, importing = (
         median_seconds(partial(subprocess.run, [sys.executable, *words], capture_output=True, check=True))
         for words in (["-m", "planner", "--help"], ["-c", "import pandas"])
@@ -74,27 +68,12 @@ def _solve(*flags: str) -> tuple[float, bytes]:
     return time.perf_counter() - started, printed
 
 
-def _row(city: str, kernels: str) -> list[str]:
-    driver = import_module("tests.browser.driver")  # by name, since the tests carry no types for mypy
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        variables = {"PLANNER_CITY": city, "PLANNER_BASEMAP": "off", "PLANNER_DATA_DIR": folder}
-        with driver.serve(Path(folder) / "log", NUMBA_CACHE_DIR=kernels, **variables) as address:
-            visitor = driver.Visitor(playwright.chromium.launch(executable_path=driver.CHROMIUM), address)
-            arrival = _arrive(visitor, address)
-            first = float(visitor.page.get_by_label("Its demand", exact=True).input_value().partition("%")[0])
-            times = [_change(visitor, f"{first * edit:.1f}%") for edit in EDITS]
-    return [city, *(f"{each:.1f} s" for each in (*arrival, *map(statistics.median, zip(*times, strict=True))))]
-
-
-def _arrive(visitor: Any, address: str) -> tuple[float, float]:
-    started = time.perf_counter()
-    visitor.page.goto(f"{address}/plan")
-    visitor.page.get_by_test_id("stMetricValue").first.wait_for(timeout=_PATIENCE_MS)
-    figures = time.perf_counter()
-    visitor.page.wait_for_function(_FINAL, arg="", polling=200, timeout=_PATIENCE_MS)
-    final = time.perf_counter()
-    visitor.settle()
-    return figures - started, final - started
+def _row(city: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder, serving(Path(folder), PLANNER_CITY=city) as visit:
+        arrive(visitor := visit())
+        first = float(visitor.page.get_by_label("Its demand", exact=True).input_value().partition("%")[0])
+        times = [_change(visitor, f"{first * edit:.1f}%") for edit in EDITS]
+    return [city, *(f"{statistics.median(each):.1f} s" for each in zip(*times, strict=True))]
 
 
 def _change(visitor: Any, demand: str) -> list[float]:

@@ -36,10 +36,10 @@ from planner.model.settings import Chances, ExposureSettings
 from planner.outputs.buy_tables import slot_table
 from planner.outputs.formats import write_export
 from planner.outputs.json_summary import plan_json
-from planner.planning.pipeline import assess, make_plan
+from planner.planning.pipeline import finished_plan
 from planner.planning.ready_products import ready_products
 from planner.solvers.contract import Options
-from planner.solvers.registry import DEFAULT_SOLVER
+from planner.solvers.registry import DEFAULT_SOLVER, warm_up
 from planner.storage import city_folder
 
 File = str | os.PathLike[str]
@@ -185,7 +185,8 @@ def solve(
     demands. `bound` adds the proven lower bound, which the solver `best` always gives.
     """
     options = Options(seed, time_limit_s)
-    return assess(make_plan(problem, solver, options, robust), options, expected=validate, bound=bound)
+    warm_up(solver, problem.sharing)
+    return finished_plan(problem, solver, options, robust, validate, bound)
 
 
 def evaluate(problem: Problem, plan_file: File) -> Plan:

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from planner.home import CACHE_VARIABLE, DATA_VARIABLE, HOME, TILES_VARIABLE
+from planner.home import CACHE_VARIABLE, DATA_VARIABLE, HOME, PROOF_VARIABLE, TILES_VARIABLE
 from planner.kernel import awaits_compiling
 from planner.solvers.best import effort
 from planner.solvers.best.search.chains import sweep
@@ -59,6 +59,7 @@ def data_folder(tmp_path_factory):
         patch.setenv(DATA_VARIABLE, str(tmp_path_factory.mktemp("projects")))
         patch.setenv(CACHE_VARIABLE, str(tmp_path_factory.mktemp("cache")))
         patch.setenv(TILES_VARIABLE, "off")
+        patch.setenv(PROOF_VARIABLE, "0")  # it would take the cores from the other tests
         yield os.environ[DATA_VARIABLE]
 
 

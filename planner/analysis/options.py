@@ -8,7 +8,7 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.model.errors import InputError
 from planner.model.problem import Problem
 from planner.model.words import money
-from planner.planning.pipeline import assess, make_plan
+from planner.planning.pipeline import finished_plan
 from planner.solvers.contract import Options
 
 
@@ -26,5 +26,5 @@ def plans_for(
     for number, problem in enumerate(problems):
         name = f"Budget {money(problem.total_budget, problem.city.currency)}"
         own = options.stage(number / len(problems), (number + 1) / len(problems), name)
-        plan = assess(make_plan(problem, solver, own, robust, sensible=True), own, expected)
+        plan = finished_plan(problem, solver, own, robust, expected, sensible=True)
         yield PlanAnalysis(plan, replace(options, progress=None), name)

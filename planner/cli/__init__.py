@@ -1,5 +1,6 @@
 """The `planner` command. Exit status is 0 when the work was done, and 2 for bad input."""
 
+import gc
 import glob
 import os
 import sys
@@ -8,6 +9,7 @@ from importlib import import_module
 
 import typer
 
+from planner import home
 from planner.model.errors import InputError
 
 _TAKE_SEVERAL = ("--trajectories", "--billboards", "--people", "--before", "--photos")
@@ -28,6 +30,7 @@ COMMANDS = {
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    gc.set_threshold(home.OBJECTS_A_COLLECTION)
     words = _one_value_a_flag(sys.argv[1:] if arguments is None else arguments)
     try:
         commands(words[:2])(words, prog_name="planner")

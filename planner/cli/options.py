@@ -11,7 +11,6 @@ from typer import Option
 from planner.analysis.pitch import Pitch
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import warn
-from planner.exposure.build import build_exposure
 from planner.inputs.brief.cover import cover_named
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
@@ -34,8 +33,10 @@ from planner.model.rules import Exclusions, Lock
 from planner.model.settings import Chances, ExposureSettings
 from planner.outputs.formats import write_export
 from planner.planning.ready_products import ready_products
+from planner.planning.setup import Setup
 from planner.solvers.contract import Options, Progress
 from planner.storage.city_folder import load_city
+from planner.storage.kept_city import KeptCity
 
 Read = TypeVar("Read")
 Json = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
@@ -114,7 +115,12 @@ class Data:
         return given.get("", given or None)
 
     def load(self) -> City:
-        population, loaded = self.people_given, self._read()
+        return self.load_kept()[0]
+
+    def load_kept(self) -> tuple[City, KeptCity]:
+        """With the cache of what is worked out from it, which only a city folder has."""
+        population, kept = self.people_given, self._read()
+        loaded = kept.loaded
         accepted = self.reading.accept or ()  # a city folder is read by its own settings, and not by the flags
         loaded = Loaded(loaded.city, tuple(report.accepting(accepted) for report in loaded.reports))
         warn_of(*loaded.reports)
@@ -122,21 +128,22 @@ class Data:
             warn(f"The time zone is taken to be {loaded.city.timezone}; --timezone changes it.")
         if self.city is not None and self.reading.timezone not in (None, loaded.city.timezone):
             warn(f"--timezone is not used: this city's own is {loaded.city.timezone}, as set in its city.toml.")
-        return loaded.city.for_people(population, self.market or ())
+        return loaded.city.for_people(population, self.market or ()), kept
 
-    def _read(self) -> Loaded:
+    def _read(self) -> KeptCity:
         if self.city is not None and (self.trajectories or self.people):
             raise InputError("--city brings its own files. Give either --city, or --trajectories and --billboards.")
         if self.city is not None and self.billboards:
-            return with_billboards(load_city(self.city), self.billboards, self.reading.options())
+            return KeptCity(with_billboards(load_city(self.city), self.billboards, self.reading.options()))
         if self.city is not None:
-            return load_city(self.city)
+            return KeptCity.of_folder(self.city)
         if not (self.trajectories or self.billboards):
             raise InputError(
                 "There is no data. Give --city new-york, or --trajectories FILE and --billboards FILE, "
                 "or for a campaign a vendor's grid as --billboards FILE with --population."
             )
-        return read_city(self.trajectories or (), self.billboards or (), self.people or (), self.reading.options())
+        files = self.trajectories or (), self.billboards or (), self.people or ()
+        return KeptCity(read_city(*files, self.reading.options()))
 
 
 @dataclass(frozen=True)
@@ -240,6 +247,10 @@ class Brief:
 
     def problem(self, sharing: Sharing = "disjoint") -> tuple[Problem, dict[str, float]]:
         """The problem, and the seconds spent on `load` and `exposure`. `sharing` applies if the flag was not given."""
+        return self.problem_kept(sharing)[:2]
+
+    def problem_kept(self, sharing: Sharing) -> tuple[Problem, dict[str, float], KeptCity]:
+        """The same, with the city's cache."""
         started, settings = time.perf_counter(), self.campaign.settings(self.model)
         hours = tuple(hour for text in self.exclude_hours or () for hour in _hours(text))
         panels, formats, vendors = (
@@ -250,12 +261,13 @@ class Brief:
         if self.products:
             products = _noting(read_products(self.products, self.side_options(), settings.weeks), doubts)
         places = self.own_places(doubts)
-        city = self.data.load()
+        city, kept = self.data.load_kept()
         locks = self.plan_lines(self.locks, city, doubts) if self.locks else ()
         if self.campaign.cover is not None:
             settings = replace(settings, cover=self._cover(self.campaign.cover, city, places, doubts))
         loaded = time.perf_counter()
-        exposure = build_exposure(city, settings)
+        people = Setup((), settings, city.population, populations=city.populations, markets=city.chosen_markets)
+        kept.keep_exposure(people, exposure := kept.exposure(people, city))
         seconds = {"load": loaded - started, "exposure": time.perf_counter() - loaded}
         rules = self.sharing or sharing, self.budget, locks, exclusions, self.aim, places
         products = products or ready_products(exposure)
@@ -267,7 +279,7 @@ class Brief:
         problem = Problem(exposure, products, *rules, tuple(doubts))
         if advice := kind_of(problem).advice:
             warn(advice)
-        return problem, seconds
+        return problem, seconds, kept
 
     def own_places(self, doubts: list[Doubt]) -> tuple[Place, ...]:
         """The file's doubts are added to `doubts`, here and below."""

@@ -11,9 +11,12 @@ from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.options import Brief, Json, PitchFlags, Search, write_out
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
+from planner.kernel import awaits_compiling
 from planner.outputs.formats import check_export
 from planner.outputs.json_summary import plan_json
-from planner.planning.pipeline import assess, make_plan
+from planner.planning.pipeline import finished_plan
+from planner.planning.setup import Setup
+from planner.solvers.best.search.chains import sweep
 from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
 
@@ -47,10 +50,9 @@ def solve(
         check_export(out, brief.campaign.is_campaign)
     dressing = pitch.read()
     with working("Loading the city") as progress:
-        analysis, seconds = solved(brief, search, solver, progress, robust, by)
+        analysis, seconds = solved(brief, search, solver, progress, robust, by, validate, bound)
         plan, others = analysis.plan, problems_for(analysis.plan.problem, option or ())
         alternatives = tuple(plans_for(others, solver, analysis.options, robust, validate))
-        plan = assess(plan, analysis.options, validate, bound)
     analysis = PlanAnalysis(plan, search.options(), alternatives=alternatives)
     if out:
         write_out(analysis, dressing, out)
@@ -61,14 +63,25 @@ def solve(
 
 
 def solved(
-    brief: Brief, search: Search, solver: str, progress: Progress, robust: bool = False, by: str | None = None
+    brief: Brief,
+    search: Search,
+    solver: str,
+    progress: Progress,
+    robust: bool = False,
+    by: str | None = None,
+    validate: bool = False,
+    bound: bool = False,
 ) -> tuple[PlanAnalysis, dict[str, float]]:
     """The plan, and the seconds spent before solving. Flags are checked before the city is loaded."""
     sharing, options = brief.sharing or ("common" if solver == "bca" else "disjoint"), search.options(progress)
     find_solver(solver, sharing)
-    problem, seconds = brief.problem(sharing)
+    problem, seconds, kept = brief.problem_kept(sharing)
     if by is not None:
         find_attribute(problem.city.people, by)
-    progress(0, "Compiling the solver (first run only)")
-    warm_up(solver, sharing)
-    return PlanAnalysis(make_plan(problem, solver, options, robust), options), seconds
+    if solver != DEFAULT_SOLVER or awaits_compiling(sweep):
+        progress(0, "Compiling the solver (first run only)")
+        warm_up(solver, sharing)
+    setup = Setup.for_problem(problem, solver, robust, options)
+    plan = finished_plan(problem, solver, options, robust, validate, bound, learnt=kept.learnt(setup))
+    kept.keep_learnt(setup, plan.learnt)
+    return PlanAnalysis(plan, options), seconds

@@ -10,7 +10,7 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.on_sample import solve
 from planner.solvers.contract import Options
-from planner.solvers.registry import find_solver
+from planner.solvers.registry import find_solver, warm_up
 
 COLUMNS = ("plan", "influence", "cost", "slots", "satisfied", "seconds", "products", "complete", "verdict")
 
@@ -21,9 +21,15 @@ def compare(problem: Problem, solvers: Sequence[str], options: Options) -> Itera
     if not names:
         raise InputError("There are no solvers to compare. Choose at least one.")
     return (
-        solve(problem, name, options.stage(number / len(names), (number + 1) / len(names), name, detailed=True))
+        timed_solve(problem, name, options.stage(number / len(names), (number + 1) / len(names), name, detailed=True))
         for number, name in enumerate(names)
     )
+
+
+def timed_solve(problem: Problem, solver: str, options: Options) -> Plan:
+    """A plan whose seconds can be set beside another solver's, since they leave out compiling."""
+    warm_up(solver, problem.sharing)
+    return solve(problem, solver, options)
 
 
 def comparison_table(plans: Mapping[str, Plan]) -> pd.DataFrame:

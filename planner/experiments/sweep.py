@@ -8,7 +8,7 @@ from typing import Any, Literal, get_args
 
 import pandas as pd
 
-from planner.experiments.comparison import figures
+from planner.experiments.comparison import figures, timed_solve
 from planner.experiments.generators import Audiences, Demands, generate_products, with_paper_costs, without_periods
 from planner.exposure.build import build_exposure
 from planner.kinds.registry import kind_for
@@ -19,7 +19,6 @@ from planner.model.exposure import Exposure
 from planner.model.problem import Problem, Sharing
 from planner.model.rate_card import check_one_period
 from planner.model.settings import ExposureSettings, check_choice
-from planner.planning.on_sample import solve
 from planner.solvers.contract import Options, Progress
 from planner.solvers.registry import SOLVERS, find_solver, solvers_for
 
@@ -170,7 +169,7 @@ def run_sweep(
             method, problem = f"{solver} ({sharing})", Problem(exposure, products, sharing)
             done, runs = row * len(methods) + column, len(sweep.grid) * len(methods)
             stage = options.stage(done / runs, (done + 1) / runs, f"{label}, {method}", detailed=True)
-            plan = solve(problem, solver, stage)
+            plan = timed_solve(problem, solver, stage)
             measured: dict[str, Any] = figures(plan)
             yield Point(
                 vary=sweep.vary,

@@ -1,5 +1,6 @@
 """Cross-validation over people: plan without some of them, then count how many of those the plan reaches."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -47,21 +48,25 @@ def cross_validate(
     """A trial of each figure. Each person is left out once, and scored by the plan for `demand` made without them.
 
     `judge` foretells each fold's figures. A `robust` plan is made on its view too, and any other on the plain sample.
+    A time limit may leave folds untried. Those that were tried then stand for everyone, with a wider variance.
     """
     problem, sample = reduction.problem, reduction.sample
     weights, count = problem.city.people.weights, forecast_count(problem)
     fold = deal(len(weights), max(affordable_folds(sample.instance, _MOST_FOLDS), _FEWEST_FOLDS), options.seed)
     folds, given = int(fold.max()) + 1, reduction.given[:count]
     method = SOLVERS[solver if solver in _QUICK else "pdg"]
-    quick = replace(options, samples=1, doubling=False, time_limit_s=None)
+    quick, deadline = replace(options, samples=1, doubling=False), options.deadline()
+    started, tried = time.monotonic(), np.zeros(len(weights), dtype=bool)
     predicted, total, squares, crossed = np.zeros((4, *given.shape))
     trained, weight_squares = np.zeros((2, len(problem.products)))
 
     for each in range(folds):
+        if each and (now := time.monotonic()) + (now - started) / each > deadline:
+            break
         step = quick.stage(each / folds, (each + 1) / folds, "Estimating reach beyond the sample")
-        out = fold == each
+        tried |= (out := fold == each)
         seen = judge(~out) if robust else with_people(reduction, sample, ~out)
-        owner = method.run(reduction.asking(seen, demand), step).owner
+        owner = method.run(reduction.asking(seen, demand), step.until(deadline)).owner
         seen = seen if robust else judge(~out)
         predicted += reduction.figures(seen, owner, count) - given
         trained += seen.instance.value.any(axis=0)
@@ -72,10 +77,11 @@ def cross_validate(
         crossed += weights[out] @ reached
         weight_squares += weights[out] ** 2 @ problem.audiences[:, out].T
 
-    share = ratio(total, np.broadcast_to(problem.audience_sizes, total.shape))
-    variance = np.maximum(squares - 2 * share * crossed + share**2 * weight_squares, 0)
-    predicted = ratio(predicted, np.broadcast_to(trained, predicted.shape))
-    return [Trial(*figure) for figure in zip(predicted, np.maximum(total - given, 0), variance, strict=True)]
+    sizes = problem.audience_sizes if tried.all() else problem.audiences[:, tried] @ weights[tried]
+    share, scale = ratio(total, np.broadcast_to(sizes, total.shape)), ratio(problem.audience_sizes, sizes)
+    variance = np.maximum(squares - 2 * share * crossed + share**2 * weight_squares, 0) * scale**2
+    predicted = ratio(predicted, np.broadcast_to(trained, predicted.shape)) * (scale > 0)
+    return [Trial(*figure) for figure in zip(predicted, np.maximum(total * scale - given, 0), variance, strict=True)]
 
 
 def _delivered(reduction: Reduction, owner: Ints, out: Bools) -> Floats:

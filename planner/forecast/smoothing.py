@@ -4,6 +4,7 @@ Traffic (see traffic.py) changes the probabilities and affinity (see affinity.py
 entries, so every solver takes the result, in the same time and memory.
 """
 
+import time
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
@@ -98,8 +99,10 @@ class Smoothing:
 
     def _lessons(self, options: Options) -> Iterator[_Lesson]:
         exposure, draw = self.reduction.problem.exposure, np.random.default_rng(options.seed)
-        fold = deal(len(self.weights), _FOLDS, options.seed + 1)
+        fold, deadline = deal(len(self.weights), _FOLDS, options.seed + 1), options.part(0, 0.2).deadline()
         for each in range(affordable_folds(self.reduction.sample.instance, _FOLDS)):
+            if each and time.monotonic() > deadline:  # fitting them takes several times as long
+                return
             options.report(0, "Allowing for sampling error, face by face")
             kept, out = self.weights * (fold != each), self.weights * (fold == each)
             influence = exposure.matrix @ kept

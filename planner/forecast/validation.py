@@ -37,13 +37,14 @@ def validate(plan: Plan, options: Options) -> Plan:
     if plan.robust and plan.validated:
         return plan
 
-    reduction = reduce(problem)
-    smoothing = Smoothing(reduction, options.stage(0, 0.2))
+    deadline, reduction = options.deadline(), reduce(problem)
+    smoothing = Smoothing(reduction, options.part(0, 0.2))
     predicted = reduction.figures(smoothing.whole(), reduction.owner_of(plan.keys, plan.owner), forecast_count(problem))
     aims = problem.goals.pick(predicted if plan.robust else figures_of(problem, plan.keys, plan.owner))
     if not plan.robust and problem.aim == "cheapest":
         aims = np.minimum(reduction.demand, aims)
-    trials = cross_validate(reduction, smoothing.view, aims, plan.solver, options.stage(0.2, 1), plan.robust)
+    folding = options.stage(0.2, 1).until(deadline)
+    trials = cross_validate(reduction, smoothing.view, aims, plan.solver, folding, plan.robust)
     return with_expected(plan, expectation(reduction, predicted, calibrations(problem, trials)), trials[0].variance)
 
 

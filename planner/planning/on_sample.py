@@ -11,12 +11,12 @@ from planner.planning.summed_reach import meeting_sums, topped_up, with_near_tan
 from planner.solvers.contract import Options
 from planner.solvers.levelling import quick_plan
 from planner.solvers.mending import mend
-from planner.solvers.registry import find_solver, warm_up
+from planner.solvers.registry import find_solver, warm_up_if_timed
 
 
 def solve(problem: Problem, solver: str, options: Options, sensible: bool = False, last: Plan | None = None) -> Plan:
     find_solver(solver, problem.sharing)
-    warm_up(solver, problem.sharing)
+    warm_up_if_timed(solver, problem.sharing, options)
     started, reduction = time.perf_counter(), with_near_tangents(reduce(problem))
     instance, run = starting_from(last, reduction, reduction.instance), runner(reduction, solver, sensible)
     return plan_of(reduction, meeting_sums(reduction, run, instance, options), solver, started)

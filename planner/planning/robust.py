@@ -29,9 +29,11 @@ from planner.solvers.goals import attainable, most_influence, per_demand
 from planner.solvers.greedy import extend
 from planner.solvers.levelling import quick_plan
 from planner.solvers.mending import mend
-from planner.solvers.registry import find_solver, warm_up
+from planner.solvers.registry import DEFAULT_SOLVER, find_solver, warm_up_if_timed
 from planner.solvers.sensible import with_sensible_demands
 
+# The share of a time limit that may go to learning from the sample, and that of the rest which goes to the search.
+_LEARNING, _SEARCHING = 0.4, 0.95
 _MOST_ROUNDS = 4
 # Calibration ends when no target would move by more than this share.
 _SETTLED = 0.04
@@ -39,13 +41,19 @@ _MOST_NAMED = 4
 
 
 def solve_robust(
-    problem: Problem, solver: str, options: Options, sensible: bool = False, last: Plan | None = None
+    problem: Problem,
+    solver: str,
+    options: Options,
+    sensible: bool = False,
+    last: Plan | None = None,
+    learnt: Learnt | None = None,
 ) -> Plan:
     """A validated plan in which a product is `satisfied` only if its expected figures meet its demand as well.
 
     The lower bound is always computed, since it rests on the smoothed sample, which the plan does not keep.
+    What was `learnt` for this very problem is used as it is, so that the solver gets the same demands again.
     """
-    return robust_plan(problem, solver, options, "audience", bound=True, sensible=sensible, last=last)
+    return robust_plan(problem, solver, options, "audience", bound=True, sensible=sensible, last=last, learnt=learnt)
 
 
 def robust_plan(
@@ -56,28 +64,33 @@ def robust_plan(
     bound: bool,
     sensible: bool = False,
     last: Plan | None = None,
+    learnt: Learnt | None = None,
 ) -> Plan:
     """`solve_robust` with only some `steps` of the smoothing, or without a `bound` other than the solver's own."""
     find_solver(solver, problem.sharing)
-    warm_up(solver, problem.sharing)
+    warm_up_if_timed(solver, problem.sharing, options)
+    deadline, calibrated_by = options.deadline(), options.part(0, _LEARNING).deadline()
     started, reduction, balanced = time.perf_counter(), reduce(problem), problem.aim == "balanced"
-    smoothing = Smoothing(reduction, options.stage(0, 0.1), steps, known_fit(last, problem))
+    smoothing = Smoothing(reduction, options.part(0, 0.1), steps, learnt.fit if learnt else known_fit(last, problem))
     view = smoothing.whole()
-    learnt = known_trials(last, problem, solver)
-    if learnt is None or not about_the_same(learnt.tried, _next_targets(reduction, view, learnt.trials)):
-        learnt = _calibrate(reduction, smoothing, view, solver, options.stage(0.1, 0.5))
+    if learnt is None:
+        learnt = known_trials(last, problem, solver)
+        if learnt is None or not about_the_same(learnt.tried, _next_targets(reduction, view, learnt.trials)):
+            learnt = _calibrate(reduction, smoothing, view, solver, options.stage(0.1, 0.5).until(calibrated_by))
     factors = calibrations(problem, learnt.trials)
     smooth = starting_from(last, reduction, reduction.asking(view, _targets(reduction, factors)))
 
     run = runner(reduction, solver, sensible, problem.goals.pick(factors))
     options.report(0.5, "Choosing slots")
-    outcome = run(smooth, options.stage(0.5, 0.9 if bound else 1))
+    proves_apart = bound and solver != DEFAULT_SOLVER and not balanced
+    searching = options.stage(0.5, 1).until(deadline).part(0, 0.6 if proves_apart else _SEARCHING)
+    outcome = run(smooth, searching)
     if not balanced:
         outcome = replace(outcome, owner=_meeting_the_sample(reduction.instance, outcome))
     if outcome.lower_bound is None and bound and not balanced:
         predicted = reduction.figures(view, outcome.owner, forecast_count(problem))
         complete = met(problem.goals.pick(predicted), smooth.demand).all()
-        floor = lower_bound(smooth, options.stage(0.9, 1), outcome.owner if complete else None)
+        floor = lower_bound(smooth, options.stage(0.8, 1).until(deadline), outcome.owner if complete else None)
         outcome = replace(outcome, lower_bound=floor)
     plan = _expected(plan_of(reduction, outcome, solver, started), reduction, view, outcome.owner, learnt)
     return plan if balanced else replace(plan, notes=plan.notes + _shortfall_notes(plan))
@@ -112,8 +125,9 @@ def _calibrate(reduction: Reduction, smoothing: Smoothing, view: View, solver: s
     """The trials of plans of about the size that will be bought, since smaller plans are more a matter of luck."""
     problem, goals = reduction.problem, reduction.problem.goals
     tried = _worth_trying(reduction, view, np.maximum(reduction.demand, goals.pick(reduction.given)))
+    deadline = options.deadline()
     for done in range(_MOST_ROUNDS):
-        step = options.stage(1 - 0.5**done, 1 - 0.5 ** (done + 1))
+        step, started = options.stage(1 - 0.5**done, 1 - 0.5 ** (done + 1)).until(deadline), time.monotonic()
         trials = cross_validate(reduction, smoothing.view, tried, solver, step, robust=True)
         if problem.aim == "balanced" or not calibrations(problem, trials).any():
             return Learnt(smoothing.fit, tried, trials)
@@ -121,6 +135,8 @@ def _calibrate(reduction: Reduction, smoothing: Smoothing, view: View, solver: s
         moved = ratio(np.abs(targets - tried), tried)
         if (moved <= _SETTLED).all():
             return Learnt(smoothing.fit, tried, trials)
+        if 2 * time.monotonic() - started > deadline:  # there is no time for another round
+            break
         # Half steps, since a factor that changes with the target would swing to and fro.
         tried = (tried + targets) / 2 if done else targets
     # The last trial was of other targets than these, so it says less about them.

@@ -36,7 +36,12 @@ class Setup:
 
     @classmethod
     def of(cls, plan: Plan, options: Options) -> Self:
-        problem = plan.problem
+        return cls.for_problem(
+            plan.problem, plan.solver if plan.solver in SOLVERS else DEFAULT_SOLVER, plan.robust, options
+        )
+
+    @classmethod
+    def for_problem(cls, problem: Problem, solver: str, robust: bool, options: Options) -> Self:
         return cls(
             products=problem.products,
             exposure=problem.exposure.settings,
@@ -45,8 +50,8 @@ class Setup:
             budget=problem.budget,
             locks=problem.locks,
             exclusions=problem.exclusions,
-            solver=plan.solver if plan.solver in SOLVERS else DEFAULT_SOLVER,
-            robust=plan.robust,
+            solver=solver,
+            robust=robust,
             options=options,
             aim=problem.aim,
             places=problem.places,

@@ -55,6 +55,12 @@ def find_solver(name: str, sharing: str) -> Solver:
     return SOLVERS[name]
 
 
+def warm_up_if_timed(name: str, sharing: str, options: Options) -> None:
+    """With no time limit, only the kernels that the problem needs are compiled or loaded, as it comes to them."""
+    if options.time_limit_s:
+        warm_up(name, sharing)
+
+
 @cache
 def warm_up(name: str, sharing: str) -> None:
     """Compile a solver's kernels on a toy problem, so that compiling counts against no time limit or timing."""

@@ -13,13 +13,14 @@ from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 
-FILES, SET_ASIDE = "files", "set-aside"
+FILES, SET_ASIDE, CACHE = "files", "set-aside", "cache"
 _UNFINISHED = ".unfinished"
 
 
 class ProjectFolder:
     def __init__(self, data_folder: Path, project: str) -> None:
         self._path, self._aside = data_folder / FILES / project, data_folder / SET_ASIDE / project
+        self.cache = data_folder / CACHE / project
 
     def exists(self) -> bool:
         return self._path.is_dir() or self._aside.is_dir()
@@ -58,10 +59,13 @@ class ProjectFolder:
             (self._path / digest).unlink(missing_ok=True)
 
     def remove_all(self) -> None:
-        for folder in (self._path, self._aside):
+        for folder in (self._path, self._aside, self.cache):
             with suppress(FileNotFoundError):
                 shutil.rmtree(folder)
         self._drop_empty_folders()
+
+    def forget_cache(self) -> None:
+        shutil.rmtree(self.cache, ignore_errors=True)
 
     def hold_only(self, digests: Collection[str]) -> None:
         """Set aside every other file, and bring back those of `digests` that were set aside before."""
@@ -86,7 +90,7 @@ class ProjectFolder:
             logging.getLogger(__name__).warning("Set aside in %s: %s", self._aside, ", ".join(sorted(names)))
 
     def _drop_empty_folders(self) -> None:
-        for folder in (self._path, self._aside, self._aside.parent):
+        for folder in (self._path, self._aside, self._aside.parent, self.cache.parent):
             with suppress(OSError):
                 folder.rmdir()
 

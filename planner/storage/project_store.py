@@ -18,11 +18,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from planner.model.errors import InputError
+from planner.storage.cache import Cache
 from planner.storage.packing import DIGEST, Packed, digests_named
 from planner.storage.project_database import Damaged, NoRoom, ProjectDatabase, disk_errors
 from planner.storage.project_database import StoreError as StoreError
 from planner.storage.project_file import DOCUMENT
-from planner.storage.project_folder import FILES, SET_ASIDE, ProjectFolder
+from planner.storage.project_folder import CACHE, FILES, SET_ASIDE, ProjectFolder
 
 MOST_PROJECTS = 100
 # Browsers keep a cookie for at most this long, so a visitor who is away for longer has most likely lost their key.
@@ -81,7 +82,7 @@ class ProjectStore:
         self.caps, self._folder = caps, folder
         self._database = ProjectDatabase(folder)
         with self._database.locked() as database:
-            folders = (*(folder / FILES).iterdir(), *folder.glob(f"{SET_ASIDE}/*"))
+            folders = (*(folder / FILES).iterdir(), *folder.glob(f"{SET_ASIDE}/*"), *folder.glob(f"{CACHE}/*"))
             for project in {path.name for path in folders if _ID.fullmatch(path.name)}:
                 self._tidy(database, project)
 
@@ -110,6 +111,16 @@ class ProjectStore:
         if row.document is None:
             raise InputError(f"'{entry.name}' is damaged on the server's disk. Import an export of it.")
         return entry, Packed(row.document, parts, lost=(row.stored & digests_named(row.document)) - parts.keys())
+
+    def cache_of(self, project: str) -> Cache:
+        """For what is worked out from a project's own files. It is deleted with the project."""
+        return Cache(folder := self._files(project).cache, folder.parent)
+
+    def drop_stray_cache(self, owner: str, project: str) -> None:
+        """Call after writing to a cache, since its project may have been deleted in the meantime."""
+        with suppress(StoreError), self._database.locked() as database:
+            if _entry(database, owner, project) is None:
+                self._files(project).forget_cache()
 
     def has_files(self, project: str) -> bool:
         """Deleting a project removes its files, so one that has files and no entry was lost from the list."""
@@ -213,12 +224,14 @@ class ProjectStore:
                 files, document = self._files(project), _row(database, project).document or {}
                 files.write({DOCUMENT: json.dumps({"name": name} | document).encode()})
                 files.hold_only(())
+                files.forget_cache()
                 database.execute("DELETE FROM projects WHERE id = ?", (project,))
                 needed -= size
         return True
 
     def _tidy(self, database: sqlite3.Connection, project: str) -> None:
-        named = _row(database, project).named
+        if not (named := _row(database, project).named):
+            self._files(project).forget_cache()
         with suppress(OSError):  # what cannot be moved, as on a full disk, does no harm where it is
             self._files(project).hold_only(named)
 

@@ -1,5 +1,6 @@
 """A Setup as JSON, for scenarios and projects."""
 
+import json
 from typing import Any
 
 from planner.planning.setup import Setup
@@ -11,6 +12,11 @@ from planner.storage.typed_json import plain, typed
 def setup_json(setup: Setup) -> dict[str, Any]:
     stored: dict[str, Any] = plain(setup, {Options: _options_json})
     return stored
+
+
+def setup_text(setup: Setup) -> str:
+    """The same for equal setups, in any process."""
+    return json.dumps(setup_json(setup), sort_keys=True)
 
 
 def read_setup(stored: object) -> Setup:

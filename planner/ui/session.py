@@ -1,9 +1,6 @@
 """The way from a script run to its visitor's project, and what the server offers to all of them."""
 
-import logging
-import math
 import os
-from contextlib import suppress
 from pathlib import Path
 
 import streamlit as st
@@ -11,7 +8,8 @@ from platformdirs import user_data_path
 
 from planner import home
 from planner.model.errors import InputError
-from planner.storage.city_folder import bundled_cities, load_city
+from planner.storage.city_folder import bundled_cities
+from planner.storage.kept_city import KeptCity
 from planner.storage.project_store import Caps, ProjectStore, StoreError
 from planner.ui.project.browser_memory import NO_COOKIES, browser_forgets, owner_of, visitor_key, wanted_project
 from planner.ui.server_internals import connection_check
@@ -83,7 +81,8 @@ def _open_city(city: str) -> CachedCity:
 @st.cache_resource(max_entries=4, show_spinner=False)
 def _shared_city(city: str) -> CachedCity:
     """All visitors share this cache, so it holds the server's cities only, and never an upload."""
-    return CachedCity(load_city(city))
+    kept = KeptCity.of_folder(city)
+    return CachedCity(kept.loaded, kept.cache, shared=True)
 
 
 def _store() -> tuple[ProjectStore | None, str]:
@@ -93,8 +92,8 @@ def _store() -> tuple[ProjectStore | None, str]:
     if browser_forgets():
         return None, NO_COOKIES
     folder = os.environ.get(home.DATA_VARIABLE) or user_data_path("billboard-planner", appauthor=False)
-    total = _setting(home.TOTAL_CAP_VARIABLE, Caps.total_bytes / 1e6)
-    each = _setting(home.VISITOR_CAP_VARIABLE, Caps.visitor_bytes / 1e6)
+    total = home.setting(home.TOTAL_CAP_VARIABLE, Caps.total_bytes / 1e6)
+    each = home.setting(home.VISITOR_CAP_VARIABLE, Caps.visitor_bytes / 1e6)
     try:
         return _shared_store(Path(folder).expanduser(), round(total * 1e6), round(each * 1e6)), ""
     except StoreError as error:
@@ -109,15 +108,6 @@ def _shared_store(folder: Path, total_bytes: int, visitor_bytes: int) -> Project
 
 @st.cache_resource(show_spinner=False)
 def _open_tabs() -> OpenTabs:
-    tabs = OpenTabs(_setting(home.GRACE_VARIABLE, GRACE_S))
+    tabs = OpenTabs(home.setting(home.GRACE_VARIABLE, GRACE_S))
     tabs.start()
     return tabs
-
-
-def _setting(variable: str, default: float) -> float:
-    text = os.environ.get(variable) or str(default)
-    with suppress(ValueError):
-        if 0 <= float(text) < math.inf:
-            return float(text)
-    logging.getLogger(__name__).warning("%s is '%s', not a number from 0 up, so %g is used.", variable, text, default)
-    return default

@@ -28,13 +28,13 @@ def stop_at(run, monkeypatch):
     """Press Ctrl+C as this run begins. Returns what the results file held at that moment."""
     runs, held = iter(range(1, run + 1)), []
 
-    def solve(*arguments, solve=sweep.solve):
+    def solve(*arguments, solve=sweep.timed_solve):
         if next(runs) == run:
             held.append(pd.read_csv("results.csv"))
             raise KeyboardInterrupt
         return solve(*arguments)
 
-    monkeypatch.setattr(sweep, "solve", solve)
+    monkeypatch.setattr(sweep, "timed_solve", solve)
     return held
 
 

@@ -45,6 +45,6 @@ def test_printed_commands_suit_the_shell():
 
 
 def test_running_out_of_memory_is_a_message(monkeypatch, capsys):
-    monkeypatch.setattr(Data, "load", lambda _: bytearray(1 << 60))
+    monkeypatch.setattr(Data, "load_kept", lambda _: bytearray(1 << 60))
     assert run("solve", "--city", "new-york") == 2
     assert "not enough free memory" in capsys.readouterr().err

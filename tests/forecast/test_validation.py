@@ -1,11 +1,15 @@
 """Expected reach, held against the true reach in a simulated market."""
 
 from dataclasses import replace
+from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from planner.allocation.evaluation import evaluate
+from planner.forecast import folds
 from planner.forecast.folds import Trial
 from planner.forecast.validation import calibration, validate
 from planner.model.people import People
@@ -166,3 +170,14 @@ class TestWarnings:
         empty, uneven = reach_warnings(solve(problem, "pdg", Options()))
         assert "nobody in the sample is in the audience: 'None'." in empty
         assert "'All' (400 people, worth 4)" in uneven
+
+
+def test_folds_that_a_time_limit_leaves_out_widen_the_range_and_do_not_lower_the_reach(monkeypatch):
+    plans = [solve(sample(number, 1200), "pdg", Options()) for number in range(8)]
+    whole = [validate(plan, Options()) for plan in plans]
+    monkeypatch.setattr(folds, "time", SimpleNamespace(monotonic=partial(next, count(1e12, 1e6))))
+    monkeypatch.setattr(Options, "until", lambda options, deadline: options)
+    cut = [validate(plan, Options(time_limit_s=1e4)) for plan in plans]
+    assert ratio_to_truth(cut, "expected_influence") == pytest.approx(1, abs=0.15)
+    widths = [np.mean([np.ptp(shares(plan, "expected_interval"), axis=0) for plan in each]) for each in (whole, cut)]
+    assert widths[1] > 1.2 * widths[0]

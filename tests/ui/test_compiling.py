@@ -10,23 +10,29 @@ import planner
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.exposure import view_counts, windows
 from planner.home import HOME
+from planner.planning import compiling as halves
 from planner.planning.on_sample import quick_solve
 from planner.solvers.contract import Options
 from planner.ui.state import compiling
 
 
-def test_it_reports_each_need_in_order_and_imports_no_pandas():
-    script = compiling._SCRIPT + "print('pandas' in sys.modules)"
-    printed = subprocess.run([sys.executable, "-c", script, HOME], capture_output=True, text=True, check=True).stdout
-    assert printed.split() == ["quick", "best", "False"]
+@pytest.mark.parametrize("steps", halves.HALVES)
+def test_each_half_reports_each_need_in_order_and_imports_no_pandas(steps):
+    script = halves._SCRIPT + "; print('pandas' in sys.modules)"
+    command = [sys.executable, "-c", script, HOME, *steps[: steps.index("best") + 1]]
+    assert subprocess.run(command, capture_output=True, text=True, check=True).stdout.split() == [
+        "quick",
+        "best",
+        "False",
+    ]
 
 
 def test_a_need_is_met_by_its_line_or_by_the_end_of_the_process(monkeypatch, tmp_path):
     gate = tmp_path / "gate"
     waiting = f"while not os.path.exists({str(gate)!r}): time.sleep(0.01)"
-    monkeypatch.setattr(compiling, "_SCRIPT", f"import os, time\nprint('quick', flush=True)\n{waiting}\n1 / 0")
-    monkeypatch.setattr(compiling, "awaits_compiling", lambda kernel: True)
-    met = compiling.start_compiling.__wrapped__()
+    monkeypatch.setattr(halves, "_SCRIPT", f"import os, time\nprint('quick', flush=True)\n{waiting}\n1 / 0")
+    monkeypatch.setattr(halves, "is_needed", lambda: True)
+    met, _ = compiling.start_compiling.__wrapped__()
     assert met["quick"].wait(60)
     assert not met["best"].is_set()
     gate.touch()

@@ -15,6 +15,7 @@ from planner.model.errors import InputError
 from planner.model.product import Product
 from planner.model.rules import Lock
 from planner.planning.ready_products import ready_products
+from planner.storage import kept_city
 from planner.storage.scenario import scenario_json
 from planner.ui.state import cached_city, city_work
 from planner.ui.state.job import Job
@@ -67,7 +68,7 @@ def test_an_edit_has_provisional_figures_which_no_later_edit_starts_from(workspa
     del work.job.results[1:]  # as if the next edit came before them
     work.collect()
     starts = []
-    monkeypatch.setattr(city_work, "plan_stages", lambda problem, setup, before, progress: starts.append(before) or ())
+    monkeypatch.setattr(city_work, "plan_stages", lambda problem, setup, before, *_: starts.append(before) or ())
     work.edit(0, demand="36%")
     assert solved(work).stage == "quick"
     assert starts == [first]
@@ -76,7 +77,7 @@ def test_an_edit_has_provisional_figures_which_no_later_edit_starts_from(workspa
 def test_a_changed_demand_builds_no_exposure_and_an_old_one_needs_no_solve(workspace, monkeypatch):
     work = workspace.work
     first = solved(work)
-    monkeypatch.setattr(cached_city, "build_exposure", None)
+    monkeypatch.setattr(kept_city, "build_exposure", None)
     work.edit(0, demand="40%")
     second = solved(work)
     assert second.analysis.plan.cost > first.analysis.plan.cost

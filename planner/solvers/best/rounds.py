@@ -193,13 +193,33 @@ def _gained(before: tuple[int, float, float], after: tuple[int, float, float]) -
 
 
 def warm_up() -> None:
-    """Compile every kernel, on a problem that is too large for the short cut."""
+    """Compile every kernel."""
+    # So small a problem is searched to the end, which compiles the branching too.
+    toy = _toy()
+    plan, effort = solution_of(toy, search(toy, Options()).owner), Effort(toy, Options())
+    Tangents(toy, plan.owner).step(0, effort)
+    mean_field.cool(toy, plan, 1e5, 0, effort)
+
+
+def warm_up_search() -> None:
+    """Compile only what a usual problem needs for its plan."""
+    toy = _toy()
+    plan = solution_of(toy, celf.solve(toy, Options()).owner)
+    anneal(toy, plan, np.ones(1, np.bool_), 1e6, 0, Effort(toy, Options()))
+
+
+def warm_up_proof() -> None:
+    """The same for its bound, short of branching."""
+    toy = _toy()
+    Prover(toy, np.where(np.arange(toy.slots) < 8, 0, UNSOLD).astype(np.int32), True).advance(
+        1e7, Effort(toy, Options())
+    )
+
+
+def _toy() -> Instance:
+    """A problem that is too large for the short cut."""
     draw, slots, people = np.random.default_rng(0), 24, 8
     person = np.concatenate([np.sort(draw.choice(people, 3, replace=False)) for _ in range(slots)]).astype(np.int32)
     matrix = np.arange(slots + 1) * 3, person, np.full(3 * slots, 0.3), draw.uniform(1, 2, slots)
     endless = np.full(1, np.inf)
-    toy = Instance(*matrix, np.ones((people, 1)), np.full(1, 4.0), np.zeros(1), endless, endless, np.inf, False)
-    # So small a problem is searched to the end, which compiles the branching too.
-    plan, effort = solution_of(toy, search(toy, Options()).owner), Effort(toy, Options())
-    Tangents(toy, plan.owner).step(0, effort)
-    mean_field.cool(toy, plan, 1e5, 0, effort)
+    return Instance(*matrix, np.ones((people, 1)), np.full(1, 4.0), np.zeros(1), endless, endless, np.inf, False)

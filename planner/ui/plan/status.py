@@ -15,6 +15,7 @@ from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
 from planner.outputs.results import columns_for, written
 from planner.solvers.registry import SOLVERS
 from planner.ui.changes import changes_table
+from planner.ui.plan.proof import proof
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.state.workspace import Workspace
@@ -117,7 +118,7 @@ def findings(work: CityWork, shown: Result) -> None:
         return
     with st.container(gap="xsmall"):
         if analysis.proof:
-            st.markdown(f":material/verified: {plain(analysis.proof)}")
+            proof(work, shown)
         elif final and shown.setup == work.setup and not plan.robust:
             prove = partial(work.adopt, analysis, shown.setup, bound=True)
             st.button("Check how much cheaper a plan could be", icon=":material/verified:", on_click=prove)

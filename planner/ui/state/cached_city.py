@@ -1,27 +1,36 @@
 """A loaded city, and what is worth keeping of the work done on it."""
 
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import pandas as pd
 
 from planner.analysis.attainable import audience_choices
-from planner.exposure.build import build_exposure
 from planner.exposure.density import density, footprint
 from planner.inputs.city import Loaded
 from planner.model.audience import Clause
 from planner.model.city import City, Footprint
 from planner.model.exposure import Exposure
 from planner.model.places import Place
+from planner.model.plan import Plan
 from planner.model.problem import audience_in
 from planner.planning.setup import Setup
+from planner.storage.cache import Cache
+from planner.storage.kept_city import KeptCity
+from planner.ui.state.first_setup import first_setup
 
 
 class CachedCity:
-    """The caches belong to this object, and are freed with it. All visitors share the one of a bundled city."""
+    """The caches in memory belong to this object, and are freed with it.
 
-    def __init__(self, loaded: Loaded) -> None:
+    All visitors share the one of a server's city, so of that only the plan that it opens with leaves anything on disk.
+    A visitor's own city has its project's `cache`.
+    """
+
+    def __init__(self, loaded: Loaded, cache: Cache | None = None, shared: bool = False) -> None:
         city = self.city = loaded.city
-        self.reports = loaded.reports
+        self.reports, self.shared = loaded.reports, shared
+        kept = self.kept = KeptCity(loaded, cache or Cache())
 
         @lru_cache(maxsize=3)
         def applied(setup: Setup) -> City:
@@ -29,7 +38,7 @@ class CachedCity:
 
         @lru_cache(maxsize=3)
         def built(setup: Setup) -> Exposure:
-            return build_exposure(applied(setup), setup.exposure)
+            return kept.exposure(setup, applied(setup))
 
         self._applied, self._built = applied, built
         self._density = lru_cache(maxsize=8)(self._cells)
@@ -39,6 +48,14 @@ class CachedCity:
 
     def exposure(self, setup: Setup) -> Exposure:
         return self._built(setup.for_exposure)
+
+    def keep(self, setup: Setup, plan: Plan, own_cache: Cache) -> None:
+        """Put on disk what this plan took long to work out."""
+        kept, usual = self.kept if self.shared else replace(self.kept, cache=own_cache), first_setup(self.city)
+        if not self.shared or setup.for_exposure == usual.for_exposure:
+            kept.keep_exposure(setup, plan.problem.exposure)
+        if not self.shared or setup == replace(usual, products=self.city.campaign_products):
+            kept.keep_learnt(setup, plan.learnt)
 
     def density(
         self, audience: str = "", population: float | None = None, places: tuple[Place, ...] = ()

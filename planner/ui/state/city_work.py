@@ -57,6 +57,7 @@ class CityWork:
         Work that a project has `kept` goes on with exactly the choices that it had. `reopen_plan` brings back its plan.
         """
         self.cached, self.city = cached, cached.city
+        self.shown: Result | None = None
         self.setup: Setup = first_setup(cached.city, earlier.setup if earlier else None)
         if earlier and is_national(self.city) and not is_national(earlier.city):
             self.change(population=None)  # it was that of one market
@@ -71,7 +72,6 @@ class CityWork:
         self._haggling: Haggling | None = None
         self.highlighted: list[str] | None = None
         self.panel: str | None = None
-        self.shown: Result | None = None
         self.previous: Result | None = None
         self.job: Job[Result] | None = None
         self.jobs: dict[str, tuple[Setup, Job[Any]]] = {}
@@ -83,7 +83,7 @@ class CityWork:
         self._task: Callable[[Progress], Iterator[Result]] | None = None
         self._interrupted = False
         self._ruled: tuple[set[str], tuple[SavedFace, ...]] = set(), ()
-        self._kept_plan: tuple[Result, KeptPlan] | None = None
+        self._kept_plan: tuple[PlanAnalysis, KeptPlan] | None = None
         if kept:
             self.setup, self.product_rows, self._left_settings = kept.setup, list(kept.product_rows), kept.left_settings
             self._ready = kept.setup.products if kept.ready_products else ()
@@ -117,13 +117,13 @@ class CityWork:
     @property
     def last_plan(self) -> Unmended | None:
         """The plan that a change of faces would have to mend."""
-        result = self._last_final()
+        result = self.last_final()
         return Unmended.of(result.analysis.plan) if result else self.unmended
 
     @property
     def haggling(self) -> Haggling | None:
         """For the finished plan. None while that is on its way, or is out of date."""
-        result = self._last_final()
+        result = self.last_final()
         if result is None or result.setup != self.setup:
             return None
         if self._haggling is None or self._haggling.analysis.plan.keys is not result.analysis.plan.keys:
@@ -132,7 +132,7 @@ class CityWork:
             self._haggling = Haggling(result.analysis)
         return self._haggling
 
-    def _last_final(self) -> Result | None:
+    def last_final(self) -> Result | None:
         """It may have finished while no page was open."""
         job = self.job
         results = (*(job.results[-1:] if job else ()), self.shown, self.previous)
@@ -147,7 +147,7 @@ class CityWork:
             self.setup = followed
         result = Result(followed, analysis, "final")
         self._show(result)
-        self._job_setup, self._kept_plan = followed, (result, plan)
+        self._job_setup, self._kept_plan = followed, (analysis, plan)
 
     def kept(self, city: str) -> KeptWork:
         """This work as a project stores it, including a plan that finished while no page was open."""
@@ -161,10 +161,11 @@ class CityWork:
             asks=tuple(self.asks.items()),
             faces=self._ruled_faces(),
         )
-        if (result := self._last_final()) is None:
+        if (result := self.last_final()) is None:
             return replace(work, unmended=self.unmended)
-        if self._kept_plan is None or self._kept_plan[0] is not result:
-            self._kept_plan = result, KeptPlan.of(city, result.analysis)
+        proven = result.proving.analysis
+        if self._kept_plan is None or self._kept_plan[0] is not proven:
+            self._kept_plan = proven, KeptPlan.of(city, proven)
         given = result.analysis.plan.solver not in SOLVERS
         return replace(work, plan=self._kept_plan[1], plan_setup=result.setup, given=given)
 
@@ -308,6 +309,8 @@ class CityWork:
 
     def change(self, **choices: Any) -> None:
         self.setup = replace(self.setup, **choices)
+        if self.shown and self.shown.setup != self.setup:
+            self.shown.proving.stop()
         if "places" in choices:
             self.setup = with_points_as_now(self.city, self.setup)
 
@@ -382,7 +385,7 @@ class CityWork:
         else:
             # A quick plan is too rough for the next one to start from.
             before = self.previous if self.shown and self.shown.stage == "quick" else self.shown
-            self._start(partial(plan_stages, problem, self.setup, before))
+            self._start(partial(plan_stages, problem, self.setup, before, self.cached.kept.learnt(self.setup)))
 
     def adopt(self, analysis: PlanAnalysis, setup: Setup | None = None, bound: bool = False) -> None:
         """Make a plan from elsewhere the current one, with the choices that it was made for."""
@@ -407,6 +410,8 @@ class CityWork:
     def close(self) -> None:
         """Stop all work. A plan that was on its way is started again by the next `solve`."""
         self._interrupted = self._interrupted or self.busy
+        if self.shown:
+            self.shown.proving.stop()
         for job in (self.job, *(job for _, job in self.jobs.values())):
             if job:
                 job.stop()

@@ -4,6 +4,7 @@ A server cannot tell a closed tab from a dropped connection, so both get the sam
 """
 
 import gc
+import logging
 import math
 import threading
 import time
@@ -24,6 +25,14 @@ class _Tab:
     connected: Callable[[], bool]
     seen: float
     next_save: float = 0.0
+
+
+def _keep_cache(project: Project) -> None:
+    """A fault here must not end the thread that saves every visitor's work."""
+    try:
+        project.keep_cache()
+    except Exception:
+        logging.getLogger(__name__).exception("A project's cache was not written")
 
 
 class OpenTabs:
@@ -74,6 +83,7 @@ class OpenTabs:
             if now >= tab.next_save:
                 project.save()
                 tab.next_save = now + _RETRY_S if project.failure else now
+                _keep_cache(project)
         if now >= self._collect_at:
             self._collect_at = math.inf
             gc.collect()

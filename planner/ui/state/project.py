@@ -8,6 +8,7 @@ from typing import Literal
 
 from planner.model.errors import InputError
 from planner.model.words import counted
+from planner.storage.cache import Cache
 from planner.storage.packing import Packed, pack, unpack
 from planner.storage.project_file import project_file
 from planner.storage.project_store import Conflict, Entry, ProjectStore, StoreError, new_id
@@ -67,6 +68,13 @@ class Project:
                 if not self.failure:
                     logging.getLogger(__name__).exception("A project was not saved")
                 self.failure = OUR_FAULT
+
+    def keep_cache(self) -> None:
+        """A project that is not stored leaves nothing of its own on disk."""
+        store, project = self._store, self.id
+        cache = store.cache_of(project) if store and self.revision and not self.failure else Cache()
+        if (cache.folder or self.workspace.city != OWN_FILES) and self.workspace.keep_cache(cache) and store:
+            store.drop_stray_cache(self.owner, project)
 
     def look(self) -> tuple[Standing, list[Entry]]:
         """Whether this project is saved, and the list of its owner's projects. No save runs while they are read."""

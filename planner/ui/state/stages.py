@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from planner.allocation.evaluation import evaluate
@@ -11,11 +12,13 @@ from planner.model.plan import Plan
 from planner.model.problem import Problem
 from planner.planning.on_sample import quick_solve
 from planner.planning.pipeline import assess, make_plan, provisional_plan
+from planner.planning.replanning import Learnt
 from planner.planning.setup import Setup
 from planner.solvers.contract import Progress
-from planner.solvers.registry import DEFAULT_SOLVER, find_solver, warm_up
+from planner.solvers.registry import DEFAULT_SOLVER, find_solver
 from planner.ui.state.compiling import STEP, await_compiling
 from planner.ui.state.following import Unmended
+from planner.ui.state.proving import Proving
 
 _QUICK = ("celf", "pdg", "topk", "random")
 
@@ -27,10 +30,16 @@ class Result:
     stage: Literal["quick", "unchecked", "final"]
     news: str = ""
 
+    @cached_property
+    def proving(self) -> Proving:
+        return Proving(self.analysis)
 
-def plan_stages(problem: Problem, setup: Setup, before: Result | None, progress: Progress) -> Iterator[Result]:
+
+def plan_stages(
+    problem: Problem, setup: Setup, before: Result | None, learnt: Learnt | None, progress: Progress
+) -> Iterator[Result]:
     """Each stage's plan in turn. After an edit, both the quick plan and the solver start from the plan `before`."""
-    return _stages(problem, setup, _to_edit(before, problem, setup), progress)
+    return _stages(problem, setup, _to_edit(before, problem, setup), progress, learnt)
 
 
 def mend_stages(problem: Problem, setup: Setup, unmended: Unmended, progress: Progress) -> Iterator[Result]:
@@ -43,7 +52,9 @@ def mend_stages(problem: Problem, setup: Setup, unmended: Unmended, progress: Pr
         yield replace(result, news=unmended.outcome(result.analysis.plan)) if result.stage == "final" else result
 
 
-def _stages(problem: Problem, setup: Setup, last: Plan | None, progress: Progress) -> Iterator[Result]:
+def _stages(
+    problem: Problem, setup: Setup, last: Plan | None, progress: Progress, learnt: Learnt | None = None
+) -> Iterator[Result]:
     options = replace(setup.options, progress=progress)
     find_solver(setup.solver, setup.sharing)
     progress(0, "Choosing slots" if last else STEP)
@@ -52,10 +63,11 @@ def _stages(problem: Problem, setup: Setup, last: Plan | None, progress: Progres
         yield _result(setup, quick, "quick")
     if setup.solver == DEFAULT_SOLVER:
         await_compiling("best", progress)
-    warm_up(setup.solver, setup.sharing)
     progress(0, "Looking for a cheaper plan")
     yield from check_stages(
-        make_plan(problem, setup.solver, options, setup.robust, sensible=True, last=last), setup, progress
+        make_plan(problem, setup.solver, options, setup.robust, sensible=True, last=last, learnt=learnt),
+        setup,
+        progress,
     )
 
 

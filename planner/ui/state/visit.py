@@ -130,7 +130,8 @@ class Visit:
     def _load(self, project: str) -> Project:
         entry, packed = self._store.load(self.owner, project)
         snapshot = unpack(packed, Snapshot, f"'{entry.name}'")
-        opened = Project(Workspace.of(snapshot, self.server.open_city), self._store, self.owner, entry.name, entry)
+        workspace = Workspace.of(snapshot, self.server.open_city, self._store.cache_of(project))
+        opened = Project(workspace, self._store, self.owner, entry.name, entry)
         opened.lost = packed.lost
         self._store.mark_opened(self.owner, project)
         return opened

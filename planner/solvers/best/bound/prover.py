@@ -20,7 +20,7 @@ from planner.solvers.best.effort import Effort, greedy_work, pass_work
 from planner.solvers.best.exact import settle
 from planner.solvers.best.search.anneal import anneal, brief_work
 from planner.solvers.best.solution import Solution, best_of, filled, solution_of
-from planner.solvers.contract import Instance, Options
+from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.goals import as_reach, attainable, most_influence, without_limits
 
 
@@ -74,6 +74,8 @@ class Prover:
         self._forest: Forest | None = None
         self._most_spent = most_spent(instance)
         self._history = list[float]()
+        most_held = np.bincount(owner[owner != UNSOLD]).max(initial=0)
+        self._settled = PRICING.roughly_settled if most_held <= PRICING.handful else PRICING.settled
 
     @property
     def stalled(self) -> bool:
@@ -111,7 +113,7 @@ class Prover:
         while (work > 0 or len(self._history) < 2) and not self.stalled:
             if self._forest:
                 done = self._grow(self._forest, effort)
-            elif isinstance(self._search, EntryPricing) and self._branches and self._is_on(PRICING.settled):
+            elif isinstance(self._search, EntryPricing) and self._branches and self._is_on(self._settled):
                 self._forest, done = self._search.branch(self._start, effort)
             else:
                 done = self._step(self._search, work, effort)

@@ -50,6 +50,9 @@ class PricingTuning(NamedTuple):
     listed: int = 10
     # Branching begins on the first plateau. A search that cannot branch ends on the second.
     settled: Plateau = Plateau(8, 1.5e-3)
+    # Where no owner has more than a handful of slots, fractions of them say little, and branching proves far more.
+    handful: int = 6
+    roughly_settled: Plateau = Plateau(4, 0.05)
     stalled: Plateau = Plateau(12, 1e-4)
 
 
