@@ -77,11 +77,13 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
     visitor.press("Lock its slots")
     visitor.pick("Face", "@@P0")
     visitor.page.get_by_test_id("stFormSubmitButton").get_by_role("button", name="Lock").click()
+    visitor.settle()
     visitor.sees("This plan is out of date")
     assert money(visitor.figure("Cost")) == first_cost
     visitor.press("Solve again")
     cost = money(visitor.figure("Cost"))
     assert cost > 2400, "the whole of a 2,400 face is locked"
+    expect(visitor.page.get_by_role("combobox", name="Face", exact=True)).to_have_value("@@P0")
     visitor.sees("Faces since the last plan")
 
     visitor.press("Download")
@@ -109,7 +111,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
 
     other.outside.clear()
     other.page.goto((town / "report.html").as_uri())
-    expect(other.page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(other.page.locator(".js-plotly-plot")).to_have_count(5)
     other.sees("Thé glacé")
     assert other.outside == []
 
@@ -173,6 +175,6 @@ def test_users_text_is_shown_as_typed(server, visit, town):
     visitor.press("Download")
     (town / "report.html").write_bytes(visitor.download("Report"))
     visitor.page.goto((town / "report.html").as_uri())
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(9)
-    assert visitor.page.locator(".figures td:first-child").all_inner_texts()[:5] == ODD_NAMES
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
+    assert visitor.page.locator("h3 + * td:first-child").all_inner_texts()[:5] == ODD_NAMES
     assert {urlsplit(url).hostname for url in visitor.outside} <= {"basemaps.cartocdn.com"}

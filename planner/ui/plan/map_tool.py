@@ -36,6 +36,7 @@ from planner.ui.widgets import controlled
 
 _HEIGHT = 560
 _AMONG_POINTS = 0.4
+_CLICKED = "last click on the map"
 _MARKET, _ALL_MARKETS = "market on the map", "(All markets)"
 
 
@@ -109,8 +110,11 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
 
     def clicked() -> None:
         picked = st.session_state[key].selection.objects
-        if panels := [row["panel"] for rows in picked.values() for row in rows if "panel" in row]:
+        panels = [row["panel"] for rows in picked.values() for row in rows if "panel" in row]
+        # The browser sends its last click again when the plan changes, by when another face may have been chosen.
+        if panels and st.session_state.get(_CLICKED) != (key, panels):
             work.panel = city.panels.ids[panels[0]]
+        st.session_state[_CLICKED] = key, panels
 
     st.pydeck_chart(
         deck(city, layers, _HEIGHT, framed, in_view),
