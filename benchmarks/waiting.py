@@ -20,6 +20,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import psutil
 from playwright.sync_api import sync_playwright
 
 from benchmarks.common import median_seconds, print_markdown
@@ -27,7 +28,7 @@ from benchmarks.common import median_seconds, print_markdown
 PATIENCE_MS = 300_000
 _FIGURES = "() => !!document.querySelector('[data-testid=stMetricValue]')"
 _FINAL = "() => !document.querySelector('[data-testid=stProgress]') && document.body.textContent.includes('Proven for')"
-_PROVEN = "() => !document.body.textContent.includes('The proof goes on')"
+_PROVEN = "() => !document.body.textContent.includes('Still proving')"
 _FIVE_PRODUCTS = "product,demand\n" + "".join(f"{name},70%\n" for name in "ABCDE")
 Row = list[str]
 
@@ -85,7 +86,21 @@ def bundled(folder: Path) -> Iterator[Row]:
     with serving(folder, **kernels) as visit:
         yield ["A later start, new project", timed(arrive(visit()))]
     with serving(folder, **kernels) as visit:
-        yield ["A later start, four visitors at once", timed(arrive(*(visit() for _ in range(4))))]
+        visitors = [visit() for _ in range(4)]
+        for visitor in visitors:  # real ones draw their maps on their own machines
+            visitor.context.add_init_script(import_module("tests.browser.driver").UNSEEN)
+        seconds, used = timed(arrive(*visitors)), processor_seconds()
+        said = f"{seconds}. Processor time: the server {used['python']:.0f} s, the browser {used['chrom']:.0f} s"
+        yield ["A later start, four visitors at once", said]
+
+
+def processor_seconds() -> dict[str, float]:
+    """Of the processes that this one has started, by how their names begin."""
+    children = [each.as_dict(["name", "cpu_times"]) for each in psutil.Process().children(recursive=True)]
+    return {
+        name: sum(sum(each["cpu_times"][:2]) for each in children if each["name"].lower().startswith(name))
+        for name in ("python", "chrom")
+    }
 
 
 def pings(file: Path, rows: int) -> None:
@@ -108,8 +123,10 @@ def reopened(folder: Path, rows: int) -> Row:
     with serving(folder, PLANNER_PROOF_S="0") as visit:
         arrive(other := visit())
         other.context.close()
-        seconds = arrive(visit(cookies))
-    return [f"Reopening a project of {file.stat().st_size / 1e6:.0f} MB", f"Its saved plan in {seconds[0]:.1f} s"]
+        first, _ = arrive(visitor := visit(cookies))
+        again, _ = arrive(visitor)
+    said = f"Its saved plan in {first:.1f} s; a reload of that page takes {again:.1f} s"
+    return [f"Reopening a project of {file.stat().st_size / 1e6:.0f} MB", said]
 
 
 def run(folder: Path, *words: str) -> bytes:
@@ -125,6 +142,14 @@ def command(folder: Path) -> Row:
     later, one = median_seconds(solve), median_seconds(partial(run, folder, "-c", "import pandas"), 9)
     said = f"{later:.1f} s, or {later / one:.1f} imports of pandas; {first:.1f} s with nothing cached"
     return ["`planner solve --city los-angeles --weeks 4 --robust`", said]
+
+
+def limited(folder: Path, flag: str) -> Row:
+    """With twenty products, for which the folds take long. What is over the limit is the starting and the reading."""
+    (brief := folder / "products.csv").write_text("product,demand\n" + "".join(f"P{n},12%\n" for n in range(20)))
+    words = "-m", "planner", "solve", "--city=los-angeles", "--weeks=4", f"--products={brief}", "--json"
+    plain, flagged = (median_seconds(partial(run, folder, *words, "--time-limit=3", *more)) for more in ([], [flag]))
+    return [f"`{flag} --time-limit 3`, twenty products", f"{flagged:.1f} s in all, and {plain:.1f} s without `{flag}`"]
 
 
 def dense(folder: Path, cabs: Path) -> Iterator[Row]:
@@ -156,6 +181,7 @@ def main() -> None:
         yield from bundled(new())
         yield from (reopened(new(), count) for count in (200_000, 4_000_000))
         yield command(new())
+        yield from (limited(new(), flag) for flag in ("--robust", "--validate"))
         yield from dense(new(), cabs) if cabs else [["The cabs' gap", "Left out: give --cabs FOLDER"]]
 
     with tempfile.TemporaryDirectory() as root:

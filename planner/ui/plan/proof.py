@@ -23,7 +23,7 @@ def proof(work: CityWork, shown: Result) -> None:
     def sentence() -> None:
         if current := shown.stage == "final" and shown.setup == work.setup and work.shown is shown:
             proving.go_on()
-        going_on = " :gray[The proof goes on while you read.]" if current and proving.pending else ""
+        going_on = " :gray[Still proving…]" if current and proving.pending else ""
         st.markdown(f":material/verified: {plain(proving.analysis.proof)}{going_on}")
         if current and (better := proving.better):
             with st.container(horizontal=True, vertical_alignment="center"):
