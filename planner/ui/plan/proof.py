@@ -6,6 +6,7 @@ import streamlit as st
 
 from planner.model.plan import Plan
 from planner.model.words import money
+from planner.ui.session import current_visit
 from planner.ui.state.city_work import CityWork
 from planner.ui.state.stages import Result
 from planner.ui.text import plain
@@ -30,6 +31,7 @@ def proof(work: CityWork, shown: Result) -> None:
                 st.info(plain(_offer(better, shown.analysis.plan)), icon=":material/savings:")
                 if st.button("Take that plan"):
                     work.adopt(replace(shown.analysis, plan=better), shown.setup)
+                    current_visit().project.keep()
                     redraw()
 
     sentence()
