@@ -15,7 +15,7 @@ from planner.analysis.proof import proof_sentence
 from planner.analysis.shortfalls import Shortfall, shortfalls
 from planner.kinds.kind import Kind
 from planner.kinds.registry import kind_of
-from planner.model.arrays import Longs, ratio
+from planner.model.arrays import ratio
 from planner.model.doubts import Doubt
 from planner.model.plan import Plan
 from planner.model.terms import ASSUMED, ESTIMATED
@@ -193,8 +193,3 @@ class MarketAnalysis(PlanAnalysis):
     @property
     def population(self) -> float:
         return population_of(self.plan.problem, self.market)
-
-    @property
-    def panels(self) -> Longs:
-        """The faces that are bought."""
-        return np.unique(self.plan.problem.exposure.inventory.panel(self.plan.keys))

@@ -57,7 +57,7 @@ def in_the_us(panels: Panels) -> bool:
 def _areas_around(panels: Panels) -> pd.DataFrame:
     from scipy.spatial import KDTree  # slow to import
 
-    areas = zip_areas().query("population > 0")
+    areas = zip_areas()
     faces = on_globe(panels.lat[panels.placed], panels.lon[panels.placed])
     centres = on_globe(areas["lat"].to_numpy(), areas["lon"].to_numpy())
     metres, own = KDTree(centres, balanced_tree=False).query(faces, distance_upper_bound=_IN_THE_US_M)

@@ -92,7 +92,7 @@ def side_by_side(exposure: Exposure, panels: Longs | None = None) -> pd.DataFram
 
 def bought_side_by_side(plan: Plan) -> pd.DataFrame:
     exposure = plan.problem.exposure
-    return side_by_side(exposure, np.unique(exposure.inventory.panel(plan.keys)))
+    return side_by_side(exposure, plan.panels)
 
 
 def vendor_warnings(plan: Plan) -> list[str]:

@@ -111,6 +111,11 @@ class Panels:
         return pd.Index(self.ids, dtype="str")
 
     @property
+    def codes_or_ids(self) -> Texts:
+        """What a vendor or a client knows each panel by."""
+        return np.where(self.codes != "", self.codes, self.ids)
+
+    @property
     def placed(self) -> Bools:
         """Which panels have a position. Only a grid may have others, whose `lat` and `lon` are NaN."""
         return np.asarray(np.isfinite(self.lat) & np.isfinite(self.lon))

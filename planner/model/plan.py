@@ -81,6 +81,11 @@ class Plan:
     def complete(self) -> bool:
         return self.satisfied == len(self.products)
 
+    @property
+    def panels(self) -> Longs:
+        """The faces that are bought."""
+        return np.unique(self.problem.exposure.inventory.panel(self.keys))
+
     def result_of(self, product: str) -> ProductResult:
         return next(result for result in self.products if result.product == product)
 

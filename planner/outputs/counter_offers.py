@@ -6,7 +6,6 @@ what a face is worth, whether it is bought, the brief, or another vendor's price
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from planner.analysis.worth import Valuer
@@ -27,7 +26,7 @@ COLUMNS = {
 def counter_offers(valuer: Valuer, asks: Mapping[str, float]) -> dict[str, pd.DataFrame]:
     """By vendor, in the order of their codes. An ask for a face of a package is for the whole package."""
     panels, rows = valuer.panels, {}
-    codes = np.where(panels.codes != "", panels.codes, panels.ids)
+    codes = panels.codes_or_ids
     for face, ask in asks.items():
         if not 0 <= ask < 1e15:
             raise InputError(f"The offer for {face} is {ask:g}. Give a price of 0 or more.")

@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import numpy as np
-
 from planner.analysis.measures import GLOSSARY, total_audience
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.kinds.kind import HeadlineName
@@ -26,7 +24,7 @@ class Headline(NamedTuple):
 
 def headlines(analysis: PlanAnalysis) -> list[Headline]:
     plan, currency = analysis.plan, analysis.plan.problem.city.currency
-    panels = len(np.unique(plan.problem.exposure.inventory.panel(plan.keys)))
+    panels = len(plan.panels)
     bought = analysis.kind.bought(panels, plan.slots)
     cost = Headline("Cost", money(plan.cost, currency), "All that the plan pays.", bought, plan.cost, "money")
     middle = (_HEADLINES[name](analysis) for name in analysis.kind.headlines)

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from planner.analysis.breakdown import cost_by_vendor
 from planner.analysis.groups import reach_by_group
 from planner.analysis.plan_analysis import MarketAnalysis, PlanAnalysis
@@ -59,7 +57,7 @@ def plan_json(plan: Plan, seconds: Mapping[str, float] | None = None, by: str | 
 def _impressions_from(analysis: PlanAnalysis) -> dict[str, int] | None:
     """How many of the faces that are bought have impressions from each source."""
     exposure, kind = analysis.plan.problem.exposure, analysis.kind
-    bought = np.unique(exposure.inventory.panel(analysis.plan.keys))
+    bought = analysis.plan.panels
     return dict(Counter(filter(None, kind.impressions_from(exposure)[bought]))) if kind.has_impressions else None
 
 
@@ -68,7 +66,7 @@ def _market(part: MarketAnalysis) -> dict[str, Any]:
         "market": part.market,
         "population": part.population,
         "cost": part.plan.cost,
-        "faces": len(part.panels),
+        "faces": len(part.plan.panels),
         "satisfied": part.plan.satisfied,
         "share": part.plan.share,
         "products": _figures(part),

@@ -22,6 +22,8 @@ _SMALLEST_PX, _LARGEST_PX, _THINNEST_RING_PX = 3.2, 8.0, 1.5
 _MOST_STEPPING, _STEPPING_ROUNDS, _FURTHEST_PX = 1000, 25, 16.0
 _MOST_ZONES = 2000
 _WORLD = -170.0, -50.0, 170.0, 70.0
+# Up to this many points to cover are drawn large, and kept in view.
+FEW_POINTS = 500
 POINT_COLOURS = {COVERED: "#3FB68B", NOT_COVERED: "#F2B134", OUT_OF_RANGE: "#C77B8B"}
 ZONE_COLOURS = {"near": "#009E73", "avoid": "#D62828"}
 

@@ -44,7 +44,7 @@ def _row(part: MarketAnalysis) -> dict[str, object]:
     return vars(part.quoted) | {
         "market": part.market,
         "population": part.population,
-        "faces": len(part.panels),
+        "faces": len(part.plan.panels),
         "cost": part.plan.cost,
         "share": None if share is None else 100 * share,
     }

@@ -29,7 +29,7 @@ def options_table(options: list[PlanAnalysis]) -> Table:
 
 def _more(option: PlanAnalysis) -> dict[str, str]:
     plan, percent = option.plan, option.quoted.reach_percent
-    faces = len(np.unique(plan.problem.exposure.inventory.panel(plan.keys)))
+    faces = len(plan.panels)
     share = {"Share of the audience": f"{percent:.1f}%"} if percent and option.kind.has_impressions else {}
     lowest = {} if plan.share is None else {"Lowest share of a demand": f"{int(100 * plan.share + 1e-7)}%"}
     return {**share, "Faces": f"{faces:,}", "Demands met": f"{plan.satisfied} of {len(plan.products)}", **lowest}

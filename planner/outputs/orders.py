@@ -1,6 +1,5 @@
 """A campaign as orders: for each vendor, what is bought from them, in the columns of a proposal grid."""
 
-import numpy as np
 import pandas as pd
 
 from planner.analysis.faces import measurement_ids, sizes
@@ -77,7 +76,7 @@ def with_totals(order: pd.DataFrame) -> pd.DataFrame:
 
 def _as_the_vendor_gave(panels: Panels, ids: "pd.Series[str]") -> dict[str, Texts]:
     columns = {
-        "code": np.where(panels.codes != "", panels.codes, panels.ids),
+        "code": panels.codes_or_ids,
         "size": sizes(panels),
         "facing": panels.detail("facing"),
         "measurement_id": measurement_ids(panels),

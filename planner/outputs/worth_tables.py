@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from planner.analysis.breakdown import NOT_STATED
 from planner.analysis.worth import WithoutVendor, Worth
 from planner.outputs.results import Column
 
+_NONE_FOUND = "No plan without them was found"
 WORTH_COLUMNS = {
     "billboard_id": Column("Face", "text", ""),
     "package": Column("Package", "text", "A package is priced and valued whole."),
@@ -44,10 +46,8 @@ def worth_table(worths: Sequence[Worth]) -> pd.DataFrame:
 
 
 def without_table(vendors: Sequence[WithoutVendor], cost: float) -> pd.DataFrame:
-    rows = [
-        (each.vendor or "Not stated", each.spend, each.cost, each.cost and each.cost - cost, "")
-        if each.cost is not None
-        else (each.vendor or "Not stated", each.spend, None, None, "No plan without them was found")
-        for each in vendors
-    ]
+    rows = []
+    for each in vendors:
+        extra, note = (None, _NONE_FOUND) if each.cost is None else (each.cost and each.cost - cost, "")
+        rows.append((each.vendor or NOT_STATED, each.spend, each.cost, extra, note))
     return pd.DataFrame(rows, columns=list(WITHOUT_COLUMNS)).astype({"cost": float, "extra": float})

@@ -16,9 +16,9 @@ TURNS = (0.2, 0.8)
 _SLIGHT = 1e-3
 
 
-def can_go_further(plan: Plan, learnt: object) -> bool:
+def can_go_further(plan: Plan) -> bool:
     """A robust plan's bound is for the demands that were calibrated, so it needs what was `learnt` then."""
-    if plan.solver != DEFAULT_SOLVER or (kind_of(plan.problem).allows_for_sampling(plan) and learnt is None):
+    if plan.solver != DEFAULT_SOLVER or (kind_of(plan.problem).allows_for_sampling(plan) and plan.learnt is None):
         return False
     if plan.share is not None and plan.share_ceiling is not None:
         return plan.share * (1 + _SLIGHT) < plan.share_ceiling < math.inf
@@ -27,9 +27,9 @@ def can_go_further(plan: Plan, learnt: object) -> bool:
     )
 
 
-def searched_further(plan: Plan, learnt: object, options: Options, seconds: float) -> Plan:
+def searched_further(plan: Plan, options: Options, seconds: float) -> Plan:
     timed = replace(options, seed=options.seed + 1, time_limit_s=seconds)
-    known = learnt if isinstance(learnt, Learnt) else None
+    known = plan.learnt if isinstance(plan.learnt, Learnt) else None
     return make_plan(plan.problem, DEFAULT_SOLVER, timed, plan.robust, sensible=True, learnt=known)
 
 

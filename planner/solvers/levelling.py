@@ -60,6 +60,7 @@ class Leveller:
     def __init__(self, instance: Instance, scale: Scale | None = None, wanted: Bools | None = None) -> None:
         self.instance, self.scale = instance, scale or linear_scale(instance.demand)
         self.wanted = instance.demand > 0 if wanted is None else wanted
+        self.together = instance.product_of if self.scale.together is None else self.scale.together
         self.most = most_influence(instance)
         influences = instance.given + _GRID[:, None] * (self.most - instance.given)
         shares = np.array([self.scale.share_of(row) for row in influences])
@@ -112,8 +113,7 @@ class Leveller:
         width = min(instance.slots, max(_MOST_LISTED // goals, 16))
         lists = np.empty((goals, width), np.int32), np.empty((goals, width)), np.zeros(goals, np.int32)
         heaps = Heaps(*lists, np.full(goals, np.inf), self.wanted.copy(), np.zeros(goals, np.bool_))
-        together = instance.product_of if self.scale.together is None else self.scale.together
-        stops = Stops(instance.buyer, together, self.insisted, self._going_rate, _fees(instance), *self._table)
+        stops = Stops(instance.buyer, self.together, self.insisted, self._going_rate, _fees(instance), *self._table)
         while not (finished := level(instance, coverage, stops, heaps, _WORK_BETWEEN_LOOKS)):
             if time.monotonic() > deadline:
                 break

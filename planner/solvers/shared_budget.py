@@ -71,7 +71,7 @@ class _Search:
         self.leveller, self.best, self.home, self.options = leveller, greedy, home, options
         self.probes, self.spent, self.deadline = list[_Probe](), 0.0, options.deadline()
         # A market in which more was not worth its price is asked for no more than it has.
-        together = leveller.instance.product_of if leveller.scale.together is None else leveller.scale.together
+        together = leveller.together
         self.rising = leveller.wanted & ~np.isin(together, together[greedy.stopped])
         self.most: Floats = np.where(self.rising, leveller.most, greedy.influence)
 

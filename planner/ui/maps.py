@@ -19,6 +19,7 @@ from planner.model.places import Place
 from planner.model.problem import Problem
 from planner.model.words import amount
 from planner.outputs.map_marks import (
+    FEW_POINTS,
     POINT_COLOURS,
     ZONE_COLOURS,
     Mapped,
@@ -30,7 +31,7 @@ from planner.outputs.map_marks import (
 )
 from planner.outputs.palette import rgb
 
-MOST_ROWS, FEW_POINTS = 15_000, 500
+MOST_ROWS = 15_000
 _PIXELS = pdk.types.String("pixels")
 _WORLD_PX = 512  # at zoom 0
 _DISC_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><circle cx="32" cy="32" r="31"/></svg>'

@@ -42,7 +42,7 @@ def finished(going):
 def endless(monkeypatch):
     """A search that ends only when it is stopped."""
 
-    def search(plan, learnt, options, seconds):
+    def search(plan, options, seconds):
         while True:
             options.report(0, "Searching")
             time.sleep(0.01)

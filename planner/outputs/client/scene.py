@@ -15,12 +15,20 @@ from planner.geography.gazetteer import TOWNS_CREDIT, county_rings, towns
 from planner.model.arrays import Bools, Floats
 from planner.model.places import METRES_PER_DEGREE
 from planner.outputs.client.tiles import TILE_PX, Streets
-from planner.outputs.map_marks import POINT_COLOURS, ZONE_COLOURS, frame, moved_apart, outline_rings, zone_rings
+from planner.outputs.map_marks import (
+    FEW_POINTS,
+    POINT_COLOURS,
+    ZONE_COLOURS,
+    frame,
+    moved_apart,
+    outline_rings,
+    zone_rings,
+)
 
 WIDTH, HEIGHT = 1000, 720
 MOST_NUMBERED = 300
 _SHARPER = 2  # the ground is drawn this many times as fine
-_MOST_ZOOM, _MOST_TOWNS, _FEW_POINTS = 17, 14, 500
+_MOST_ZOOM, _MOST_TOWNS = 17, 14
 _LEAST_BARE_M = 30_000
 _WATER, _LAND, _BORDER = "#DCE9F2", "#F4F3EF", "#C2C6CC"
 
@@ -77,7 +85,7 @@ def scene_of(analysis: PlanAnalysis, faces: pd.DataFrame, streets: Streets) -> S
     if (faces := faces[city.panels.placed[faces["panel"]]]).empty:
         return None
     panels = faces["panel"].to_numpy()
-    few = points if points is not None and len(points) <= _FEW_POINTS and len(analysis.markets) < 2 else None
+    few = points if points is not None and len(points) <= FEW_POINTS and len(analysis.markets) < 2 else None
     edges = frame(city, panels, few)
     ground = _streets(view := _View(*edges), streets)
     if ground is None:  # with no streets, only the towns around say where this is
@@ -143,7 +151,7 @@ def _draw_brief(picture: Image.Image, view: _View, analysis: PlanAnalysis) -> No
     if (points := analysis.points) is not None:
         places = view.at(points["lon"].to_numpy(), points["lat"].to_numpy())
         colours = points["state"].map(POINT_COLOURS)[view.holds(places)]
-        _dots(picture, places[view.holds(places)], colours, 7 if len(points) <= _FEW_POINTS else 2.2)
+        _dots(picture, places[view.holds(places)], colours, 7 if len(points) <= FEW_POINTS else 2.2)
 
 
 def _draw_leaders(picture: Image.Image, marks: list[Mark], radius: float) -> None:

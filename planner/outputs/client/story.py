@@ -127,7 +127,7 @@ class Story:
         owners, panel = by_face["owner"].unique().tolist(), table["panel"].to_numpy()
         palette = list(self.legend.values())
         described = {
-            "code": np.where(panels.codes != "", panels.codes, panels.ids),
+            "code": panels.codes_or_ids,
             "place": panels.detail("name"),
             "market": city.markets.face_names if len(self.analysis.markets) > 1 and city.splits_by_market else None,
             "vendor": panels.terms.vendor,
@@ -172,7 +172,7 @@ class Story:
         analysis, faces, streets = self.analysis, self.faces, Streets()
         parts: list[tuple[str, PlanAnalysis, pd.DataFrame]] = [(self.place, analysis, faces)]
         if len(analysis.markets) > 1:
-            parts = [(part.market, part, faces[faces["panel"].isin(part.panels)]) for part in analysis.markets]
+            parts = [(part.market, part, faces[faces["panel"].isin(part.plan.panels)]) for part in analysis.markets]
         return [Chapter(name, part, own, scene_of(analysis, own, streets)) for name, part, own in parts]
 
     @cached_property

@@ -15,10 +15,9 @@ from planner.model.arrays import Longs
 from planner.model.errors import listed
 from planner.model.markets import NOT_PLANNED
 from planner.model.plan import Plan
-from planner.outputs.map_marks import POINT_COLOURS, plan_marks
+from planner.outputs.map_marks import FEW_POINTS, POINT_COLOURS, plan_marks
 from planner.outputs.palette import legend_html
 from planner.ui.maps import (
-    FEW_POINTS,
     MOST_ROWS,
     deck,
     density_layer,
@@ -44,7 +43,7 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
     plan, problem, city = analysis.plan, analysis.plan.problem, analysis.plan.problem.city
     market = _market_picker(analysis)
     audiences = {product.name: product.audience for product in problem.products}
-    bought = np.unique(problem.exposure.inventory.panel(plan.keys))
+    bought = plan.panels
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-filters"):
         st.toggle("Whole city", key="map-whole", persist_state="session", width="content")
         common = problem.sharing == "common"
@@ -166,7 +165,7 @@ def _market_picker(analysis: PlanAnalysis) -> MarketAnalysis | None:
 def _framed(plan: Plan, market: MarketAnalysis | None, whole: bool) -> Longs | None:
     """The faces that the view must hold: those bought, or with `whole` all that the markets have."""
     markets = plan.problem.city.markets
-    bought = market.panels if market else np.unique(plan.problem.exposure.inventory.panel(plan.keys))
+    bought = (market.plan if market else plan).panels
     if len(bought) and not whole:
         return bought
     if not (markets.named or markets.others):

@@ -45,7 +45,7 @@ def for_the_client(workspace: Workspace, analysis: PlanAnalysis) -> None:
 def _photos(workspace: Workspace, analysis: PlanAnalysis) -> None:
     plan, photos = analysis.plan, workspace.pitch.photos
     found = photos_by_face(photos, plan.problem.city.panels)
-    bought = set(plan.problem.city.panels.ids[plan.problem.exposure.inventory.panel(plan.keys)])
+    bought = set(plan.problem.city.panels.ids[plan.panels])
     st.markdown(f"{len(bought & set(found)):,} of the plan's {counted(len(bought), 'face')} have a photo.")
     used = {photo.name for photo in found.values()}
     if unused := [photo.name for photo in photos if photo.name not in used]:

@@ -18,7 +18,7 @@ class Proving:
     """`analysis` is the plan's, with the best proof so far. `better` is a plan to offer in its place."""
 
     def __init__(self, analysis: PlanAnalysis) -> None:
-        self.analysis, self.learnt = analysis, analysis.plan.learnt
+        self.analysis = analysis
         self.better: Plan | None = None
         self._job: Job[None] | None = None
         self._turns = list(TURNS)
@@ -28,7 +28,7 @@ class Proving:
         """Whether it is under way, or waits for the cores."""
         if not self._turns or not home.setting(home.PROOF_VARIABLE, _USUAL_S) or (self._job and self._job.error):
             return False
-        return can_go_further(self.analysis.plan, self.learnt)
+        return can_go_further(self.analysis.plan)
 
     def go_on(self) -> None:
         """Start, or start again after it gave way, if the server has no other work."""
@@ -42,7 +42,7 @@ class Proving:
     def _search(self, progress: Progress) -> Iterator[None]:
         while self.pending:
             plan, seconds = self.analysis.plan, self._turns[0] * home.setting(home.PROOF_VARIABLE, _USUAL_S)
-            found = searched_further(plan, self.learnt, replace(self.analysis.options, progress=progress), seconds)
+            found = searched_further(plan, replace(self.analysis.options, progress=progress), seconds)
             proven = copy.copy(self.analysis)  # with all that has been worked out of it
             object.__setattr__(proven, "plan", with_best_proof(plan, found))
             best = found if is_better(found, self.better or plan) else self.better
