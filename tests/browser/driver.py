@@ -145,6 +145,17 @@ class Visitor:
         self.page.get_by_text(label, exact=True).click()
         self.settle()
 
+    def click_map(self):
+        """Click the middle of the map, with the page's clock held still.
+
+        The map takes a press of over 250 ms for a drag. It also looks for what is under the pointer during the press,
+        which takes longer than that on a busy machine with no graphics card.
+        """
+        self.page.evaluate("() => { const held = Date.now(); window.trueNow = Date.now; Date.now = () => held; }")
+        self.page.get_by_test_id("stDeckGlJsonChart").click(delay=300)
+        self.page.evaluate("() => { Date.now = window.trueNow; }")
+        self.settle()
+
     def type(self, label, text):
         box = self.page.get_by_label(label, exact=True).locator("visible=true")
         box.fill(text)

@@ -70,7 +70,7 @@ def test_from_upload_to_the_vendor_and_back_beside_another_visitor(server, visit
 
     visitor.unfold("Solver options")
     visitor.flip("Solve after each change")
-    visitor.page.get_by_test_id("stDeckGlJsonChart").click()
+    visitor.click_map()
     visitor.sees("A passer-by notices it")
     visitor.page.evaluate("window.drawMaps = false")
     expect(visitor.page.get_by_role("combobox", name="Face", exact=True)).to_have_value("@@P4")
