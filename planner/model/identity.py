@@ -141,22 +141,28 @@ class _Matching:
         With `as_many`, a face of a few saved ones is paired only if it has as many twins or lookalikes as it had, since
         otherwise it may be the one that went. That does not matter `by_code`, to a face whose code was its own.
         """
-        pairs = self._pairs(by, chosen, among)
-        then, now = self.then.iloc[pairs["then"]], self.now.iloc[pairs["now"]]
+        earlier, later = self._pairs(by, chosen, among)
+        holds = np.ones(len(earlier), dtype=bool)
         if as_many and not self.whole:
-            had = then[as_many].to_numpy()
-            pairs = pairs[(had == 0) | (had == now[as_many].to_numpy()) | (by_code & _has_own_code(then))]
-        self.found[pairs["then"]] = pairs["now"]
+            had, has = self.then[as_many].to_numpy()[earlier], self.now[as_many].to_numpy()[later]
+            holds = (had == 0) | (had == has) | (by_code & _has_own_code(self.then)[earlier])
+        self.found[earlier[holds]] = later[holds]
 
-    def _pairs(self, by: list[str], chosen: Bools | bool, among: Bools | bool) -> pd.DataFrame:
+    def _pairs(self, by: list[str], chosen: Bools | bool, among: Bools | bool) -> tuple[Longs, Longs]:
+        """The rows then and now."""
+        keys_then, keys_now = np.split(self._keys(by), [len(self.then)])
         is_free = ~np.isin(np.arange(len(self.now)), self.found)
-        sides = (self.then, (self.found < 0) & chosen, "then"), (self.now, is_free & among, "now")
-        then, now = (
-            table[by].assign(**{side: np.arange(len(table))})[left].drop_duplicates(by, keep=False)
-            for table, left, side in sides
-        )
-        texts = {name: object for name in by if name not in ("site", *FIGURES)}
-        return then.astype(texts).merge(now.astype(texts), on=by)
+        earlier, later = _only_ones(keys_then, (self.found < 0) & chosen), _only_ones(keys_now, is_free & among)
+        _, first, second = np.intersect1d(keys_then[earlier], keys_now[later], return_indices=True)
+        return earlier[first], later[second]
+
+    def _keys(self, by: list[str]) -> Longs:
+        """A number for each face of `then` and of `now`, which those with the same values in these columns share."""
+        keys = np.zeros(len(self.then) + len(self.now), dtype=np.int64)
+        for name in by:
+            values, _ = pd.factorize(np.concatenate([self.then[name], self.now[name]]), use_na_sentinel=False)
+            keys, _ = pd.factorize(keys * len(keys) + values)
+        return keys
 
     def _kept_code(self) -> Bools:
         codes = self.now["code"].to_numpy(object)[self.found]
@@ -176,8 +182,7 @@ class _Matching:
 
     def _pair_moved(self, is_sure: Bools) -> None:
         """A face with its own code at another position, if something else says that it is the same one."""
-        pairs = self._pairs(["seller", "code"], _has_own_code(self.then), _has_own_code(self.now))
-        earlier, later = pairs["then"].to_numpy(), pairs["now"].to_numpy()
+        earlier, later = self._pairs(["seller", "code"], _has_own_code(self.then), _has_own_code(self.now))
         then, now = self.then.iloc[earlier], self.now.iloc[later]
         is_near = np.linalg.norm(_points(then) - _points(now), axis=1) <= _CORRECTED_M
         is_near |= ~(_placed(then) & _placed(now))
@@ -188,6 +193,13 @@ class _Matching:
         trusted = codes_hold[earlier] & self.whole
         same = np.where(is_sure[later], is_near | same_name | trusted, trusted & (is_near | same_name))
         self.found[earlier[same]] = later[same]
+
+
+def _only_ones(keys: Longs, chosen: Bools) -> Longs:
+    """The chosen rows whose key no other chosen row has."""
+    rows = np.flatnonzero(chosen)
+    _, first, count = np.unique(keys[rows], return_index=True, return_counts=True)
+    return np.asarray(rows[first[count == 1]])
 
 
 def _described(panels: Panels) -> pd.DataFrame:
