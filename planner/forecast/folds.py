@@ -29,12 +29,14 @@ class Trial:
 
     `predicted` is the reach that was foretold for a fold's slots without the people left out, and `delivered` is the
     reach of those slots among them. Neither counts what locked slots give. `variance` is the sampling variance of
-    the whole reach of the people left out, taking them as independent.
+    the whole reach of the people left out, taking them as independent. `checked` is the share of the
+    sample that was ever left out, which is under 1 only if time ran out.
     """
 
     predicted: Floats
     delivered: Floats
     variance: Floats
+    checked: float = 1.0
 
 
 def forecast_count(problem: Problem) -> int:
@@ -81,7 +83,8 @@ def cross_validate(
     share, scale = ratio(total, np.broadcast_to(sizes, total.shape)), ratio(problem.audience_sizes, sizes)
     variance = np.maximum(squares - 2 * share * crossed + share**2 * weight_squares, 0) * scale**2
     predicted = ratio(predicted, np.broadcast_to(trained, predicted.shape)) * (scale > 0)
-    return [Trial(*figure) for figure in zip(predicted, np.maximum(total * scale - given, 0), variance, strict=True)]
+    figures = zip(predicted, np.maximum(total * scale - given, 0), variance, strict=True)
+    return [Trial(*figure, checked=float(tried.mean())) for figure in figures]
 
 
 def _delivered(reduction: Reduction, owner: Ints, out: Bools) -> Floats:

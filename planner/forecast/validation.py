@@ -31,7 +31,7 @@ def validate(plan: Plan, options: Options) -> Plan:
     """
     problem = plan.problem
     if plan.solver == "given":
-        return with_expected(
+        return _with_expected(
             plan, figures_of(problem, plan.keys, plan.owner)[: forecast_count(problem)], _variance(plan)
         )
     if plan.robust and plan.validated:
@@ -45,7 +45,21 @@ def validate(plan: Plan, options: Options) -> Plan:
         aims = np.minimum(reduction.demand, aims)
     folding = options.stage(0.2, 1).until(deadline)
     trials = cross_validate(reduction, smoothing.view, aims, plan.solver, folding, plan.robust)
-    return with_expected(plan, expectation(reduction, predicted, calibrations(problem, trials)), trials[0].variance)
+    return with_forecast(plan, reduction, predicted, trials)
+
+
+def with_forecast(plan: Plan, reduction: Reduction, predicted: Floats, trials: Sequence[Trial]) -> Plan:
+    """The plan with what was `predicted` for it, as the trials correct that, and with a note if they were cut short."""
+    given, reach = reduction.given[: len(predicted)], trials[0]
+    # Locked slots were not chosen for these people, so what they give holds in full.
+    expected = given + np.maximum(predicted - given, 0) * calibrations(plan.problem, trials)
+    if reach.checked < 1:
+        note = (
+            f"Within the time limit, expected reach was checked on only {reach.checked:.0%} of the sample, so its "
+            "range is wider. Allow more time for a surer figure."
+        )
+        plan = replace(plan, notes=(*plan.notes, note))
+    return _with_expected(plan, expected, reach.variance)
 
 
 def calibrations(problem: Problem, trials: Sequence[Trial]) -> Floats:
@@ -74,13 +88,7 @@ def calibration(problem: Problem, trial: Trial) -> Floats:
     return np.asarray(pooled + (own - pooled) * precision / (precision + noise))
 
 
-def expectation(reduction: Reduction, predicted: Floats, factor: Floats) -> Floats:
-    """Locked slots were not chosen for these people, so what they give holds in full."""
-    given = reduction.given[: len(predicted)]
-    return np.asarray(given + np.maximum(predicted - given, 0) * factor)
-
-
-def with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
+def _with_expected(plan: Plan, expected: Floats, variance: Floats) -> Plan:
     """Fill in the expected figures, given as solvers count them, and never above the sample's own."""
     problem, sizes = plan.problem, plan.problem.audience_sizes
     influence = problem.exposure.growth.influence(plan.figures[0], sizes)

@@ -13,7 +13,7 @@ from planner.allocation.evaluation import products_met
 from planner.allocation.reduction import Reduction, View, reduce
 from planner.forecast.folds import Trial, cross_validate, forecast_count
 from planner.forecast.smoothing import Smoothing, Steps
-from planner.forecast.validation import calibrations, expectation, with_expected
+from planner.forecast.validation import calibrations, with_forecast
 from planner.model.arrays import Floats, Ints, ratio
 from planner.model.errors import listed
 from planner.model.plan import Plan
@@ -112,8 +112,7 @@ def mend_robust(problem: Problem, options: Options, last: Plan) -> Plan | None:
 def _expected(plan: Plan, reduction: Reduction, view: View, owner: Ints, learnt: Learnt) -> Plan:
     """The plan with its expected figures, and judged by them."""
     problem = plan.problem
-    predicted, factors = reduction.figures(view, owner, forecast_count(problem)), calibrations(problem, learnt.trials)
-    plan = with_expected(plan, expectation(reduction, predicted, factors), learnt.trials[0].variance)
+    plan = with_forecast(plan, reduction, reduction.figures(view, owner, forecast_count(problem)), learnt.trials)
     satisfied = products_met(problem, plan.expected_figures).tolist()
     results = tuple(replace(each, satisfied=is_met) for each, is_met in zip(plan.products, satisfied, strict=True))
     return replace(

@@ -181,3 +181,5 @@ def test_folds_that_a_time_limit_leaves_out_widen_the_range_and_do_not_lower_the
     assert ratio_to_truth(cut, "expected_influence") == pytest.approx(1, abs=0.15)
     widths = [np.mean([np.ptp(shares(plan, "expected_interval"), axis=0) for plan in each]) for each in (whole, cut)]
     assert widths[1] > 1.2 * widths[0]
+    assert "checked on only 5% of the sample" in cut[0].notes[-1]
+    assert whole[0].notes == plans[0].notes
