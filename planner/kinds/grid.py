@@ -9,7 +9,7 @@ from planner.grid.audiences import narrower
 from planner.grid.city import GridCity
 from planner.grid.error import with_range
 from planner.grid.exposure import GridExposure
-from planner.grid.missing_impressions import sources_of
+from planner.grid.missing_impressions import VENDORS, sources_of
 from planner.kinds.kind import DELIVERY, EXPECTED_REACH, Kind, Labels, Shortened
 from planner.model.arrays import Texts
 from planner.model.city import City
@@ -81,7 +81,7 @@ class Grid(Kind):
         return {
             "Model": f"A campaign of {exposure.flight}",
             "Period": self.basis(exposure),
-            "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {int(city.counted.sum()):,} with "
+            "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {sources[VENDORS]:,} with "
             f"impressions, and {stating:,} with a reach or a frequency. No movements, and no sample of people",
             "Impressions": listed(f"{whose} for {counted(faces, 'face')}" for whose, faces in sources.most_common()),
             "Stands for": "; ".join([*_populations(city), *sizes]),

@@ -78,6 +78,7 @@ def test_every_export_says_whose_each_figure_is(mixed):
     assert table["impressions_from"].tolist() == ["vendor's", "estimated", "assumed"]
     assert planner.plan_summary(plan)["impressions_from"] == {"vendor's": 1, "estimated": 1, "assumed": 1}
     assert "are the vendors' own." not in " ".join(analysis.caveats)
+    assert "grid of 3 faces: 1 with impressions" in analysis.kind.assumptions(plan)["Data"]
     for extension in (".csv", ".html", ".geojson", ".json"):
         assert b"assumed by the planner: 9,000 for B" in FORMATS[extension].content(analysis)
     order = openpyxl.load_workbook(io.BytesIO(FORMATS[".xlsx"].content(analysis)))["Order"]
