@@ -53,6 +53,18 @@ def test_the_deck_and_the_report_tell_it_in_one_order(tmp_path):
     assert "by the hour" not in page
 
 
+def test_the_cover_names_a_few_markets_in_full_and_a_chart_splits_their_spend(tmp_path):
+    names = {"Austin": "Austin-Round Rock, TX", "Dallas": "Dallas-Ft. Worth, TX", "Houston": "Houston-Pasadena, TX"}
+    people = {names[name]: PEOPLE[name] for name in names}
+    grid = written(tmp_path, market_grid(8).replace({"Market": names}))
+    plan = planner.solve(problem_for(grid, [planner.Product("Tea", "4%")], population=people), "celf")
+    cover, _, markets, *_ = slides_of(FORMATS[".pptx"].content(PlanAnalysis(plan)))
+    assert cover.shapes.title.text.endswith(" · ".join(names.values()))
+    [chart] = (shape.chart for shape in markets.shapes if shape.has_chart)
+    assert list(chart.plots[0].categories) == list(names.values())
+    assert sum(chart.series[0].values) == pytest.approx(plan.cost)
+
+
 def test_the_maps_numbers_are_the_lists_and_the_costs_add_up(houston):
     story, slides = Story(houston), slides_of(FORMATS[".pptx"].content(houston))
     ovals = [shape.text_frame.text for shape in slides[2].shapes if shape.name.startswith("Oval")]

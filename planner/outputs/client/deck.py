@@ -28,7 +28,7 @@ from planner.outputs.market_tables import MARKET_COLUMNS, markets_table
 from planner.outputs.options import options_table
 from planner.outputs.results import Table, columns_for, written_rows
 
-_ROWS_A_SLIDE, _MOST_LISTED, _MOST_PRODUCTS = 15, 600, 5
+_ROWS_A_SLIDE, _MOST_LISTED, _MOST_PRODUCTS, _MOST_CHARTED = 15, 600, 5, 6
 _MAP = Box(MARGIN, TOP - 0.1, 7.3, 5.26)
 _BESIDE = Box(8.2, _MAP.top, SLIDE[0] - MARGIN - 8.2, BOTTOM - _MAP.top)
 # A table of faces has room for these. The workbook has all.
@@ -44,8 +44,7 @@ def plan_deck(analysis: PlanAnalysis) -> bytes:
     if story.options:
         _options(deck, story)
     if len(story.chapters) > 1:
-        columns = columns_for(analysis.kind, MARKET_COLUMNS)
-        _tables(deck, "The markets", Table(*written_rows(markets_table(analysis), columns, story.currency)))
+        _markets(deck, story)
     for chapter in story.chapters:
         _market(deck, story, chapter)
     if story.calendar is not None:
@@ -58,7 +57,9 @@ def plan_deck(analysis: PlanAnalysis) -> bytes:
 def _cover(deck: Deck, story: Story) -> None:
     slide, pitch, width = deck.slide("", footer=False), story.analysis.pitch, FULL - 1
     slide.block(Box(0, 0, 0.45, SLIDE[1]), ACCENT)
-    slide.retitle(Box(1.2, 2.4, width, 1.5), clipped(story.title, width / BOLD, 36, 2), 36)
+    fitting = (size for size in (36, 30) if not clipped(story.title, width / BOLD, size, 2).endswith("…"))
+    size = next(fitting, 24)
+    slide.retitle(Box(1.2, 2.4, width, 1.5), clipped(story.title, width / BOLD, size, 2), size)
     said = pitch.client and f"For {pitch.client}", story.analysis.period, pitch.agency and f"Prepared by {pitch.agency}"
     slide.text(Box(1.2, 4.2, width, 1.6), [clipped(each, width, 20, 2) for each in said if each], 20, SOFT, gap=6)
     if pitch.logo and pitch.logo.content:
@@ -96,6 +97,24 @@ def _options(deck: Deck, story: Story) -> None:
     slide.columns(Box(9.1, TOP, SLIDE[0] - MARGIN - 9.1, 4.8), reach, "#,##0", f"{title}, by cost")
 
 
+def _markets(deck: Deck, story: Story) -> None:
+    """A few markets leave room for a chart of how the money is split."""
+    markets, columns = markets_table(story.analysis), columns_for(story.analysis.kind, MARKET_COLUMNS)
+    table = Table(*written_rows(markets, columns, story.currency))
+    if len(markets) > _MOST_CHARTED:
+        _tables(deck, "The markets", table)
+        return
+    slide, height = deck.slide("The markets"), 0.44 * (len(markets) + 1)
+    slide.table(Box(MARGIN, TOP, FULL, height), table, 11)
+    below = Box(MARGIN, TOP + height + 0.2, FULL, BOTTOM - TOP - height - 0.2)
+    slide.columns(below, markets.set_index("market")[["cost"]].T, _money_format(story), "Spend, by market")
+
+
+def _money_format(story: Story) -> str:
+    sign = story.currency.replace('"', "")
+    return f'"{sign}"#,##0'
+
+
 def _market(deck: Deck, story: Story, chapter: Chapter) -> None:
     slide, faces = deck.slide(chapter.name), chapter.faces
     cards = headlines(chapter.analysis)
@@ -130,8 +149,7 @@ def _calendar(deck: Deck, story: Story, calendar: pd.DataFrame) -> None:
     slide, table = deck.slide(f"The flight: {story.analysis.period}"), story.calendar_table(calendar)
     height = 0.5 + 0.33 * len(table.rows)
     slide.table(Box(MARGIN, BOTTOM - 0.3 - height, FULL, height), table, 11, totalled=True)
-    sign = story.currency.replace('"', "")
-    slide.columns(Box(MARGIN, TOP - 0.15, FULL, BOTTOM - TOP - height - 0.25), calendar, f'"{sign}"#,##0', "Spend")
+    slide.columns(Box(MARGIN, TOP - 0.15, FULL, BOTTOM - TOP - height - 0.25), calendar, _money_format(story), "Spend")
     slide.text(Box(MARGIN, BOTTOM - 0.2, FULL, 0.25), CALENDAR_NOTE, 10, SOFT)
 
 

@@ -31,6 +31,7 @@ from planner.outputs.results import COLUMNS, Column, Table, columns_for, results
 MOST_SHEETS = 40
 CALENDAR_NOTE = "Media is spread evenly over the weeks. Printing and posting fall in the first."
 _MOST_WEEKS_SHOWN, _MOST_CALENDAR_ROWS = 8, 6
+_MOST_NAMED = 3
 _LINK = re.compile(r"https?://[^\s<>\"\x00-\x1f]{4,1000}")
 _PICTURED = re.compile(r"(?i)photo|image|picture|foto|sheet")
 FACE_COLUMNS = {
@@ -77,8 +78,9 @@ class Story:
         city, panel = self.analysis.plan.problem.city, self.faces["panel"].to_numpy()
         if city.name != UNNAMED:
             return city.name
-        if self.analysis.markets:
-            return listed((part.market for part in self.analysis.markets), 4)
+        if markets := [part.market for part in self.analysis.markets]:
+            # A market's name often has a comma of its own, as in "Austin, TX".
+            return " · ".join(markets) if len(markets) <= _MOST_NAMED else counted(len(markets), "market")
         placed = panel[city.panels.placed[panel]]
         middle = (float(np.median(axis[placed])) for axis in (city.panels.lat, city.panels.lon))
         town = main_town(*middle) if len(placed) else None
