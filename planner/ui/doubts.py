@@ -51,7 +51,7 @@ def refusals(workspace: Workspace, doubts: Sequence[Doubt]) -> None:
 def question(doubt: Doubt, answering: Answering | None, confirm: Callable[[], None] | None = None) -> None:
     offered = [each for each in doubt.answers if answering and (not each.blank or each.choices or each.blank in _TYPED)]
     elsewhere = replace(doubt.located, answers=tuple(each for each in doubt.answers if each not in offered))
-    where = " That is under **Correct the …** on the City page." if answering and elsewhere.answers else ""
+    where = f" That is under **Correct the {doubt.kind}** on the City page." if answering and elsewhere.answers else ""
     st.markdown(plain(without_flags(elsewhere)) + where * (doubt.kind in KINDS))
     with st.container(horizontal=True, gap="xsmall"):
         for number, answer in enumerate(offered):
