@@ -45,7 +45,7 @@ def reference(folder: Path, highs_s: float) -> Iterator[list[str]]:
     runs = [("best", seed, None) for seed in range(3)] + [("best", 0, 20), ("pdg", 0, None)]
     for solver, seed, limit_s in runs:
         plan = planner.solve(problem, solver, seed=seed, time_limit_s=limit_s)
-        floor = f"{np.ceil(plan.lower_bound / price - 1e-6):.0f}" if plan.lower_bound else ""
+        floor = f"{plan.lower_bound / price:.0f}" if plan.lower_bound else ""
         yield [f"`{solver}`, seed {seed}", str(plan.slots), floor, f"{plan.seconds['solve']:.1f} s"]
     started = time.perf_counter()
     found, least = by_highs(problem, highs_s)

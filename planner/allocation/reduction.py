@@ -1,5 +1,6 @@
 """A Problem as the plain arrays that solvers take, and their answer as slots again."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -117,6 +118,23 @@ class Reduction:
         """For each slot of the instance, the sum of a figure of the exposure's rows."""
         exposure = self.problem.exposure
         return exposure.offers.total(np.append(by_row, 0.0)[exposure.offer_rows])[self.offers]
+
+    def whole_bound(self, bound: float) -> float:
+        """A solver's lower bound as the plan's: raised to a sum that the prices can add up to, and with the locks."""
+        markup = self.problem.exposure.markup
+        step = _price_step(self.sample.instance.cost / markup) * markup
+        if step and math.isfinite(bound):
+            # A bound that is a hair over a whole number of steps may be so by rounding alone.
+            bound = max(bound, step * math.ceil(bound / step * (1 - 1e-9)))
+        return bound + self.locked_cost
+
+
+def _price_step(prices: Floats) -> float:
+    """The largest sum of which every price is a multiple, or 0 if they are not all whole cents."""
+    cents = np.rint(prices * 100)
+    if not (np.allclose(prices * 100, cents, rtol=1e-12, atol=0) and cents.max(initial=0) < 2**53):
+        return 0.0
+    return int(np.gcd.reduce(cents.astype(np.int64))) / 100
 
 
 def reduce(problem: Problem) -> Reduction:

@@ -63,7 +63,7 @@ def plan_of(reduction: Reduction, outcome: Outcome, solver: str, started: float)
     return replace(
         plan,
         solver=solver,
-        lower_bound=None if outcome.lower_bound is None else outcome.lower_bound + reduction.locked_cost,
+        lower_bound=None if outcome.lower_bound is None else reduction.whole_bound(outcome.lower_bound),
         bound_refers_to=bound_refers_to(reduction.problem),
         notes=outcome.notes,
         share_ceiling=outcome.share_ceiling,

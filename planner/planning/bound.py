@@ -21,4 +21,4 @@ def with_bound(plan: Plan, options: Options) -> Plan:
         floor = lower_bound(reduction.instance, options, incumbent)
     else:  # a market at a time, each of which needs a plan of its own to start from
         floor = by_market(reduction, SOLVERS[DEFAULT_SOLVER].run)(reduction.instance, options).lower_bound or 0.0
-    return replace(plan, lower_bound=floor + reduction.locked_cost, bound_refers_to=bound_refers_to(plan.problem))
+    return replace(plan, lower_bound=reduction.whole_bound(floor), bound_refers_to=bound_refers_to(plan.problem))

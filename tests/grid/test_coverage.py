@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import planner
+from planner.allocation.reduction import reduce
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.outputs.formats import FORMATS
 from tests.grid.grids import CITIES, grid_file, market_grid, written
@@ -50,6 +51,24 @@ def test_the_plan_is_the_cheapest_of_all_that_cover_enough(town):
     assert (plan.cost, plan.complete) == (least, True)
     assert plan.lower_bound <= least
     assert plan.products[0].influence == pytest.approx(people[near[faces].any(axis=0)].sum())
+
+
+@pytest.mark.parametrize(
+    ("rates", "commission", "bound", "raised"),
+    [
+        ([400, 400, 1200], 0, 401, 800),
+        ([400, 400, 1200], 0, 800 + 1e-10, 800),
+        ([400, 600, 1200], 0, 401, 600),
+        ([400, 400, 1200], 7.5, 431, 860),
+        ([400, 400, 400.004], 0, 400.001, 400.001),
+        ([400, 400, 1200], 0, np.inf, np.inf),
+    ],
+)
+def test_a_bound_rises_to_what_the_prices_can_add_up_to(tmp_path, rates, commission, bound, raised):
+    sites = [(0, 0), (0, 5000), (0, 10_000)]
+    faces = grid_file(tmp_path, sites, **{"4 Week Rate": [f"{rate:.4f}" for rate in rates]})
+    problem = covering(faces, points_file(tmp_path, sites), "50%", commission=commission)
+    assert reduce(problem).whole_bound(bound) == pytest.approx(raised, abs=1e-6)
 
 
 def test_nothing_that_is_said_of_it_speaks_of_reach(town, tmp_path, capsys):
