@@ -6,7 +6,9 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from planner.cli.options import Brief, Json, Search
+from planner.cli.flags import Json
+from planner.cli.flags.brief import Brief
+from planner.cli.flags.search import Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
 from planner.experiments import comparison
 from planner.kinds.registry import kind_for, kind_of

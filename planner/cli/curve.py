@@ -5,7 +5,9 @@ from typing import Annotated
 from typer import Option
 
 from planner.analysis.price_of_reach import reach_curve
-from planner.cli.options import Brief, Json, Search
+from planner.cli.flags import Json
+from planner.cli.flags.brief import Brief
+from planner.cli.flags.search import Search
 from planner.cli.solve import Solver, solved
 from planner.cli.terminal import print_json, print_table, say, working
 from planner.model.errors import InputError, suggestion

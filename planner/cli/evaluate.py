@@ -9,7 +9,9 @@ from typer import Option
 from planner.allocation.evaluation import evaluate_lines
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import same_reach, saving, saving_sentence
-from planner.cli.options import Brief, Json, PitchFlags, write_out
+from planner.cli.flags import Json
+from planner.cli.flags.brief import Brief
+from planner.cli.flags.pitch import PitchFlags, write_out
 from planner.cli.show import show_plan
 from planner.cli.solve import Bound, By, Out, Validate
 from planner.cli.terminal import say, working

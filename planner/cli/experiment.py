@@ -7,7 +7,10 @@ from typing import Annotated
 from typer import Option
 
 from planner.cli.compare import FIGURE_HEADERS, Solvers, TableOut, figure_cells, items
-from planner.cli.options import Data, Json, Model, Search
+from planner.cli.flags import Json
+from planner.cli.flags.data import Data
+from planner.cli.flags.model import Model
+from planner.cli.flags.search import Search
 from planner.cli.terminal import print_json, print_table, say, warn, working
 from planner.experiments.generators import Audiences, Demands
 from planner.experiments.sweep import SWEEP_OPTIONS, Costs, Point, Sweep, Varied, paper_grid, points_table, run_sweep

@@ -5,7 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from planner.cli.options import Json, Reading, with_its_key
+from planner.cli.flags import Json
+from planner.cli.flags.data import Reading
+from planner.cli.remarks import with_its_key
 from planner.cli.terminal import print_json, say
 from planner.inputs import inspection
 from planner.inputs.description import facts

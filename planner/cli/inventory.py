@@ -8,7 +8,9 @@ from typer import Option
 
 from planner.analysis.faces import faces_table
 from planner.analysis.revisions import changes_between, changes_sentence, changes_table
-from planner.cli.options import Json, Reading, warn_of
+from planner.cli.flags import Json
+from planner.cli.flags.data import Reading
+from planner.cli.remarks import warn_of
 from planner.cli.terminal import print_json, print_table, say
 from planner.inputs.inventory.billboards import read_billboards
 from planner.inputs.tables.limits import within_memory

@@ -11,7 +11,11 @@ from typing import Annotated
 
 from typer import Option
 
-from planner.cli.options import Brief, Data, Json, Model, warn_of
+from planner.cli.flags import Json
+from planner.cli.flags.brief import Brief
+from planner.cli.flags.data import Data
+from planner.cli.flags.model import CampaignFlags, Model
+from planner.cli.remarks import warn_of
 from planner.cli.terminal import print_json, say, warn, working
 from planner.inputs.brief.products import read_products
 from planner.inputs.description import remarks
@@ -42,7 +46,7 @@ def prepare(
     if isinstance(population := data.people_given, dict) or data.market:
         raise InputError("A feed's own records keep markets apart. Give one --population, and no --market.")
     given = {key: value for key, value in {"name": name, "population": population}.items() if value is not None}
-    brief = Brief(data, Model(), places=places)
+    brief = Brief(data, Model(), CampaignFlags(), places=places)
     if products:
         own, report = read_products(products, brief.side_options())
         warn_of(report)

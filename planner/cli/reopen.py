@@ -6,7 +6,9 @@ from typing import Annotated
 
 from typer import Argument
 
-from planner.cli.options import Data, Json, PitchFlags, write_out
+from planner.cli.flags import Json
+from planner.cli.flags.data import Data
+from planner.cli.flags.pitch import PitchFlags, write_out
 from planner.cli.show import show_plan
 from planner.cli.solve import Out
 from planner.cli.terminal import warn

@@ -8,7 +8,10 @@ from typer import Option
 from planner.analysis.groups import find_attribute
 from planner.analysis.options import plans_for, problems_for
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.cli.options import Brief, Json, PitchFlags, Search, write_out
+from planner.cli.flags import Json
+from planner.cli.flags.brief import Brief
+from planner.cli.flags.pitch import PitchFlags, write_out
+from planner.cli.flags.search import Search
 from planner.cli.show import show_plan
 from planner.cli.terminal import working
 from planner.kernel import awaits_compiling

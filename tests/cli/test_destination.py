@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from planner.cli import main
-from planner.cli.options import Data
+from planner.cli.flags.data import Data
 from tests.support import needs_posix
 
 FILES = {

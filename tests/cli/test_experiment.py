@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from planner.cli import main
-from planner.cli.options import Data
+from planner.cli.flags.data import Data
 from planner.experiments import sweep
 from planner.inputs.city import read_city
 from tests.inputs.files import CLEAN, upload

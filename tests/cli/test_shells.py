@@ -3,7 +3,7 @@
 import pytest
 
 from planner.cli import main
-from planner.cli.options import Data
+from planner.cli.flags.data import Data
 from planner.cli.prepare import quoted
 
 
