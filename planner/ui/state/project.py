@@ -12,6 +12,7 @@ from planner.storage.cache import Cache
 from planner.storage.packing import Packed, pack, unpack
 from planner.storage.project_file import project_file
 from planner.storage.project_store import Conflict, Entry, ProjectStore, StoreError, new_id
+from planner.ui.state.cache_keeper import CacheKeeper
 from planner.ui.state.product_rows import unused_name
 from planner.ui.state.snapshot import OWN_FILES, Snapshot
 from planner.ui.state.workspace import Workspace
@@ -37,6 +38,7 @@ class Project:
         self.lost: Set[str] = frozenset()
         self._wanted = False
         self._saving = threading.Lock()
+        self._cache_keeper = CacheKeeper(workspace)
         with suppress(InputError):  # the page names the fault
             _ = workspace.work
         self._saved = workspace.snapshot()
@@ -73,7 +75,7 @@ class Project:
         """A project that is not stored leaves nothing of its own on disk."""
         store, project = self._store, self.id
         cache = store.cache_of(project) if store and self.revision and not self.failure else Cache()
-        if (cache.folder or self.workspace.city != OWN_FILES) and self.workspace.keep_cache(cache) and store:
+        if (cache.folder or self.workspace.city != OWN_FILES) and self._cache_keeper.keep(cache) and store:
             store.drop_stray_cache(self.owner, project)
 
     def look(self) -> tuple[Standing, list[Entry]]:

@@ -1,5 +1,6 @@
 """A visitor's own files, and how they are to be read."""
 
+import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
@@ -11,6 +12,8 @@ from planner.inputs.inventory.edits import Edits
 from planner.inputs.read_options import NO_OPTIONS, Kind, ReadOptions
 from planner.inputs.tables.source import Upload
 from planner.model.city import UNNAMED
+from planner.storage.cache import Cache
+from planner.storage.packing import pack
 from planner.ui.state.product_rows import unused_name
 
 KINDS: tuple[Kind, ...] = ("trajectories", "billboards", "people")
@@ -34,6 +37,10 @@ class Uploads:
         """Uploads that were stored before a kind of file existed lack that kind, so it is added here."""
         object.__setattr__(self, "files", dict.fromkeys(KINDS, ()) | self.files)
         object.__setattr__(self, "options", dict.fromkeys(KINDS, NO_OPTIONS) | self.options)
+
+    def cache_in(self, cache: Cache) -> Cache:
+        """The part of a project's cache that holds what is made from just these files, read in just this way."""
+        return cache.within(json.dumps(pack(self).document)) if cache.folder else cache
 
     def with_files(self, kind: Kind, files: tuple[Upload, ...]) -> Self:
         """With other files of one kind. Corrections made for the old files are dropped: they would misread the new."""

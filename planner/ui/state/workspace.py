@@ -1,6 +1,5 @@
 """Everything in one project, as it is worked on. Visitors share nothing but the server's own cities."""
 
-import json
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -22,7 +21,6 @@ from planner.model.errors import InputError, listed
 from planner.model.identity import ids_after
 from planner.storage.cache import Cache
 from planner.storage.kept_city import CITY
-from planner.storage.packing import pack
 from planner.storage.scenario import other_data, read_scenario, reopen
 from planner.ui.state.awaited import has_absent, missing, present, recognised, supplied
 from planner.ui.state.cached_city import CachedCity
@@ -32,13 +30,12 @@ from planner.ui.state.product_rows import unused_name
 from planner.ui.state.read_sheets import ReadSheets, with_edits_noted
 from planner.ui.state.snapshot import MOST_SAVED, KeptPlan, KeptWork, Round, Snapshot, slots_digest
 from planner.ui.state.snapshot import OWN_FILES as OWN_FILES
-from planner.ui.state.stages import Result
 from planner.ui.state.uploads import Uploads
 
 _MOST_UNDONE = 50
 
 
-class _OwnCity(NamedTuple):
+class OwnCity(NamedTuple):
     """One value, so that another thread never sees a city with files that it did not come from."""
 
     uploads: Uploads
@@ -74,9 +71,7 @@ class Workspace:
         self.earlier_edits: list[Edits] = []
         self._loaded_sheets: ReadSheets | None = None
         self.rescored: set[str] = set()
-        self._own: _OwnCity | None = None
-        self._cached_uploads: Uploads | None = None
-        self._cached_result: Result | None = None
+        self.own: OwnCity | None = None
         self.pitch = Pitch()
         self.options: tuple[str, ...] = ()
 
@@ -193,7 +188,7 @@ class Workspace:
 
     def read_uploads(self, cache: Cache | None = None) -> None:
         """Make the own city from the uploads. If they cannot be read, `upload_error` says why, and nothing is lost."""
-        cache = _scoped(cache or Cache(), self.uploads)
+        cache = self.uploads.cache_in(cache or Cache())
         try:
             loaded, self.sheets = cache.load(CITY) or (with_edits_noted(self._read(), self.uploads.edits), self.sheets)
             cached = CachedCity(loaded, cache)
@@ -206,28 +201,7 @@ class Workspace:
         else:
             self._begin(OWN_FILES, cached)
         self.city, self.loaded_uploads, self.awaited = OWN_FILES, self.uploads, None
-        self._loaded_sheets, self._own = self.sheets, _OwnCity(self.uploads, self.sheets, cached)
-
-    def keep_cache(self, cache: Cache) -> bool:
-        """Put on disk what the last plan took long to work out, with the own city in its project's `cache`.
-
-        It is slow, so no page waits for it. Returns whether there was anything new.
-        """
-        city, own = self.city, self._own
-        work, changed = self.city_works.get(city), False
-        if own and own.uploads is not self._cached_uploads:
-            # What was made from files that have been replaced goes at once.
-            _scoped(cache, own.uploads).keep_only_its_own()
-            self._cached_uploads = own.uploads
-        result = work.last_final() if work and not work.busy else None
-        if work and result and (changed := result is not self._cached_result):
-            # Faces on a server's city are not cached, since that city may change.
-            self._cached_result, is_own = result, own and own.cached is work.cached and not own.uploads.people_of
-            cache = _scoped(cache, own.uploads) if own and is_own else Cache()
-            if own and is_own and not cache.has(CITY):
-                cache.store(CITY, (own.cached.kept.loaded, own.sheets))
-            work.cached.keep(result.setup, result.analysis.plan, cache)
-        return changed
+        self._loaded_sheets, self.own = self.sheets, OwnCity(self.uploads, self.sheets, cached)
 
     def _succeed(self, earlier: CityWork, cached: CachedCity) -> None:
         """Start work on the own city's new data. Rules follow their faces, and a plan on the same people is mended."""
@@ -363,10 +337,6 @@ class Workspace:
         if analysis.name not in self.saved and len(self.saved) < MOST_SAVED:
             self.save(analysis.name, analysis)
         return doubt
-
-
-def _scoped(cache: Cache, uploads: Uploads) -> Cache:
-    return cache.within(json.dumps(pack(uploads).document)) if cache.folder else cache
 
 
 def _people_of(uploads: Uploads) -> object:
