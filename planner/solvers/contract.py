@@ -29,6 +29,8 @@ from planner.model.errors import InputError
 from planner.model.ranking import covered, rank
 
 UNSOLD = -1
+# What a step gets when no time is left for it, since a limit of 0 is refused.
+_NO_TIME_S = 1e-9
 
 # Called with the share done, from 0 to 1, and a few words on the current step.
 Progress = Callable[[float, str], None]
@@ -184,12 +186,12 @@ class Options:
 
     def part(self, start: float, end: float) -> Self:
         """A `stage` that also gets only its share of the time limit."""
-        limit_s = None if self.time_limit_s is None else self.time_limit_s * (end - start)
+        limit_s = self.time_limit_s and max(self.time_limit_s * (end - start), _NO_TIME_S)
         return replace(self.stage(start, end), time_limit_s=limit_s)
 
     def until(self, deadline: float) -> Self:
         """With the time limit, if there is one, moved to end at this deadline."""
-        return replace(self, time_limit_s=self.time_limit_s and max(deadline - time.monotonic(), 1e-9))
+        return replace(self, time_limit_s=self.time_limit_s and max(deadline - time.monotonic(), _NO_TIME_S))
 
     def report(self, done: float, step: str) -> None:
         if self.progress:

@@ -49,6 +49,14 @@ def test_far_markets_together_get_the_plans_that_they_get_alone(tmp_path, solver
         assert 0.98 * sum(bounds) <= plan.lower_bound <= plan.cost
 
 
+@pytest.mark.parametrize("rules", [{}, {"budget": 30_000, "aim": "balanced"}], ids=["cheapest", "a budget"])
+@pytest.mark.parametrize("limit_s", [1e-6, 0.5])
+def test_markets_are_planned_under_a_time_limit(tmp_path, rules, limit_s):
+    plan = planner.solve(problem_for(tmp_path, market_grid(), **rules), time_limit_s=limit_s)
+    assert plan.violations == ()
+    assert plan.cost <= rules.get("budget", np.inf)
+
+
 def test_faces_in_one_market_reach_nobody_in_another(tmp_path):
     grid = market_grid()
     grid["Weekly Impressions"] *= 20
