@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 import planner
+from benchmarks import markets
 from benchmarks.common import print_markdown
 from planner.analysis.worth import Valuer, Worth
 from planner.exposure.build import build_exposure
@@ -47,10 +48,17 @@ def foretold(plan: Plan, city: planner.City, worth: Worth, limit_s: float | None
         yield (worth.billboard_id in bought) == (side < 1)
 
 
-def row(folder: Path, faces: int, demand: str, budget: float | None, tried: int) -> list[str]:
-    city = planner.read_city(billboards=made_up_grid(folder, faces, faces)).with_population(1500.0 * faces + 1e6)
-    aim = "balanced" if budget else "cheapest"
-    problem = planner.build_problem(city, [planner.Product("A", demand)], weeks=4, budget=budget, aim=aim)  # type: ignore[arg-type]
+def cases(folder: Path) -> Iterator[tuple[str, planner.City, list[planner.Product], float]]:
+    """Each has a name, a city, a brief and a budget."""
+    for faces, demand, budget in (45, "25%", 15_000), (1000, "60%", 80_000):
+        city = planner.read_city(billboards=made_up_grid(folder, faces, faces)).with_population(1500.0 * faces + 1e6)
+        yield f"{faces:,}, {demand} reach", city, [planner.Product("A", demand)], budget
+    products = [planner.Product("A", "20%"), planner.Product("B", "40 TRP")]
+    yield "3 markets of 45, two products", markets.city_of(markets.made_up_grid(3, 45)), products, 120_000
+
+
+def row(city: planner.City, products: list[planner.Product], budget: float | None, tried: int) -> list[str]:
+    problem = planner.build_problem(city, products, weeks=4, budget=budget, aim="balanced" if budget else "cheapest")
     plan, started = planner.solve(problem), time.perf_counter()
     valuer = Valuer(plan, Options())
     worths = list(valuer.each(valuer.likely_faces(), Options()))
@@ -61,7 +69,7 @@ def row(folder: Path, faces: int, demand: str, budget: float | None, tried: int)
     right = [each for at in chosen for each in foretold(plan, city, valued[at], None)]
     proven = sum(each.proven for each in worths)
     figures = f"{len(worths)} in {seconds:.0f} s", f"{one_s:.1f} s", str(proven), f"{sum(right)} of {len(right)}"
-    return [f"{faces:,}", "A budget" if budget else demand, str(plan.slots), *figures]
+    return ["A budget" if budget else "Cheapest", str(plan.slots), *figures]
 
 
 def main() -> None:
@@ -69,11 +77,13 @@ def main() -> None:
     parser.add_argument("--tried", type=int, default=10, help="faces to replan on each side")
     tried = parser.parse_args().tried
     warnings.simplefilter("ignore", UserWarning)
-    cases: tuple[tuple[int, str, float | None], ...]
-    cases = (45, "25%", None), (45, "25%", 15_000), (1000, "60%", None), (1000, "60%", 80_000)
     with tempfile.TemporaryDirectory() as folder:
-        rows = (row(Path(folder), faces, demand, budget, tried) for faces, demand, budget in cases)
-        print_markdown(["Faces", "Brief", "Bought", "Valued", "One face", "Proven", "Replans foretold"], rows)
+        rows = (
+            [name, *row(city, products, money, tried)]
+            for name, city, products, budget in cases(Path(folder))
+            for money in (None, budget)
+        )
+        print_markdown(["Faces", "Aim", "Bought", "Valued", "One face", "Proven", "Replans foretold"], rows)
 
 
 if __name__ == "__main__":

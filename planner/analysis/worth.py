@@ -181,6 +181,8 @@ class Valuer:
         if self._is_small_budget:
             return under_budget(reduction.instance, scale_of(reduction), owner, slots, priced, self.options)
         found = self._thresholds.price_of(slots, priced)
+        if found.price and (owner[slots] == UNSOLD).all():
+            found = found._replace(price=found.price + self._left_over)
         # What is proven there is for a plan that delivers the same, which is not quite this plan's aim.
         return found._replace(proven=found.proven and self.plan.problem.aim == "cheapest")
 
@@ -208,6 +210,15 @@ class Valuer:
         plan = self.plan
         is_plain = not (plan.stopped or kind_of(plan.problem).allows_for_sampling(plan))
         return plan.problem.aim == "balanced" and is_plain and suits_exactly(self._planned.reduction.instance)
+
+    @property
+    def _left_over(self) -> float:
+        """What a plan that would spend its whole budget has left, because no face is cheap enough."""
+        plan, problem = self.plan, self.plan.problem
+        has_own_limits = np.isfinite([problem.owner_budgets, problem.owner_caps]).any()
+        if problem.aim != "balanced" or problem.budget is None or plan.stopped or has_own_limits:
+            return 0.0
+        return max(problem.budget - plan.cost, 0.0)
 
     @cached_property
     def _first_keys(self) -> Longs:

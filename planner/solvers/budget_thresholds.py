@@ -18,7 +18,8 @@ from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.coverage import coverage_of
 from planner.solvers.levelling import Leveller, Scale
 
-_MOST_SLOTS = 150
+# Of slots times goals. Beyond it, two brief searches differ by luck more than the lumps matter.
+_MOST_CHOICES = 150
 _SHARE_OF_EFFORT = 0.1
 # More than the rounding that a demand is met within.
 _BEATS = 1 + 1e-5
@@ -26,7 +27,7 @@ _BEATS = 1 + 1e-5
 
 def suits_exactly(instance: Instance) -> bool:
     has_own_limits = instance.owners > 1 and np.isfinite([instance.budget, instance.max_slots]).any()
-    return instance.slots <= _MOST_SLOTS and not has_own_limits
+    return instance.slots * instance.goals <= _MOST_CHOICES and not has_own_limits
 
 
 def under_budget(
@@ -37,7 +38,8 @@ def under_budget(
         owner = solve_balanced(without(instance, slots), "best", search, scale, ceiling=False).owner
     share = leveller.shares(coverage_of(instance, owner).influence).min()
     asked = leveller.asking(np.full(instance.products, max(share * _BEATS, 1e-9)))
-    free = at_no_cost(asked, priced)
+    # The money is counted afterwards. As a limit, it would stop the search short of the share on its way there.
+    free = at_no_cost(asked, priced)._replace(budget=np.full(instance.owners, np.inf), total_budget=np.inf)
     found = solution_of(free, rounds.by_rank(free, search).owner)
     money = min(instance.total_budget, float(instance.budget.sum()))
     price = max(money - found.cost, 0.0) if found.complete and math.isfinite(money) else 0.0

@@ -1,6 +1,7 @@
 """What a face is worth, held against replans and against trying every plan."""
 
 import io
+import itertools
 import json
 import zipfile
 from dataclasses import replace
@@ -11,10 +12,11 @@ import pandas as pd
 import pytest
 
 import planner
+from planner.allocation.evaluation import evaluate_lines
 from planner.analysis.worth import Valuer
 from planner.solvers.best import neighbourhood, thresholds
 from planner.solvers.contract import Options
-from tests.grid.grids import grid_file, problem_for, scattered, written
+from tests.grid.grids import PEOPLE, grid_file, market_grid, problem_for, scattered, written
 from tests.support import command, random_city
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -47,6 +49,22 @@ def test_worth_foretells_replans_at_a_tenth_either_side(tmp_path, brief, full_ef
             rate = np.where(grid["Unit #"] == each.billboard_id, side * each.worth, grid["4 Week Rate"])
             again = problem_for(written(tmp_path, grid.assign(**{"4 Week Rate": rate})), TEA, **brief)
             assert (each.billboard_id in bought(planner.solve(again))) == (side < 1), each
+
+
+def test_under_a_shared_budget_a_face_enters_where_it_buys_a_higher_share(tmp_path):
+    grid, people = market_grid(5, ["Houston", "Austin"]), {name: PEOPLE[name] for name in ("Houston", "Austin")}
+    rates, budget = grid["4 Week Rate"].to_numpy(), 9000
+    problem = problem_for(written(tmp_path, grid), TEA, population=people, budget=budget, aim="balanced")
+    choices = np.array(list(itertools.product([False, True], repeat=len(grid))))
+    faces = [[planner.Lock("Tea", face) for face in grid["Unit #"][each]] for each in choices]
+    shares, costs = np.array([evaluate_lines(problem, each).share for each in faces]), choices @ rates
+    plan = evaluate_lines(problem, faces[np.where(costs <= budget, shares, 0).argmax()])
+    others = [each for each in worths_of(plan, list(grid["Unit #"])) if not each.bought]
+    for each in others:
+        face = list(grid["Unit #"]).index(each.billboard_id)
+        rest = costs[choices[:, face] & (shares > plan.share * (1 + 1e-5))].min() - rates[face]
+        assert each.worth == pytest.approx(max(budget - rest, 0))
+    assert sum(each.worth > 0 for each in others) > 2
 
 
 def test_a_neighbourhood_gives_what_trying_every_plan_gives(tmp_path, monkeypatch, full_effort):
