@@ -31,6 +31,8 @@ def coverage_of(instance: Instance, owner: Ints | None = None) -> Coverage:
     unsold, owners = np.full(instance.slots, UNSOLD, dtype=np.int32), instance.owners
     coverage = Coverage(unsold, instance.value.copy(), instance.given.copy(), np.zeros(owners + 1), np.zeros(owners))
     if owner is not None:
+        if len(owner) != instance.slots:  # a kernel would write past its arrays, and end the whole process
+            raise ValueError(f"A plan of {len(owner)} slots is not one of this instance, which has {instance.slots}.")
         _buy_all(instance, coverage, owner)
     return coverage
 

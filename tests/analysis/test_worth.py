@@ -67,6 +67,15 @@ def test_under_a_shared_budget_a_face_enters_where_it_buys_a_higher_share(tmp_pa
     assert sum(each.worth > 0 for each in others) > 2
 
 
+def test_a_small_grid_is_valued_whole_however_much_of_it_is_bought(tmp_path, monkeypatch):
+    plan = planner.solve(problem_for(written(tmp_path, priced(tmp_path, 12, seed=2)), TEA))
+    ids = sorted(bought(plan))[:2]
+    expected = worths_of(plan, ids)
+    monkeypatch.setattr(neighbourhood, "MOST_HELD", 1)
+    monkeypatch.setattr(neighbourhood, "_MOST_OFFERED", 2)
+    assert worths_of(plan, ids) == expected
+
+
 def test_a_neighbourhood_gives_what_trying_every_plan_gives(tmp_path, monkeypatch, full_effort):
     plan = planner.solve(problem_for(written(tmp_path, priced(tmp_path, 12, seed=2)), TEA))
     ids = sorted(bought(plan))[:2] + [face for face in ("U0", "U1", "U2", "U3") if face not in bought(plan)][:2]

@@ -42,11 +42,14 @@ class Margins:
         """For each slot, about the share of its price that it would give the plan."""
         return self._gains(self.owner, self.price) / self._cost
 
+    def whole(self) -> Neighbourhood:
+        return Neighbourhood(self.instance, np.arange(self.instance.slots), 0.0)
+
     def around(self, changed: Longs, also: Longs) -> Neighbourhood:
         """Around some `changed` slots. It holds those, and `also` some more."""
         instance, held = self.instance, self.held
         if len(held) <= MOST_HELD and instance.slots <= MOST_HELD + _MOST_OFFERED:
-            return Neighbourhood(instance, np.arange(instance.slots), 0.0)
+            return self.whole()
         near = np.asarray(self.matrix[changed].sum(axis=0)).clip(max=1)
         price = self.price * (near @ instance.value > 0)  # so that it keeps to its own market
         giving = self.losses @ price

@@ -42,11 +42,12 @@ class Thresholds:
         start = self.owner.copy()
         start[slots] = UNSOLD
         start = _filled(whole, start).owner
-        near = self.margins.around(slots, np.flatnonzero(start != self.owner))
+        is_provable = self.instance.slots <= _PROVABLE
+        near = self.margins.whole() if is_provable else self.margins.around(slots, np.flatnonzero(start != self.owner))
         lacking = without(near.instance, np.searchsorted(near.slots, slots))
         priced = np.searchsorted(near.slots, priced)
         free = at_no_cost(near.instance, priced)
-        if self.instance.slots <= _PROVABLE:
+        if is_provable:
             (dearer, sure), (cheaper, also_sure) = self._solved(lacking, start), self._solved(free, self.owner)
         else:
             # Each starts from the other's plan, so that a saving which has nothing to do with these slots goes to both.
