@@ -20,6 +20,8 @@ CONFIDENCE = 0.95
 # Products are taken to differ by at least this much in how well their reach is foretold, so that a product with
 # a large sample is calibrated by its own people.
 _LEAST_SPREAD = 0.06
+# A product with less of the forecast than this has none but for rounding, and says nothing of the spread.
+_NEGLIGIBLE = 1e-9
 
 
 def validate(plan: Plan, options: Options) -> Plan:
@@ -79,6 +81,7 @@ def calibration(problem: Problem, trial: Trial) -> Floats:
     votes, own = trial.predicted * per_person, ratio(trial.delivered, trial.predicted)
     if not votes.any():
         return np.zeros(len(votes))
+    votes[votes < _NEGLIGIBLE * votes.sum()] = 0
     pooled, voters = votes @ own / votes.sum(), np.count_nonzero(votes)
     # The variance of a ratio that rests on one person foretold, doubled since the folds share their people.
     noise = 2 * (trial.variance @ per_person**2 + 1) / votes.sum()

@@ -136,6 +136,8 @@ def test_products_share_a_calibration_unless_they_differ_by_more_than_noise():
     distinct = calibration(problem, Trial(predicted, np.array([50.0, 100.0, 150.0]), np.full(3, 10.0)))
     assert noisy == pytest.approx([1, 1, 1], abs=0.02)
     assert distinct == pytest.approx([0.5, 1, 1.5], abs=0.02)
+    all_but_one = Trial(np.array([100.0, 1e-16, 0.0]), np.array([80.0, 0.0, 0.0]), np.full(3, 10.0))
+    assert calibration(problem, all_but_one) == pytest.approx([0.8] * 3)
 
 
 class TestWarnings:
