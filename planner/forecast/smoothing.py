@@ -18,6 +18,7 @@ from planner.forecast.traffic import Traffic, fit_traffic
 from planner.grid.scaling import scaled_rows
 from planner.model.arrays import Bools, Floats, Longs, ratio
 from planner.model.exposure import Exposure
+from planner.model.problem import AudienceKey
 from planner.solvers.contract import Options
 
 # Each includes those before it. Plans use the last; the others are there to measure what each step is worth.
@@ -39,10 +40,10 @@ class _Lesson(NamedTuple):
 
 
 class Fit(NamedTuple):
-    """The coefficients of traffic, if it is smoothed at all, and those of each audience, by its rule."""
+    """The coefficients of traffic, if it is smoothed at all, and those of each audience."""
 
     traffic: Floats | None
-    affinities: dict[str, Floats]
+    affinities: dict[AudienceKey, Floats]
 
 
 class Smoothing:
@@ -56,8 +57,11 @@ class Smoothing:
         self.weights = problem.city.people.weights
         self.traffic = Traffic(problem.exposure, borrow=steps != "discount")
         self.visits = panel_visits(problem.exposure)
-        # Products with the same rule share one fit.
-        self.audiences = {each.audience: mask for each, mask in zip(problem.products, problem.audiences, strict=True)}
+        # Products with the same people share one fit.
+        self.audiences = dict(zip(problem.audience_keys, problem.audiences, strict=True))
+        self._products: dict[AudienceKey, list[int]] = {key: [] for key in self.audiences}
+        for product, key in enumerate(problem.audience_keys):
+            self._products[key].append(product)
         if known and set(self.audiences) <= set(known.affinities):
             self.fit = known
             return
@@ -91,10 +95,9 @@ class Smoothing:
     def _worth(self, kept: Bools) -> Floats:
         problem, affinity = self.reduction.problem, Affinity(self.visits, self.weights * kept)
         exposure, worth = problem.exposure, np.empty_like(self.reduction.sample.worth)
-        rules = np.array([product.audience for product in problem.products], dtype=object)
-        for rule, audience in self.audiences.items():
-            membership = affinity.membership(audience, self.fit.affinities[rule])
-            worth[:, rules == rule] = (exposure.column_weights * exposure.by_column(membership))[:, None]
+        for key, audience in self.audiences.items():
+            membership = affinity.membership(audience, self.fit.affinities[key])
+            worth[:, self._products[key]] = (exposure.column_weights * exposure.by_column(membership))[:, None]
         return worth
 
     def _lessons(self, options: Options) -> Iterator[_Lesson]:
@@ -125,18 +128,18 @@ class Smoothing:
             found.append(importance * self.traffic.volume(out)[rows])
         return fit_traffic(np.hstack(evidence), np.concatenate(naive), np.concatenate(found))
 
-    def _fit_affinity(self, lessons: list[_Lesson], options: Options) -> dict[str, Floats]:
-        moments = {rule: np.zeros((4, 4)) for rule in self.audiences}
+    def _fit_affinity(self, lessons: list[_Lesson], options: Options) -> dict[AudienceKey, Floats]:
+        moments = {key: np.zeros((4, 4)) for key in self.audiences}
         for number, (kept, out, rows, importance) in enumerate(lessons):
             options.stage(number / len(lessons), 1, "Allowing for sampling error, audience by audience")
             affinity, matrix = Affinity(self.visits, kept), self.reduction.problem.exposure.matrix[rows]
             seen, unseen = matrix @ kept, matrix @ out
-            for rule, audience in self.audiences.items():
+            for key, audience in self.audiences.items():
                 _, own, lean = affinity.terms(audience)
                 means = [matrix @ (kept * own) / seen, matrix @ (kept * lean) / seen]
                 terms = np.array([np.ones(len(rows)), *means, ratio(matrix @ (out * own), unseen)])
-                moments[rule] += (terms * importance * unseen) @ terms.T
-        return {rule: fit_affinity(sums) for rule, sums in moments.items()}
+                moments[key] += (terms * importance * unseen) @ terms.T
+        return {key: fit_affinity(sums) for key, sums in moments.items()}
 
 
 def _ranking_price(exposure: Exposure, kept: Floats) -> Floats:

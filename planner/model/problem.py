@@ -27,6 +27,8 @@ from planner.model.rules import Exclusions, Lock
 from planner.model.settings import check_choice
 
 Sharing = Literal["disjoint", "common"]
+# An audience's rule, and the markets that it is taken from.
+AudienceKey = tuple[str, frozenset[str]]
 Aim = Literal["cheapest", "balanced"]
 
 # Sums of prices carry rounding error, so a budget counts as kept up to this much money.
@@ -112,6 +114,11 @@ class Problem:
                 audiences.append(masks[product.audience] & self._residents(goals))
         return np.array(audiences)
 
+    @property
+    def audience_keys(self) -> list[AudienceKey]:
+        """Products with the same key have the same people."""
+        return [(each.audience, frozenset(goal.market for goal in each.goals)) for each in self.products]
+
     def _residents(self, goals: Sequence[Goal]) -> Bools | bool:
         names = list(dict.fromkeys(goal.market for goal in goals))
         if "" in names:
@@ -184,13 +191,13 @@ class Problem:
         unruled = (
             exposure.full_delivery if allowed.all() else exposure.delivery(offers.slots_of(np.flatnonzero(allowed)))
         )
-        ceilings, known = np.empty((2, *self.market_sizes.shape)), dict[object, list[Floats]]()
-        for number, (product, audience) in enumerate(zip(self.products, self.audiences, strict=True)):
+        ceilings, known = np.empty((2, *self.market_sizes.shape)), dict[AudienceKey, list[Floats]]()
+        for number, (people, audience) in enumerate(zip(self.audience_keys, self.audiences, strict=True)):
             if (barred := self.barred.get(self.owner_of(number))) is not None:
                 delivery = exposure.delivery(offers.slots_of(np.flatnonzero(allowed & ~barred)))
                 ceilings[:, number] = [self.by_market(each, audience) for each in delivery]
                 continue
-            if (people := (product.audience, frozenset(goal.market for goal in product.goals))) not in known:
+            if people not in known:
                 known[people] = [self.by_market(each, audience) for each in unruled]
             ceilings[:, number] = known[people]
         return self.in_flight(ceilings.reshape(2, -1))

@@ -57,6 +57,6 @@ def _same_market(one: Problem, other: Problem) -> bool:
 
 
 def _kind(problem: Problem) -> tuple[object, ...]:
-    rules = [(each.audience, each.near, each.avoid, each.formats) for each in problem.products]
+    rules = [(each.near, each.avoid, each.formats) for each in problem.products]
     goals = problem.goals.product.tolist(), problem.goals.additive.tolist()
-    return problem.aim, rules, goals, replace(problem.exclusions, panels=())
+    return problem.aim, problem.audience_keys, rules, goals, replace(problem.exclusions, panels=())

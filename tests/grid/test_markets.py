@@ -249,3 +249,17 @@ def test_with_movements_a_goal_for_a_market_needs_a_market_among_the_people():
     south = city.people.weights[lives_in == "South"].sum()
     assert markets["South"]["population"] == pytest.approx(south)
     assert markets["South"]["products"][0]["demand"] == pytest.approx(0.03 * south)
+
+
+@pytest.mark.parametrize("how", ["robust", "validate"])
+def test_with_movements_each_market_s_reach_is_foretold_for_its_own_people(how):
+    city = random_city(0)
+    lives_in = np.where(np.arange(len(city.people)) % 3, "North", "South").astype(object)
+    city = replace(city, people=replace(city.people, attributes={"market": lives_in}))
+    in_markets = [Product(name, "20%", market=name) for name in ("North", "South")]
+    as_audiences = [Product(name, "20%", f"market={name}") for name in ("North", "South")]
+    one, other = (
+        planner.solve(planner.build_problem(city, brief), "celf", **{how: True}) for brief in (in_markets, as_audiences)
+    )
+    assert one.cost == pytest.approx(other.cost)
+    assert one.expected_figures[0] == pytest.approx(other.expected_figures[0])
