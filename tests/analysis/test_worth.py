@@ -67,6 +67,16 @@ def test_under_a_shared_budget_a_face_enters_where_it_buys_a_higher_share(tmp_pa
     assert sum(each.worth > 0 for each in others) > 2
 
 
+def test_a_face_among_many_markets_has_the_proven_worth_that_it_has_in_its_own(tmp_path):
+    grid = market_grid(10, [*PEOPLE, "Washington", "Lyon", "Manhattan", "Baltimore"])
+    people, own = {name: PEOPLE.get(name, 2e6) for name in grid["Market"]}, grid[grid["Market"] == "Austin"]
+    together = planner.solve(problem_for(written(tmp_path, grid), TEA, population=people))
+    alone = planner.solve(problem_for(written(tmp_path, own), TEA, population=people["Austin"]))
+    found, expected = (worths_of(plan, list(own["Unit #"])) for plan in (together, alone))
+    assert [each.worth for each in found] == pytest.approx([each.worth for each in expected])
+    assert all(each.proven for each in found)
+
+
 def test_a_small_grid_is_valued_whole_however_much_of_it_is_bought(tmp_path, monkeypatch):
     plan = planner.solve(problem_for(written(tmp_path, priced(tmp_path, 12, seed=2)), TEA))
     ids = sorted(bought(plan))[:2]
@@ -80,7 +90,8 @@ def test_a_neighbourhood_gives_what_trying_every_plan_gives(tmp_path, monkeypatc
     plan = planner.solve(problem_for(written(tmp_path, priced(tmp_path, 12, seed=2)), TEA))
     ids = sorted(bought(plan))[:2] + [face for face in ("U0", "U1", "U2", "U3") if face not in bought(plan)][:2]
     exact = worths_of(plan, ids)
-    monkeypatch.setattr(thresholds, "_PROVABLE", 0)
+    monkeypatch.setattr(thresholds, "PROVABLE", 0)
+    monkeypatch.setattr(neighbourhood, "PROVABLE", 0)
     monkeypatch.setattr(neighbourhood, "_MOST_OFFERED", 12 - neighbourhood.MOST_HELD - 1)
     monkeypatch.setattr(neighbourhood, "_in_turn", lambda _, *scores: np.flatnonzero(np.max(scores, axis=0) > 0))
     searched = worths_of(plan, ids)

@@ -14,15 +14,17 @@ from planner.solvers.coverage import coverage_of
 
 # How many of the plan's slots may go, and how many others may come.
 MOST_HELD, _MOST_OFFERED = 36, 96
+# So few slots are solved whole, which mostly proves their optimum.
+PROVABLE = 60
 _FREE = 1e-9
 
 
 class Neighbourhood(NamedTuple):
-    """Its `instance` has these `slots` of the whole. The plan's others cost `standing`."""
+    """Its `instance` has these `slots` of the whole. It is `closed` if no other slot has a bearing on them."""
 
     instance: Instance
     slots: Longs
-    standing: float
+    closed: bool
 
 
 class Margins:
@@ -42,14 +44,14 @@ class Margins:
         """For each slot, about the share of its price that it would give the plan."""
         return self._gains(self.owner, self.price) / self._cost
 
-    def whole(self) -> Neighbourhood:
-        return Neighbourhood(self.instance, np.arange(self.instance.slots), 0.0)
-
     def around(self, changed: Longs, also: Longs) -> Neighbourhood:
-        """Around some `changed` slots. It holds those, and `also` some more."""
+        """Around some `changed` slots. It holds those, and `also` some more. A small market is taken whole."""
         instance, held = self.instance, self.held
-        if len(held) <= MOST_HELD and instance.slots <= MOST_HELD + _MOST_OFFERED:
-            return self.whole()
+        own = self._joined_to(np.union1d(changed, also))
+        few_held = np.count_nonzero(self.owner[own] != UNSOLD) <= MOST_HELD
+        if len(own) <= PROVABLE or (few_held and len(own) <= MOST_HELD + _MOST_OFFERED):
+            limited = np.isfinite([*instance.budget, *instance.max_slots, instance.total_budget]).any()
+            return self._of(own, closed=len(own) == instance.slots or not limited)
         near = np.asarray(self.matrix[changed].sum(axis=0)).clip(max=1)
         price = self.price * (near @ instance.value > 0)  # so that it keeps to its own market
         giving = self.losses @ price
@@ -61,14 +63,27 @@ class Margins:
         gains = (self._gains(self._without(gone), price) * (self.owner == UNSOLD) for gone in (changed, freed))
         now, later = (gain / self._cost for gain in gains)
         offered = _in_turn(_MOST_OFFERED, now, now, later, now / np.sqrt(self._cost))
-        return self._of(np.unique(np.concatenate([freed, offered, also])))
+        return self._of(np.unique(np.concatenate([freed, offered, also])), closed=False)
+
+    def _joined_to(self, slots: Longs) -> Longs:
+        """These, and all that serve a goal with one of them, and so on: their market, and those that packages add.
+
+        The search ends early once they are too many for a neighbourhood.
+        """
+        while len(slots) <= max(PROVABLE, MOST_HELD + _MOST_OFFERED):
+            goals = self.matrix[slots].sum(axis=0) @ self.instance.value > 0
+            joined = np.union1d(slots, np.flatnonzero(self.matrix @ (self.instance.value @ goals)))
+            if len(joined) == len(slots):
+                break
+            slots = joined
+        return slots
 
     def _without(self, slots: Longs) -> Ints:
         owner = self.owner.copy()
         owner[slots] = UNSOLD
         return owner
 
-    def _of(self, slots: Longs) -> Neighbourhood:
+    def _of(self, slots: Longs, closed: bool) -> Neighbourhood:
         whole, standing = self.instance, coverage_of(self.instance, self._without(slots))
         lengths = np.diff(whole.offsets)[slots]
         entries = ranges(whole.offsets[slots], lengths)
@@ -86,7 +101,7 @@ class Margins:
             barred=whole.barred[slots] if whole.barred.size else whole.barred,
             size=whole.size[slots] if len(whole.size) else whole.size,
         )
-        return Neighbourhood(instance, slots, float(standing.spent[-1]))
+        return Neighbourhood(instance, slots, closed)
 
     def _gains(self, owner: Ints, price: Floats) -> Floats:
         """Each slot's, to the owner whom it gives most."""

@@ -8,7 +8,7 @@ import numpy as np
 from planner.model.arrays import Ints, Longs
 from planner.solvers.best import rounds
 from planner.solvers.best.effort import Effort
-from planner.solvers.best.neighbourhood import Margins
+from planner.solvers.best.neighbourhood import PROVABLE, Margins
 from planner.solvers.best.search.anneal import anneal
 from planner.solvers.best.solution import Solution, best_of, filled, solution_of, within_limits
 from planner.solvers.contract import UNSOLD, Instance, Options
@@ -16,8 +16,6 @@ from planner.solvers.goals import as_reach
 
 # The share of a whole solve's effort that one search of a neighbourhood gets, and the runs that it is made of.
 _SHARE_OF_EFFORT, _RUNS = 0.1, 3
-# A problem with so few slots is solved whole, which mostly proves its optimum.
-_PROVABLE = 60
 
 
 class Threshold(NamedTuple):
@@ -42,26 +40,26 @@ class Thresholds:
         start = self.owner.copy()
         start[slots] = UNSOLD
         start = _filled(whole, start).owner
-        is_provable = self.instance.slots <= _PROVABLE
-        near = self.margins.whole() if is_provable else self.margins.around(slots, np.flatnonzero(start != self.owner))
+        near = self.margins.around(slots, np.flatnonzero(start != self.owner))
         lacking = without(near.instance, np.searchsorted(near.slots, slots))
         priced = np.searchsorted(near.slots, priced)
         free = at_no_cost(near.instance, priced)
-        if is_provable:
-            (dearer, sure), (cheaper, also_sure) = self._solved(lacking, start), self._solved(free, self.owner)
+        dearer, cheaper = solution_of(lacking, start[near.slots]), solution_of(free, self.owner[near.slots])
+        if len(near.slots) <= PROVABLE:
+            (dearer, sure), (cheaper, also_sure) = self._solved(lacking, dearer), self._solved(free, cheaper)
         else:
             # Each starts from the other's plan, so that a saving which has nothing to do with these slots goes to both.
-            dearer, cheaper = solution_of(lacking, start[near.slots]), solution_of(free, self.owner[near.slots])
             for run in range(_RUNS):
                 cheaper = self._improved(free, best_of(cheaper, _fitted(free, dearer)), run)
                 dearer = self._improved(lacking, best_of(dearer, _fitted(lacking, cheaper)), run)
             cheaper, sure, also_sure = best_of(cheaper, _fitted(free, dearer)), False, False
         price = max(dearer.cost - cheaper.cost, 0.0) if dearer.complete else math.inf
-        return Threshold(price, sure and also_sure, near.slots[priced[cheaper.owner[priced] != UNSOLD]])
+        taken = near.slots[priced[cheaper.owner[priced] != UNSOLD]]
+        return Threshold(price, sure and also_sure and near.closed, taken)
 
-    def _solved(self, instance: Instance, start: Ints) -> tuple[Solution, bool]:
+    def _solved(self, instance: Instance, start: Solution) -> tuple[Solution, bool]:
         outcome = rounds.by_rank(instance, self.options)
-        best = best_of(solution_of(instance, outcome.owner), solution_of(instance, start))
+        best = best_of(solution_of(instance, outcome.owner), start)
         floor = outcome.lower_bound or 0.0
         return best, best.cost <= floor * (1 + 1e-6) if best.complete else math.isinf(floor)
 
