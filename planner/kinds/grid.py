@@ -77,13 +77,14 @@ class Grid(Kind):
         city = exposure.city
         stating = int((city.counted & city.states_reach).sum())
         sources = Counter(self.impressions_from(exposure)[city.counted])
+        faces = counted(int(city.planned.sum()), "face") + " in the markets planned" * bool(city.markets.others)
         sizes = (f"{name}: {amount(size)} people" for name, size in city.audience_sizes.items())
         return {
             "Model": f"A campaign of {exposure.flight}",
             "Period": self.basis(exposure),
-            "Data": f"The vendors' grid of {counted(len(city.panels), 'face')}: {sources[VENDORS]:,} with "
+            "Data": f"The vendors' grid of {faces}: {sources[VENDORS]:,} with "
             f"impressions, and {stating:,} with a reach or a frequency. No movements, and no sample of people",
-            "Impressions": listed(f"{whose} for {counted(faces, 'face')}" for whose, faces in sources.most_common()),
+            "Impressions": listed(f"{whose} for {counted(count, 'face')}" for whose, count in sources.most_common()),
             "Stands for": "; ".join([*_populations(city), *sizes]),
             "Markets left out": listed(city.markets.others, 20),
             "Assumed weekly frequency": listed(exposure.assumed, 20),

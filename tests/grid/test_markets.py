@@ -13,6 +13,7 @@ import pytest
 import planner
 from planner import Product
 from planner.allocation.evaluation import evaluate_lines
+from planner.analysis.plan_analysis import PlanAnalysis
 from planner.analysis.savings import same_reach
 from planner.geography.gazetteer import suggested_population
 from planner.solvers.contract import Options
@@ -55,6 +56,11 @@ def test_markets_are_planned_under_a_time_limit(tmp_path, rules, limit_s):
     plan = planner.solve(problem_for(tmp_path, market_grid(), **rules), time_limit_s=limit_s)
     assert plan.violations == ()
     assert plan.cost <= rules.get("budget", np.inf)
+
+
+def test_the_line_on_the_data_counts_the_chosen_markets_faces(tmp_path):
+    analysis = PlanAnalysis(planner.solve(problem_for(tmp_path, market_grid(), markets=["Austin"]), "celf"))
+    assert "20 faces in the markets planned: 20 with" in analysis.kind.assumptions(analysis.plan)["Data"]
 
 
 def test_faces_in_one_market_reach_nobody_in_another(tmp_path):
