@@ -215,7 +215,7 @@ class Valuer:
     def _left_over(self) -> float:
         """What a plan that would spend its whole budget has left, because no face is cheap enough."""
         plan, problem = self.plan, self.plan.problem
-        has_own_limits = np.isfinite([problem.owner_budgets, problem.owner_caps]).any()
+        has_own_limits = self._planned.reduction.instance.has_own_limits
         if problem.aim != "balanced" or problem.budget is None or plan.stopped or has_own_limits:
             return 0.0
         return max(problem.budget - plan.cost, 0.0)

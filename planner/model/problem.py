@@ -114,7 +114,7 @@ class Problem:
                 audiences.append(masks[product.audience] & self._residents(goals))
         return np.array(audiences)
 
-    @property
+    @cached_property
     def audience_keys(self) -> list[AudienceKey]:
         """Products with the same key have the same people."""
         return [(each.audience, frozenset(goal.market for goal in each.goals)) for each in self.products]

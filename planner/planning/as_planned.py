@@ -14,6 +14,7 @@ from planner.model.plan import Plan
 from planner.planning.replanning import known_fit
 from planner.solvers.contract import Instance, Options
 from planner.solvers.coverage import coverage_of
+from planner.solvers.goals import without_budgets
 
 
 class AsPlanned(NamedTuple):
@@ -45,5 +46,5 @@ def as_planned(plan: Plan, options: Options) -> AsPlanned:
         needed = np.minimum(ratio(goals.for_solvers(level * goals.wanted), goals.for_solvers(plan.achieved)), 1)
     instance = instance._replace(demand=influence * needed)
     if problem.aim == "balanced" or not plan.complete or plan.violations:
-        instance = instance._replace(budget=np.full(instance.owners, np.inf), total_budget=np.inf)
+        instance = without_budgets(instance)
     return AsPlanned(reduction, instance, owner)

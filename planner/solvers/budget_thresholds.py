@@ -16,6 +16,7 @@ from planner.solvers.best.solution import solution_of
 from planner.solvers.best.thresholds import Threshold, at_no_cost, without
 from planner.solvers.contract import UNSOLD, Instance, Options
 from planner.solvers.coverage import coverage_of
+from planner.solvers.goals import without_budgets
 from planner.solvers.levelling import Leveller, Scale
 
 # Of slots times goals. Beyond it, two brief searches differ by luck more than the lumps matter.
@@ -26,8 +27,8 @@ _BEATS = 1 + 1e-5
 
 
 def suits_exactly(instance: Instance) -> bool:
-    has_own_limits = instance.owners > 1 and np.isfinite([instance.budget, instance.max_slots]).any()
-    return instance.slots * instance.goals <= _MOST_CHOICES and not has_own_limits
+    limits_differ = instance.owners > 1 and instance.has_own_limits
+    return instance.slots * instance.goals <= _MOST_CHOICES and not limits_differ
 
 
 def under_budget(
@@ -39,7 +40,7 @@ def under_budget(
     share = leveller.shares(coverage_of(instance, owner).influence).min()
     asked = leveller.asking(np.full(instance.products, max(share * _BEATS, 1e-9)))
     # The money is counted afterwards. As a limit, it would stop the search short of the share on its way there.
-    free = at_no_cost(asked, priced)._replace(budget=np.full(instance.owners, np.inf), total_budget=np.inf)
+    free = without_budgets(at_no_cost(asked, priced))
     found = solution_of(free, rounds.by_rank(free, search).owner)
     money = min(instance.total_budget, float(instance.budget.sum()))
     price = max(money - found.cost, 0.0) if found.complete and math.isfinite(money) else 0.0

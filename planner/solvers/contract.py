@@ -113,6 +113,15 @@ class Instance(NamedTuple):
     def sizes(self) -> Floats:
         return self.size if len(self.size) else np.ones(self.slots)
 
+    @property
+    def has_own_limits(self) -> bool:
+        """Whether any owner has a budget or a cap."""
+        return bool(np.isfinite([self.budget, self.max_slots]).any())
+
+    @property
+    def has_limits(self) -> bool:
+        return self.has_own_limits or math.isfinite(self.total_budget)
+
     def served(self, owner: int) -> slice:
         """The goals that this owner buys for."""
         if self.common:

@@ -54,9 +54,12 @@ def alone(instance: Instance, product: int) -> Instance:
     return only(instance, np.arange(instance.products) == product)
 
 
+def without_budgets(instance: Instance) -> Instance:
+    return instance._replace(budget=np.full(instance.owners, np.inf), total_budget=math.inf)
+
+
 def without_limits(instance: Instance) -> Instance:
-    endless = np.full(instance.owners, np.inf)
-    return instance._replace(budget=endless, max_slots=endless, total_budget=math.inf)
+    return without_budgets(instance)._replace(max_slots=np.full(instance.owners, np.inf))
 
 
 def per_demand(instance: Instance) -> Floats:

@@ -57,8 +57,7 @@ def solve_in_parts(solve: Solve, home: Longs, instance: Instance, options: Optio
     if not (parts := _parts(instance, home, wanted & ~wide)):
         return solve(instance, options.until(deadline))
     bridges = np.bincount(np.concatenate([part.slots for part in parts]), minlength=instance.slots) > 1
-    limited = np.isfinite([*instance.budget, *instance.max_slots, instance.total_budget]).any()
-    share = 1 - _KEPT_SHARE * bool(limited or wide.any() or bridges.any())
+    share = 1 - _KEPT_SHARE * bool(instance.has_limits or wide.any() or bridges.any())
 
     parts = _with_shares_of(bridges, parts, instance) if bridges.any() else parts
     outcomes = _solve_each(solve, parts, options.until(deadline).part(0, share))

@@ -39,7 +39,7 @@ class _Probe(NamedTuple):
 
 def suits(leveller: Leveller, home: Longs) -> bool:
     instance = leveller.instance
-    only_total = np.isinf([*instance.budget, *instance.max_slots]).all() and 0 < instance.total_budget < math.inf
+    only_total = not instance.has_own_limits and 0 < instance.total_budget < math.inf
     return bool(only_total and not spans_markets(instance, home)[leveller.wanted].any())
 
 

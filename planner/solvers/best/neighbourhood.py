@@ -50,8 +50,7 @@ class Margins:
         own = self._joined_to(np.union1d(changed, also))
         few_held = np.count_nonzero(self.owner[own] != UNSOLD) <= MOST_HELD
         if len(own) <= PROVABLE or (few_held and len(own) <= MOST_HELD + _MOST_OFFERED):
-            limited = np.isfinite([*instance.budget, *instance.max_slots, instance.total_budget]).any()
-            return self._of(own, closed=len(own) == instance.slots or not limited)
+            return self._of(own, closed=len(own) == instance.slots or not instance.has_limits)
         near = np.asarray(self.matrix[changed].sum(axis=0)).clip(max=1)
         price = self.price * (near @ instance.value > 0)  # so that it keeps to its own market
         giving = self.losses @ price
