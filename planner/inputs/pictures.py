@@ -1,68 +1,63 @@
 """Photos of faces, and an agency's logo. They come only from files: no address in a sheet is ever fetched."""
 
 import io
-import re
 import warnings
 import zlib
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from pathlib import Path, PurePath
+from pathlib import Path, PurePath, PurePosixPath
+from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile
 
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError
-from planner.model.panels import Panels
+from planner.model.words import counted
 
 MOST_PHOTOS = 500
 MOST_BYTES, MOST_PIXELS = 20_000_000, 50_000_000
 _PHOTO_PX, _LOGO_PX = 1280, 600
 _FORMATS = ("JPEG", "PNG", "WEBP", "GIF")
-_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".gif")
-# A code of fewer letters is known only as a file's whole name, or `IMG 2.jpg` would be the face 2.
-_SHORTEST_WITHIN = 3
+# What a zip or a folder is searched for. The second row cannot be read, and is named so that it is not missed.
+_SUFFIXES = (
+    *(".jpg", ".jpeg", ".jfif", ".png", ".webp", ".gif"),
+    *(".heic", ".heif", ".avif", ".tif", ".tiff", ".bmp", ".pdf", ".zip"),
+)
+_MOST_NAMED = 5
 
 
-def read_photos(sources: Sequence[Upload | Path]) -> tuple[Upload, ...]:
-    """From pictures, zips and folders. Each is made a small JPEG, without the camera's notes on where it was."""
-    photos = list[Upload]()
+class Photos(NamedTuple):
+    """`left_out` is a sentence for the user on the files that could not be read, or empty."""
+
+    read: tuple[Upload, ...]
+    left_out: str
+
+
+def read_photos(sources: Sequence[Upload | Path]) -> Photos:
+    """From pictures, zips and folders. Each is made a small JPEG, without the camera's notes on where it was.
+
+    One from a zip or a folder is named by its path there, since a folder may say whose it is.
+    """
+    photos, faults = list[Upload](), list[str]()
     for file in (file for source in sources for file in _files(source)):
-        if len(photos) == MOST_PHOTOS:
+        if len(photos) + len(faults) == MOST_PHOTOS:
             raise InputError(f"There are more than {MOST_PHOTOS} photos, which is the most. Give those of the plan.")
-        photos.append(_shrunk(file, _PHOTO_PX, "JPEG"))
+        try:
+            photos.append(_shrunk(file, _PHOTO_PX, "JPEG"))
+        except InputError as error:
+            faults.append(str(error))
+    why = " ".join(faults[:_MOST_NAMED])
     if sources and not photos:
-        raise InputError("There is no picture among these files. Give JPEG or PNG files, or a zip of them.")
-    return tuple(photos)
+        raise InputError(why or "There is no picture among these files. Give JPEG or PNG files, or a zip of them.")
+    return Photos(tuple(photos), why and f"{counted(len(faults), 'file')} left out of the photos. {why}")
 
 
 def read_logo(source: Upload | Path) -> Upload:
     return _shrunk(source if isinstance(source, Upload) else _from_disk(source), _LOGO_PX, "PNG")
 
 
-def photos_by_face(photos: Sequence[Upload], panels: Panels) -> dict[str, Upload]:
-    """A file is a face's if its name is the face's id or code, or else holds it. A name that fits several fits none."""
-    faces: dict[tuple[str, ...], set[str]] = defaultdict(set)
-    for face, code in zip(panels.ids, panels.codes, strict=True) if photos else ():
-        for name in {face, code} - {""}:
-            faces[_words(name)].add(face)
-    found: dict[str, Upload] = {}
-    for photo in sorted(photos, key=lambda each: len(each.name), reverse=True):  # so that the plainest name wins
-        words = _words(PurePath(photo.name).stem)
-        for length in range(len(words), 0, -1):
-            runs = (words[at : at + length] for at in range(len(words) - length + 1))
-            runs = (run for run in runs if run == words or len("".join(run)) >= _SHORTEST_WITHIN)
-            if fitting := {face for run in runs for face in faces.get(run, ())}:
-                found |= dict.fromkeys(fitting, photo) if len(fitting) == 1 else {}
-                break
-    return found
-
-
-def _words(name: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+", name.casefold()))
-
-
 def _files(source: Upload | Path) -> Iterator[Upload]:
     if isinstance(source, Path) and source.is_dir():
-        yield from (_from_disk(path) for path in sorted(source.rglob("*")) if _is_picture(path))
+        paths = (path for path in sorted(source.rglob("*")) if _is_picture(path) and path.is_file())
+        yield from (Upload(path.relative_to(source).as_posix(), _from_disk(path).content) for path in paths)
     elif source.name.lower().endswith(".zip"):
         yield from _members(source)
     else:
@@ -73,9 +68,9 @@ def _members(source: Upload | Path) -> Iterator[Upload]:
     try:
         with ZipFile(source if isinstance(source, Path) else io.BytesIO(source.content)) as archive:
             for member in archive.infolist():
-                if _is_picture(path := PurePath(member.filename)):
+                if _is_picture(path := PurePosixPath(member.filename.replace("\\", "/"))):
                     with archive.open(member) as content:
-                        yield Upload(path.name, content.read(MOST_BYTES + 1))
+                        yield Upload(str(path), content.read(MOST_BYTES + 1))
     except (BadZipFile, OSError, RuntimeError, NotImplementedError, EOFError, zlib.error):
         raise InputError(f"{source.name} cannot be read as a zip. Make it again, with no password.") from None
 
@@ -105,7 +100,10 @@ def _shrunk(file: Upload, longest_px: int, kind: str) -> Upload:
             if opened.width * opened.height > MOST_PIXELS:
                 raise too_large
             opened.thumbnail((longest_px, longest_px))
-            picture = ImageOps.exif_transpose(opened).convert("RGBA")
+            picture = ImageOps.exif_transpose(opened)
+            if picture.mode.startswith("I"):  # grey of 16 bits, which a conversion would clip to white
+                picture = picture.point(lambda grey: grey / 257)
+            picture = picture.convert("RGBA")
     except InputError:
         raise
     except Image.DecompressionBombError:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import threading
 import zipfile
 from dataclasses import replace
@@ -17,6 +18,7 @@ from planner.analysis.pitch import Pitch
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.home import BASEMAP_VARIABLE, CACHE_VARIABLE, TILES_VARIABLE
 from planner.inputs import pictures
+from planner.inputs.photo_names import photos_by_face
 from planner.inputs.tables.source import Upload
 from planner.outputs.client.story import Story
 from planner.outputs.formats import FORMATS
@@ -120,8 +122,47 @@ def test_photos_go_to_the_faces_whose_codes_name_them(tmp_path):
     grid = market_grid(4, ["Houston"]).assign(**{"Unit #": ["AB-1", "AB-12", "7", "AB-1x"]})
     panels = planner.read_city(billboards=written(tmp_path, grid)).panels
     names = "ab_1.JPG", "AB-1 night.jpg", "photo AB-12 (2).png", "IMG 7.jpg", "AB-1x and AB-12.jpg"
-    found = pictures.photos_by_face([Upload(name, b"") for name in names], panels)
+    found = photos_by_face([Upload(name, b"") for name in names], panels)
     assert {face: each.name for face, each in found.items()} == {"AB-1": "ab_1.JPG", "AB-12": "photo AB-12 (2).png"}
+
+
+@pytest.mark.parametrize(
+    ("name", "face"),
+    [
+        ("AB-12/close.jpg", ("Oak Outdoor", "AB-12")),
+        ("Spring/AB-12/7.jpg", ("Oak Outdoor", "AB-12")),
+        ("Spring/7.jpg", ("Elm Media", "7")),
+        ("Oak/101.jpg", ("Oak Outdoor", "101")),
+        ("101 elm media.jpg", ("Elm Media", "101")),
+        ("101.jpg", None),
+        ("7/AB-12.jpg", None),
+    ],
+)
+def test_a_folder_or_a_vendors_name_says_whose_a_photo_is(tmp_path, name, face):
+    faces = {"Unit #": ["AB-12", "101", "101", "7"], "Vendor": ["Oak Outdoor"] * 2 + ["Elm Media"] * 2}
+    panels = planner.read_city(billboards=written(tmp_path, market_grid(4, ["Houston"]).assign(**faces))).panels
+    known_as = dict(zip(panels.ids, zip(panels.terms.vendor, panels.codes, strict=True), strict=True))
+    assert [known_as[each] for each in photos_by_face([Upload(name, b"")], panels)] == ([face] if face else [])
+
+
+def test_what_a_zip_or_a_folder_has_that_cannot_be_read_is_named_and_the_rest_is_used(tmp_path):
+    files = {"A/close.jfif": picture(kind="JPEG"), "B/close.jfif": picture(kind="JPEG"), "C.HEIC": b"?", "D.jpg": b""}
+    with zipfile.ZipFile(tmp_path / "photos.zip", "w") as archive:
+        for name, content in files.items():
+            archive.writestr(name.replace("/", "\\"), content)
+    for name, content in files.items():
+        (tmp_path / "photos" / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / "photos" / name).write_bytes(content)
+    for source in ("photos.zip", "photos"):
+        photos, left_out = pictures.read_photos([tmp_path / source])
+        assert [photo.name for photo in photos] == ["A/close.jfif", "B/close.jfif"]
+        assert re.match("2 files left out.*C.HEIC is not a picture.*D.jpg is not", left_out)
+
+
+def test_a_grey_photo_of_sixteen_bits_stays_grey():
+    Image.new("I;16", (20, 20), 128 * 257).save(content := io.BytesIO(), "PNG")
+    [photo] = pictures.read_photos([Upload("a.png", content.getvalue())]).read
+    assert Image.open(io.BytesIO(photo.content)).getpixel((5, 5)) == pytest.approx((128, 128, 128), abs=2)
 
 
 def test_a_photo_is_shrunk_stripped_and_shown_on_its_faces_sheet(houston, tmp_path):
@@ -130,7 +171,7 @@ def test_a_photo_is_shrunk_stripped_and_shown_on_its_faces_sheet(houston, tmp_pa
     with zipfile.ZipFile(tmp_path / "photos.zip", "w") as archive:
         archive.writestr(f"day/{code}.jpg", picture(size=(3000, 1500), kind="JPEG", exif=exif))
         archive.writestr("notes.txt", "not a picture")
-    [photo] = photos = pictures.read_photos([tmp_path / "photos.zip"])
+    [photo] = photos = pictures.read_photos([tmp_path / "photos.zip"]).read
     assert (Image.open(io.BytesIO(photo.content)).size, b"camera" in photo.content) == ((1280, 640), False)
     sheet = slides_of(FORMATS[".pptx"].content(replace(houston, pitch=Pitch(photos=photos))))[4]
     assert [shape.image.blob for shape in sheet.shapes if hasattr(shape, "image")] == [photo.content]

@@ -32,7 +32,7 @@ def test_a_planner_values_faces_makes_options_and_finds_them_again(tmp_path):
     app.press("Plan and save them")
     app.run()
     assert workspace.options == ("Budget $1,000", "Budget $2,000")
-    workspace.pitch = Pitch("North", photos=read_photos([Upload("U1.png", picture())]))
+    workspace.pitch = Pitch("North", photos=read_photos([Upload("U1.png", picture())]).read)
 
     again = Workspace.of(unpack(pack(workspace.snapshot()), Snapshot, "it"), lambda _: None)
     offered = again.for_client(again.work.shown.analysis)

@@ -9,7 +9,8 @@ from typer import Option
 from planner.analysis.pitch import Pitch
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.cli.terminal import warn
-from planner.inputs.pictures import photos_by_face, read_logo, read_photos
+from planner.inputs.photo_names import photos_by_face
+from planner.inputs.pictures import read_logo, read_photos
 from planner.model.errors import listed
 from planner.outputs.formats import write_export
 
@@ -24,9 +25,10 @@ class PitchFlags:
     ] = None
 
     def read(self) -> Pitch:
-        return Pitch(
-            self.agency, self.client, read_logo(self.logo) if self.logo else None, read_photos(self.photos or ())
-        )
+        photos, left_out = read_photos(self.photos or ())
+        if left_out:
+            warn(left_out)
+        return Pitch(self.agency, self.client, read_logo(self.logo) if self.logo else None, photos)
 
 
 def write_out(analysis: PlanAnalysis, pitch: Pitch, out: Path) -> None:

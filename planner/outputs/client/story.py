@@ -14,7 +14,7 @@ from planner.analysis.faces import sizes
 from planner.analysis.markets import spread_costs
 from planner.analysis.plan_analysis import PlanAnalysis
 from planner.geography.gazetteer import main_town
-from planner.inputs.pictures import photos_by_face
+from planner.inputs.photo_names import photos_by_face
 from planner.model.arrays import Texts
 from planner.model.city import UNNAMED
 from planner.model.errors import listed

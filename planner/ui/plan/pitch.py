@@ -7,14 +7,15 @@ from typing import Any
 import streamlit as st
 
 from planner.analysis.plan_analysis import PlanAnalysis
-from planner.inputs.pictures import MOST_BYTES, MOST_PHOTOS, photos_by_face, read_logo, read_photos
+from planner.inputs.photo_names import photos_by_face
+from planner.inputs.pictures import MOST_BYTES, MOST_PHOTOS, read_logo, read_photos
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError, listed
 from planner.model.words import counted
 from planner.ui.navigation import page_file
 from planner.ui.state.workspace import Workspace
 from planner.ui.text import plain
-from planner.ui.widgets import controlled, messages, panes, uploader
+from planner.ui.widgets import controlled, messages, panes, tell, uploader
 
 _PLACE = "pitch"
 
@@ -54,10 +55,13 @@ def _photos(workspace: Workspace, analysis: PlanAnalysis) -> None:
 
 
 def _add_photos(workspace: Workspace, files: tuple[Upload, ...]) -> None:
-    by_name = {photo.name: photo for photo in (*workspace.pitch.photos, *read_photos(files))}
+    added, left_out = read_photos(files)
+    by_name = {photo.name: photo for photo in (*workspace.pitch.photos, *added)}
     if len(by_name) > MOST_PHOTOS:
         raise InputError(f"A project keeps {MOST_PHOTOS} photos. Remove them, and give those of the plan.")
     _set(workspace, "photos", tuple(by_name.values()))
+    if left_out:
+        tell(left_out, "warning", _PLACE)
 
 
 def _set(workspace: Workspace, name: str, value: Any) -> None:
