@@ -8,6 +8,13 @@ import plotly.graph_objects as go
 
 CONFIG = {"displayModeBar": False, "responsive": True}
 _LONGEST_LABEL = 24
+_INK, _RULE = "#2a3f5f", "#ebf0f8"
+_AXIS = {"gridcolor": _RULE, "zerolinecolor": _RULE, "zerolinewidth": 2, "title": {"standoff": 15}}
+# Plotly's own templates style every kind of chart, and take ten times as long to copy as one of ours takes to make.
+_TEMPLATE = {
+    "layout": {"font": {"color": _INK}, "xaxis": _AXIS, "yaxis": _AXIS, "autotypenumbers": "strict"},
+    "data": {"bar": [{"marker": {"line": {"color": "white", "width": 0.5}}, "error_x": {"color": _INK}}]},
+}
 
 
 def text(value: str) -> str:
@@ -30,7 +37,7 @@ def named_axis(names: Sequence[str], longest: int = _LONGEST_LABEL) -> dict[str,
 def figure(traces: Sequence[Any], title: str, height: int, x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Any:
     axis = {"automargin": True, "fixedrange": True}
     base = {
-        "template": "plotly_white",
+        "template": _TEMPLATE,
         "title": {
             "text": title,
             "font": {"size": 15},
