@@ -1,5 +1,9 @@
 """Every page and tab, run without a browser on a small city, in the paper's model."""
 
+import json
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from planner.analysis.breakdown import panels_by_spend
@@ -141,3 +145,17 @@ def test_a_sweep_draws_its_five_charts(app):
 
 def test_the_city_page_draws(app):
     assert [each.value for each in app.open("city").metric][::2] == ["200", "3,000"]
+
+
+def test_the_density_of_a_product_for_one_market_counts_only_its_residents():
+    city = random_city(1, people=200, records=3000)
+    lives_in = np.where(np.arange(len(city.people)) % 2, "North", "South").astype(object)
+    app = App(replace(city, people=replace(city.people, attributes={"market": lives_in})))
+    brief = [Product("All", "2%"), Product("By market", "2%", market="North"), Product("By rule", "2%", "market=North")]
+    app.work.set_products(brief)
+    cells = {}
+    for product in brief:
+        [drawn] = app.open("plan", map_density=product.name).get("deck_gl_json_chart")
+        layers = json.loads(drawn.proto.json)["layers"]
+        cells[product.name] = next(each["data"] for each in layers if each["id"].startswith("density"))
+    assert cells["All"] != cells["By market"] == cells["By rule"] != []

@@ -24,7 +24,7 @@ def overview(work: CityWork) -> None:
     left, right = panes("city", [3, 2])
     with left:
         with st.spinner("Mapping where people go…"):
-            cells = work.cached.density("", population)
+            cells = work.cached.density(population)
         panel_map(city, cells)
         st.caption(
             f"Orange dots are {'candidate sites' if city.panels.candidates else 'faces'}. Violet squares show where "

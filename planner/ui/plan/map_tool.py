@@ -14,6 +14,7 @@ from planner.kinds.registry import kind_of
 from planner.model.arrays import Longs
 from planner.model.errors import listed
 from planner.model.markets import NOT_PLANNED
+from planner.model.panels import Panels
 from planner.model.plan import Plan
 from planner.outputs.map_marks import FEW_POINTS, POINT_COLOURS, plan_marks
 from planner.outputs.palette import legend_html
@@ -35,14 +36,14 @@ from planner.ui.widgets import controlled
 
 _HEIGHT = 560
 _AMONG_POINTS = 0.4
-_CLICKED = "last click on the map"
+_CLICKS = "clicks on the map"
 _MARKET, _ALL_MARKETS = "market on the map", "(All markets)"
 
 
 def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
     plan, problem, city = analysis.plan, analysis.plan.problem, analysis.plan.problem.city
     market = _market_picker(analysis)
-    audiences = {product.name: product.audience for product in problem.products}
+    audiences = {product.name: people for product, people in zip(problem.products, problem.audiences, strict=True)}
     bought = plan.panels
     with st.container(horizontal=True, vertical_alignment="bottom", key="row-filters"):
         st.toggle("Whole city", key="map-whole", persist_state="session", width="content")
@@ -101,27 +102,12 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
             for name, (panels, colour, radius) in ruled.items()
         ),
     ]
-    cells = work.cached.density(audiences[dense], city.population, problem.places) if dense else None
+    cells = work.cached.density(city.population, audiences[dense]) if dense else None
     if cells is not None:
         layers.insert(0, density_layer(city, cells))
 
     key = f"map-{city.panels.digest[:12]}-{whole_city}-{market and market.market}-{hash(city.chosen_markets)}"
-
-    def clicked() -> None:
-        picked = st.session_state[key].selection.objects
-        panels = [row["panel"] for rows in picked.values() for row in rows if "panel" in row]
-        # The browser sends its last click again when the plan changes, by when another face may have been chosen.
-        if panels and st.session_state.get(_CLICKED) != (key, panels):
-            work.panel = city.panels.ids[panels[0]]
-        st.session_state[_CLICKED] = key, panels
-
-    st.pydeck_chart(
-        deck(city, layers, _HEIGHT, framed, in_view),
-        height=_HEIGHT,
-        key=key,
-        on_select=clicked,
-        alt="Map of the faces bought",
-    )
+    _clickable(work, deck(city, layers, _HEIGHT, framed, in_view), city.panels, key)
     st.html(legend_html(problem.owners, colours.owners))
     if points is not None:
         st.html(legend_html(list(POINT_COLOURS), list(POINT_COLOURS.values())))
@@ -141,6 +127,27 @@ def plan_map(work: CityWork, analysis: PlanAnalysis, colours: Colours) -> None:
         ),
     }
     st.caption(" ".join(sentence for sentence, holds in said.items() if holds))
+
+
+def _clickable(work: CityWork, drawn: Any, panels: Panels, key: str) -> None:
+    """A click on a face chooses it.
+
+    The browser holds on to a click: it sends it again with the next plan, and takes a second one for an undoing. It
+    lets go when the layer is gone, so the layers get new ids after each.
+    """
+    clicks = st.session_state.get(_CLICKS, 0)
+    for layer in drawn.layers:
+        if getattr(layer, "pickable", False):
+            layer.id = f"{layer.id}-{clicks}"
+
+    def clicked() -> None:
+        rows = [row for rows in st.session_state[key].selection.objects.values() for row in rows]
+        if rows:
+            st.session_state[_CLICKS] = clicks + 1
+        if rows and "panel" in rows[0]:
+            work.panel = panels.ids[rows[0]["panel"]]
+
+    st.pydeck_chart(drawn, height=_HEIGHT, key=key, on_select=clicked, alt="Map of the faces bought")
 
 
 def _market_picker(analysis: PlanAnalysis) -> MarketAnalysis | None:

@@ -3,17 +3,17 @@
 from dataclasses import replace
 from functools import cached_property, lru_cache
 
+import numpy as np
 import pandas as pd
 
 from planner.analysis.attainable import audience_choices
 from planner.exposure.density import density, footprint
 from planner.inputs.city import Loaded
+from planner.model.arrays import Bools
 from planner.model.audience import Clause
 from planner.model.city import City, Footprint
 from planner.model.exposure import Exposure
-from planner.model.places import Place
 from planner.model.plan import Plan
-from planner.model.problem import audience_in
 from planner.planning.setup import Setup
 from planner.storage.cache import Cache
 from planner.storage.kept_city import KeptCity
@@ -57,10 +57,9 @@ class CachedCity:
         if not self.shared or setup == replace(usual, products=self.city.campaign_products):
             kept.keep_learnt(setup, plan.learnt)
 
-    def density(
-        self, audience: str = "", population: float | None = None, places: tuple[Place, ...] = ()
-    ) -> pd.DataFrame:
-        cells = self._density(audience, places)
+    def density(self, population: float | None, audience: Bools | None = None) -> pd.DataFrame:
+        """Where the people of an audience go, or with none everyone."""
+        cells = self._density(None if audience is None else audience.tobytes())
         if population:
             return cells.assign(people=cells["people"] * population / self.city.people.weights.sum())
         return cells
@@ -73,5 +72,6 @@ class CachedCity:
     def _footprint(self) -> Footprint:
         return footprint(self.city)
 
-    def _cells(self, audience: str, places: tuple[Place, ...]) -> pd.DataFrame:
-        return density(self.city, self._footprint, audience_in(self.city, places, audience))
+    def _cells(self, audience: bytes | None) -> pd.DataFrame:
+        """The audience comes as bytes, since an array cannot be a cache's key."""
+        return density(self.city, self._footprint, None if audience is None else np.frombuffer(audience, dtype=bool))
