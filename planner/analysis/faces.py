@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 import pandas as pd
 
-from planner.geography.markets import stated_markets
+from planner.geography.whereabouts import stated_markets
 from planner.grid.missing_impressions import filled, sources_of
 from planner.model.arrays import Floats, Texts
 from planner.model.flight import Flight

@@ -1,24 +1,24 @@
 """Which market each face is in, and which markets are plainly different places."""
 
 import re
+from collections import Counter
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from planner.geography.gazetteer import main_town, plain_name, town_called
+from planner.geography.gazetteer import main_town, metro_of, plain_name, town_called, towns_near
+from planner.geography.whereabouts import stated_markets, stated_towns, whereabouts, worked_out_once
 from planner.model.arrays import Floats, Longs, Texts
 from planner.model.panels import Panels
 from planner.model.places import on_globe
 
-MARKET_HEADER = re.compile(
-    r"(?i)((media|ooh)[ _])?(market|dma|cbsa|msa|metro([ _]area)?|mercado|march[eé]|markt|mercato)([ _]?name)?"
-    r"|market ?[/(] ?(dma|cbsa|msa)\)?"
-)
 # The districts of even a sprawling city have their middles nearer than this to that of its largest.
 _FAR_M = 80_000
 # Two cities of this size are different markets at a shorter distance, as Baltimore and Washington are.
 _LARGE_CITY, _LARGE_CITIES_FAR_M = 400_000, 40_000
+# Such a city needs this share of a group's faces around it, to be a market of its own.
+_CITYS_SHARE = 0.1
 # A face with no market takes that of the nearest face within this distance.
 _NEIGHBOUR_M = 40_000
 # Under one name, faces are two markets only if they lie this far apart: a rural market is wide.
@@ -29,28 +29,22 @@ _SAME_PLACE_M = 3000
 _SUFFIX = re.compile(r"((,\s*|\s+)[A-Z]{2}(-[A-Z]{2})*)?(\s+\(?(DMA|CBSA|MSA|[Mm]etro)\)?)?$")
 
 
-def stated_markets(panels: Panels) -> Texts:
-    """As the vendors wrote them, and empty where they wrote none."""
-    names = np.full(len(panels), "", dtype=object)
-    for header in filter(MARKET_HEADER.fullmatch, panels.details):
-        names = np.where(names == "", panels.details[header], names)
-    return names
-
-
+@worked_out_once
 def markets_of(panels: Panels) -> Texts:
     """Each face's market. All are empty if the files name none, and the faces lie together.
 
     Spellings of one market are joined. Faces with none take their neighbours', or else the name of their town.
     """
-    points = on_globe(panels.lat, panels.lon)
+    lat, lon = whereabouts(panels)
+    points, towns = on_globe(lat, lon), stated_towns(panels)
     names = _with_neighbours(_one_spelling(stated_markets(panels), points), points)
-    unnamed = np.flatnonzero((names == "") & np.isfinite(panels.lat))
-    group = _groups(points[unnamed], _FAR_M)
+    unnamed = np.flatnonzero((names == "") & np.isfinite(lat))
+    group = _by_large_city(_groups(points[unnamed], _FAR_M), lat[unnamed], lon[unnamed])
     if (names == "").all() and not group.any():
         return names
     for number in np.unique(group).tolist():
         faces = unnamed[group == number]
-        names[faces] = _name_for(panels.lat[faces], panels.lon[faces], set(names))
+        names[faces] = _name_for(lat[faces], lon[faces], towns[faces], set(names))
     return np.where(names == "", "No market", names)
 
 
@@ -71,11 +65,11 @@ def far_apart(panels: Panels, names: Texts, faces: Longs) -> list[str]:
 
 def scattered(panels: Panels, faces: Longs) -> list[str]:
     """The towns of these faces, which are all of one market, if they are plainly in different regions."""
-    faces = faces[np.isfinite(panels.lat[faces])]
-    group = _groups(on_globe(panels.lat[faces], panels.lon[faces]), _ONE_NAME_FAR_M)
-    if not group.any():
-        return []
-    return [_name_for(panels.lat[faces[group == n]], panels.lon[faces[group == n]], set()) for n in np.unique(group)]
+    (lat, lon), towns = whereabouts(panels), stated_towns(panels)
+    faces = faces[np.isfinite(lat[faces])]
+    group = _groups(on_globe(lat[faces], lon[faces]), _ONE_NAME_FAR_M)
+    parts = [faces[group == number] for number in np.unique(group)] if group.any() else []
+    return [_name_for(lat[part], lon[part], towns[part], set()) for part in parts]
 
 
 def in_one_place(panels: Panels, names: Texts, faces: Longs) -> list[tuple[str, str]]:
@@ -93,7 +87,8 @@ def in_one_place(panels: Panels, names: Texts, faces: Longs) -> list[tuple[str, 
 
 def _middles(panels: Panels, names: Texts, faces: Longs) -> pd.DataFrame:
     """`lat` and `lon` by market, the one with the most faces first."""
-    placed = pd.DataFrame({"lat": panels.lat[faces], "lon": panels.lon[faces]}, index=names[faces]).dropna()
+    lat, lon = whereabouts(panels)
+    placed = pd.DataFrame({"lat": lat[faces], "lon": lon[faces]}, index=names[faces]).dropna()
     return placed.groupby(level=0).median().loc[placed.index.value_counts().index]
 
 
@@ -139,8 +134,40 @@ def _groups(points: Floats, radius_m: float) -> Longs:
     return group[cell.ravel()]
 
 
-def _name_for(lat: Floats, lon: Floats, taken: set[str]) -> str:
+def _by_large_city(group: Longs, lat: Floats, lon: Floats) -> Longs:
+    """With each group parted among its large cities, as Manchester is from Liverpool."""
+    parted = group.copy()
+    for number in np.unique(group).tolist():
+        own = np.flatnonzero(group == number)
+        if len(cities := _large_cities(lat[own], lon[own])) > 1:
+            nearest = np.linalg.norm(on_globe(lat[own], lon[own])[:, None] - cities, axis=2).argmin(axis=1)
+            parted[own] = np.where(nearest == 0, number, parted.max() + nearest)
+    return parted
+
+
+def _large_cities(lat: Floats, lon: Floats) -> Floats:
+    """The points of those that have many of these faces, and that lie apart. Of a US metro area, only the largest."""
+    points, found, metros = on_globe(lat, lon), list[Floats](), set[str]()
+    if np.linalg.norm(np.ptp(points, axis=0)) <= _LARGE_CITIES_FAR_M:
+        return np.empty((0, 3))
+    near = towns_near(float(np.median(lat)), float(np.median(lon)), 2 * _FAR_M)
+    for city in near[near["population"] >= _LARGE_CITY].to_dict("records"):
+        position = np.array([city["lat"]]), np.array([city["lon"]])
+        [point] = on_globe(*position)
+        has_many = np.mean(np.linalg.norm(points - point, axis=1) < _LARGE_CITIES_FAR_M / 2) >= _CITYS_SHARE
+        if has_many and all(np.linalg.norm(point - other) > _LARGE_CITIES_FAR_M for other in found):
+            metro = metro_of(*position) if city["country"] == "US" else ""
+            found += [point] * (not metro or metro not in metros)
+            metros.add(metro)
+    return np.array(found)
+
+
+def _name_for(lat: Floats, lon: Floats, towns: Texts, taken: set[str]) -> str:
+    """The town that the sheet gives to most of the faces, or else the main one there."""
     middle = float(np.median(lat)), float(np.median(lon))
-    town, position = main_town(*middle), f"{middle[0]:.1f}, {middle[1]:.1f}"
-    name = f"Around {position}" if town is None else str(town["name"])
+    position = f"{middle[0]:.1f}, {middle[1]:.1f}"
+    [(name, faces)] = Counter(towns).most_common(1)
+    if not name or 2 * faces <= len(towns):
+        town = main_town(*middle)
+        name = f"Around {position}" if town is None else str(town["name"])
     return f"{name} ({position})" if name in taken else name

@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from planner.geography.markets import markets_of
+from planner.geography.whereabouts import stated_markets
 from planner.grid.audiences import named, narrower
 from planner.grid.missing_impressions import filled
 from planner.grid.populations import EVERYONE, Populations
@@ -33,6 +34,7 @@ _UNPLACED = (
     "Such a face is on sale but not on the map, is taken to overlap the others at random, which overstates reach, and "
     "is closed to a product with a rule on places"
 )
+_BY_NAME = "Faces with no position and no market are put in that of the town that their sheet names for them."
 _MOST_NAMED = 6
 # Vendors round each column by itself.
 _ROUNDING = 1.01
@@ -214,6 +216,8 @@ class GridCity(City):
             self._without(self.planned & ~counted_faces, "impressions", "Such a face counts for nothing"),
             self._without(counted_faces & ~self.panels.placed, "position", _UNPLACED),
         ]
+        if len(self.sizes.offered) > 1 and (~self.panels.placed & (stated_markets(self.panels) == "")).any():
+            said.append(_BY_NAME)
         if (terms.in_market_share < 1).any():
             said.append(_IN_MARKET)
         for name in narrower(terms):

@@ -8,6 +8,7 @@ import numpy as np
 
 from planner.geography.gazetteer import Suggestion, suggested_population
 from planner.geography.markets import far_apart, in_one_place, scattered
+from planner.geography.whereabouts import whereabouts
 from planner.grid.audiences import whole_market
 from planner.model.arrays import Floats, Longs, Texts
 from planner.model.doubts import Answer, Doubt, Refusal
@@ -69,9 +70,10 @@ class Populations:
     def suggested(self, name: str | None = None) -> Suggestion | None:
         """For one market, or for all the planned faces together."""
         faces, panels = self.faces if name is None else self.offered[name], self.panels
-        faces = faces[np.isfinite(panels.lat[faces])]
+        lat, lon = whereabouts(panels)
+        faces = faces[np.isfinite(lat[faces])]
         adults = any(each in ("A18+", "P18+") for each in whole_market(panels.terms))
-        return suggested_population(name or "", panels.lat[faces], panels.lon[faces], adults)
+        return suggested_population(name or "", lat[faces], lon[faces], adults)
 
     @cached_property
     def are_far_apart(self) -> bool:

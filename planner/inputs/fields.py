@@ -127,6 +127,8 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "footfall": (_count("footfall|foottraffic|pedestrians?(traffic)?|passersby|passengers|ridership|visitors"),),
     "noticed": (),
 }
+# A column of markets is kept as text, and known later by its header. The field is for one with another header.
+ONLY_IF_NAMED = {("billboards", "market")}
 IN_MARKET = "impressions in the market"  # a field that only a header's words can give
 TERM_FIELDS = ("period", *_TERMS)
 WANTED = "(demand|goal|target|required|needed|min|minimum)"
@@ -202,6 +204,7 @@ SPELLINGS: dict[Kind, dict[str, tuple[str, ...]]] = {
             "term|basis|duration|unit|uom|unitofmeasure",
         ),
         "discount": (),
+        "market": (),
         "currency": ("ccy|currencycode",),
         **_WINDOW,
         "cost": (f"slot(cost|price|rate){_MONEY}|(cost|price|rate)perslot",),

@@ -14,6 +14,8 @@ DateOrder = Literal["dmy", "mdy"]
 
 # The settings whose values are written NAME=VALUE.
 PAIRED = ("columns", "read_as", "face_prices")
+# For the setting `sheet`. No sheet of a workbook can have either sign in its name.
+ALL_SHEETS, BETWEEN_SHEETS = "*", "/"
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " ", "pipe": "|"}
 
 
@@ -24,7 +26,7 @@ class ReadOptions:
     `columns` holds (field, header) pairs. An empty header says that no column is that field, and a field written
     `billboards.lat` holds for that kind of file alone. `header_row` counts from 1, and 0 says that there is none.
     `utc` says that times without an offset are UTC, not local. `keep_strays` keeps the few positions and dates that lie
-    far from all the rest.
+    far from all the rest. `sheet` may name several of a workbook, as `North/South`, or all, as `*`.
 
     The others answer doubts. `read_as` pairs a header with words that say what it means, and `face_prices` a face's
     id with its price. `accepted` holds the keys of doubts about what was read rightly.

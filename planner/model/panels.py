@@ -18,6 +18,8 @@ DEFAULT_PROBABILITY = 0.3
 MADE_ID = "~"
 # The detail that holds the vendors' own codes, where the ids differ from them.
 CODE = "vendor_code"
+# The detail that holds the title or the tab that a face is listed under, where a sheet has several.
+LISTED_UNDER = "listed_under"
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,7 +169,8 @@ class Panels:
     def digest(self) -> str:
         numbers = [getattr(self, name) for name in _RANGES]
         avails = vars(self.avails).values() if self.avails else ()
-        details = {name: texts for name, texts in self.details.items() if name != CODE}  # stored digests lack it
+        # Stored digests lack these two.
+        details = {name: texts for name, texts in self.details.items() if name not in (CODE, LISTED_UNDER)}
         return digest(self.ids, *numbers, list(details), *details.values(), *avails, self.candidates)
 
 

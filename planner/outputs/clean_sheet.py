@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.faces import measurement_ids, sizes
-from planner.geography.markets import stated_markets
+from planner.geography.markets import markets_of
+from planner.geography.whereabouts import stated_markets, stated_towns
 from planner.grid.audiences import whole_market
 from planner.grid.missing_impressions import noticed_shares
 from planner.grid.populations import EVERYONE
@@ -32,7 +33,7 @@ def _faces(panels: Panels) -> dict[str, Floats | Texts | None]:
         "billboard_id": panels.ids,
         CODE: panels.detail(CODE),
         "vendor": panels.terms.vendor,
-        "market": stated_markets(panels),
+        "market": _markets(panels),
         "name": panels.detail("name"),
         "format": panels.detail("format"),
         "vendor_size": sizes(panels),
@@ -44,6 +45,13 @@ def _faces(panels: Panels) -> dict[str, Floats | Texts | None]:
         "radius": panels.radius_m,
         "loop_share": panels.loop_share,
     }
+
+
+def _markets(panels: Panels) -> Texts:
+    """With those that were found from tabs, titles or towns, since these are not written."""
+    stated = stated_markets(panels)
+    by_name = ~panels.placed | (stated_towns(panels) != "")
+    return np.where((stated == "") & by_name, markets_of(panels), stated)
 
 
 def _terms(panels: Panels, currency: str | None) -> dict[str, Floats | Texts | None]:
@@ -85,13 +93,14 @@ def _figures(billboards: Billboards) -> dict[str, Floats | Texts | None]:
         "reach": np.where(np.isnan(terms.reach), shares, _texts(terms.reach)),
         "Market Population": billboards.stated_sizes.get(EVERYONE),
     }
+    markets = set(markets_of(billboards.panels))
     everyone, local = whole_market(terms.for_the_market()), "" if np.isnan(in_market).all() else " In-Market"
     for name, impressions in terms.audience_impressions.items():
         if name in everyone:
             columns[f"{name} Weekly Impressions"] = np.where(np.isnan(impressions), np.nan, terms.impressions)
         else:
             columns[f"{name} Weekly{local} Impressions"] = impressions
-        if len(set(stated_markets(billboards.panels))) > 1:
+        if len(markets) > 1:
             columns[f"{name} Population"] = billboards.stated_sizes.get(name)
         elif size := billboards.audience_sizes.get(name):
             columns[f"{name} Population"] = np.full(len(impressions), size)

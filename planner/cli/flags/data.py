@@ -9,7 +9,7 @@ from typer import Option
 from planner.cli.remarks import warn_of
 from planner.cli.terminal import warn
 from planner.inputs.city import Loaded, read_city, with_billboards
-from planner.inputs.read_options import DateOrder, ReadOptions, pair_in
+from planner.inputs.read_options import BETWEEN_SHEETS, DateOrder, ReadOptions, pair_in
 from planner.model.city import City
 from planner.model.errors import InputError
 from planner.storage.city_folder import load_city
@@ -34,7 +34,7 @@ class Reading:
     encoding: Annotated[str | None, Option(help="Such as cp1252.")] = None
     separator: Annotated[str | None, Option(help="One character, or the word tab.")] = None
     decimal: Annotated[Literal[".", ","] | None, Option(help="The decimal mark.")] = None
-    sheet: Annotated[str | None, Option(help="The sheet of a workbook.")] = None
+    sheet: Annotated[list[str] | None, Option(metavar="NAME", help="A sheet of a workbook, or '*' for all.")] = None
     header_row: Annotated[int | None, Option(help="The row that holds the headers; 0 for none.")] = None
     read_as: Annotated[
         list[str] | None,
@@ -58,6 +58,7 @@ class Reading:
                 written = f"--{flag.replace('_', '-')}"
                 raise InputError(f"{written} {wrong[0]} has no value. Write it as in {written} {example}.")
             settings[setting] = tuple(map(pair_in, texts))
+        settings["sheet"] = BETWEEN_SHEETS.join(self.sheet) if self.sheet else None
         return ReadOptions(accepted=tuple(settings.pop("accept") or ()), **settings)
 
 

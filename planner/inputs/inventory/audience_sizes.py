@@ -16,7 +16,10 @@ from planner.inputs.report import Tally
 from planner.model.arrays import Floats, Longs
 from planner.model.words import amount
 
-_POPULATION = re.compile(r"(?i)(?<![a-z])((market|target|dma|cbsa|metro)[ _])?(population|pop|universe)(?![a-z])")
+_POPULATION = re.compile(
+    r"(?i)(?<![a-z])((market|target|dma|cbsa|metro)[ _])?"
+    r"(population|pop|universe|einwohner(zahl)?|habitante?s|abitanti|inwoners)(?![a-z])"
+)
 
 
 def read(sheets: Sequence[Sheet]) -> dict[str, float]:

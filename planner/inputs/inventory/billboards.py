@@ -10,7 +10,9 @@ import pandas as pd
 from planner.inputs.inventory import audience_sizes, availability, columns, identities, prices, specifications, terms
 from planner.inputs.inventory.absurd import doubt_absurd
 from planner.inputs.inventory.currency import currency_of
+from planner.inputs.inventory.headings import listed_under
 from planner.inputs.inventory.positions import LAT, LON, Unplaced, placed
+from planner.inputs.inventory.subtotals import without_subtotals
 from planner.inputs.inventory.unpriced import with_given_prices
 from planner.inputs.matching.appearance import doubt_cells
 from planner.inputs.matching.columns import named_columns
@@ -25,7 +27,7 @@ from planner.inputs.values.text import floats, matching
 from planner.model.arrays import Bools, Floats, Longs, Texts
 from planner.model.clock import parse_day, window_minutes
 from planner.model.errors import InputError, listed
-from planner.model.panels import CODE, DEFAULT_PROBABILITY, Avails, Panels
+from planner.model.panels import CODE, DEFAULT_PROBABILITY, LISTED_UNDER, Avails, Panels
 
 _OPTIONAL = ("rate", "facing_deg", "radius_m", "loop_share")
 _A_DATE = r"^20\d\d-\d\d-\d\d( 00:00:00)?$|^\d\d?-(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)$"
@@ -66,6 +68,8 @@ def read_billboards(
         listed_sheets = read_sheets(
             sources, "billboards", options, partial(columns.complete, unplaced=unplaced), tally=tally
         )
+        if unplaced != "none":
+            listed_sheets = list(map(without_subtotals, listed_sheets))
         sheets = [prices.with_usable_prices(columns.with_audience(placed(sheet, unplaced))) for sheet in listed_sheets]
         tally.records = sum(map(len, sheets))
         tally.require_records(sheets[0].table.file.name)
@@ -158,6 +162,8 @@ def _details(sheets: Sequence[Sheet], rows: Longs) -> dict[str, Texts]:
     for sheet in sheets:
         headers = columns.detail_headers(sheet)
         texts = {key: sheet.under(header).to_numpy(zero_copy_only=False) for key, header in headers.items()}
+        if (headings := listed_under(sheet)).any():
+            texts[LISTED_UNDER] = headings
         tables.append(pd.DataFrame(texts, index=range(len(sheet)), dtype=object))
     details = pd.concat(tables, ignore_index=True).fillna("").iloc[rows]
     return {str(key): column.to_numpy(object) for key, column in details.items()}

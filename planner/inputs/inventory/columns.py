@@ -28,7 +28,7 @@ from planner.inputs.values.text import matching, mostly, mostly_so
 from planner.model.doubts import Doubt, hint
 from planner.model.terms import DEFAULT_PERIOD_DAYS
 
-KEPT_AS_TEXT = ("name", "format", "size", "width", "height", "facing", "period")
+KEPT_AS_TEXT = ("market", "name", "format", "size", "width", "height", "facing", "period")
 _CLOCK = r"(?i)(^|\D)\d\d?(:\d\d|\s?[ap]m)|^([01]?\d|2[0-4])$|^0[.,]\d+$"
 _MIDNIGHT_DATE = r"\d[ T](0?0:00(:00)?|12:00(:00)? AM)$"  # the dates of a campaign, not a slot
 _MISFITS = {

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,8 @@ def ids_and_codes(sheet: Sheet, by_row: bool) -> dict[str, Texts]:
     """Each row's `id`, which is empty where one must be made, and the vendor's own `code`."""
     if not by_row:
         return dict.fromkeys(("id", "code"), sheet.texts("billboard_id"))
-    ids = np.array([f"{sheet.table.file.stem}-{row}" for row in sheet.rows], dtype=object)
+    stem = "-".join(filter(None, (sheet.table.file.stem, sheet.table.file.tab)))
+    ids = np.array([f"{stem}-{row}" for row in sheet.rows], dtype=object)
     return {"id": ids, "code": texts_like(sheet, "billboard_id")}
 
 
@@ -31,10 +33,14 @@ def with_own_ids(rows: pd.DataFrame, sheets: Sequence[Sheet]) -> pd.DataFrame:
 
     An id that is made here depends on the face alone, and not on its row, so it never passes to another face.
     """
-    files = _file_names(sheets)[rows["sheet"]]
+    given = _file_names(sheets)
+    tabs = (f"{file} {sheet.table.file.tab}".strip() for file, sheet in zip(given, sheets, strict=True))
+    files = np.array(list(tabs), dtype=object)[rows["sheet"]]
     stated = rows["vendor"].to_numpy(object)
-    nameless = np.array([len(sheets) > 1 and not sheet.names("vendor").any() for sheet in sheets])[rows["sheet"]]
-    rows = rows.assign(vendor=np.where(nameless, files, stated), id=rows["id"].astype(object))
+    nameless = np.array([len(set(given)) > 1 and not sheet.names("vendor").any() for sheet in sheets])[rows["sheet"]]
+    rows = rows.assign(vendor=np.where(nameless, given[rows["sheet"]], stated), id=rows["id"].astype(object))
+    if any(sheet.table.file.tab and not sheet.names("vendor").any() for sheet in sheets):
+        sheets[0].tally.warn("A workbook's sheets count as one vendor's. If they are not, give each a Vendor column.")
     if (missing := (rows["id"] == "").to_numpy()).any():
         rows = _marked(rows.assign(id=rows["id"].mask(missing, "face")), missing, _places(rows, sheets), longer=2)
         sheets[0].tally.warn(f"With no code, and so named by position: {counted(int(missing.sum()), 'row')}.")
@@ -128,6 +134,9 @@ def _moved(rows: pd.DataFrame, first: Longs) -> Bools:
 
 
 def _file_names(sheets: Sequence[Sheet]) -> Texts:
-    stems = [sheet.table.file.stem for sheet in sheets]
-    uses = Counter(stems)
-    return np.array([f"{stem} {n}" if uses[stem] > 1 else stem for n, stem in enumerate(stems, 1)], dtype=object)
+    """The tabs of a workbook have the one name."""
+    files = [replace(sheet.table.file, name="", tab="") for sheet in sheets]
+    stems = {file: file.stem for file in files}
+    uses = Counter(stems.values())
+    names = {file: f"{stem} {n}" if uses[stem] > 1 else stem for n, (file, stem) in enumerate(stems.items(), 1)}
+    return np.array([names[file] for file in files], dtype=object)

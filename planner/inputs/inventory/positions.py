@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import pyarrow as pa
 
-from planner.geography.markets import MARKET_HEADER
+from planner.geography.whereabouts import MARKET_HEADER
 from planner.inputs.inventory import figures, traffic
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places, require_position
 from planner.inputs.matching.sheet import Sheet
@@ -84,7 +84,7 @@ def _is_counted(sheet: Sheet) -> Bools:
 
 def _in_markets_of_their_own(sheet: Sheet, far: Bools) -> Bools:
     """A small market may lie far from all the others, and its faces are then no strays."""
-    if not (header := next(filter(MARKET_HEADER.fullmatch, sheet.unmatched), None)):
+    if not (header := sheet.columns.get("market") or next(filter(MARKET_HEADER.fullmatch, sheet.unmatched), None)):
         return np.zeros(len(sheet), dtype=bool)
     names = sheet.under(header).to_numpy(zero_copy_only=False)
     return np.asarray(~np.isin(names, ["", *set(names[~far])]))

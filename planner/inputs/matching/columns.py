@@ -7,7 +7,7 @@ from functools import cache, lru_cache
 import numpy as np
 import pyarrow as pa
 
-from planner.inputs.fields import SPELLINGS, TERM_FIELDS
+from planner.inputs.fields import ONLY_IF_NAMED, SPELLINGS, TERM_FIELDS
 from planner.inputs.matching import looks
 from planner.inputs.matching.header_words import readings, squashed
 from planner.inputs.matching.meaning import meaning_of
@@ -60,6 +60,7 @@ def _patterns(kind: Kind) -> list[tuple[str, int, re.Pattern[str]]]:
     return [
         (field, rank, re.compile(pattern))
         for field, patterns in SPELLINGS[kind].items()
+        if (kind, field) not in ONLY_IF_NAMED
         for rank, pattern in enumerate((squashed(field), *patterns))
     ]
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from planner.inputs.matching.columns import recogniser
-from planner.inputs.read_options import Kind, ReadOptions
+from planner.inputs.read_options import ALL_SHEETS, Kind, ReadOptions
 from planner.inputs.tables import limits
 from planner.inputs.tables.delimited import HEAD_BYTES, open_text
 from planner.inputs.tables.documents import open_json
@@ -44,10 +44,10 @@ def open_tables(
 
 
 def _open_each(files: Sequence[File], kind: Kind, options: ReadOptions) -> list[Table]:
-    tables, empty = [], []
+    tables, empty = list[Table](), []
     for file in files:
         try:
-            tables.append(_open_table(file, kind, options))
+            tables += _open_file(file, kind, options)
         except NoPlaces as error:
             if not isinstance(file.source, Archive):
                 raise
@@ -71,12 +71,17 @@ def _check_parquet(tables: Sequence[ParquetTable], kind: Kind) -> None:
         limits.check_values("The data", sum(rows * width for rows, _, width in groups), stored, _AS_CSV, "cells")
 
 
-def _open_table(file: File, kind: Kind, options: ReadOptions) -> Table:
-    head, recognise = file.head(HEAD_BYTES), recogniser(kind, options)
+def _open_file(file: File, kind: Kind, options: ReadOptions) -> Sequence[Table]:
+    head = file.head(HEAD_BYTES)
+    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return open_workbook(file, kind, options, recogniser(kind, options))
+    return [_open_table(file, head, kind, replace(options, sheet=None) if options.sheet == ALL_SHEETS else options)]
+
+
+def _open_table(file: File, head: bytes, kind: Kind, options: ReadOptions) -> Table:
+    recognise = recogniser(kind, options)
     if head.startswith(b"PAR1"):
         return open_parquet(file, kind)
-    if head.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return open_workbook(file, kind, options, recognise)
     if head.startswith(SHAPEFILE_MARK):
         return open_shapefile(file, kind, options)
     if head.startswith(b"SQLite format 3"):

@@ -34,12 +34,13 @@ _MOST_NOTES = 200
 class Wording:
     """`texts` has the columns for which more is said than their header. `currency` is one that a note names.
 
-    The `prefix` names the file in an answer, where there are several.
+    The `prefix` names the file in an answer, where there are several. `notes` are the rows of one text, by number.
     """
 
     prefix: str = ""
     texts: dict[str, str] = field(default_factory=dict)
     not_data: dict[str, Bools] = field(default_factory=dict)
+    notes: dict[int, str] = field(default_factory=dict)
     currency: str = ""
     doubts: list[Doubt] = field(default_factory=list)
 
@@ -65,7 +66,8 @@ def wording_of(kind: Kind, table: Table, content: Batch, options: ReadOptions, a
     wording.texts |= restated
     if kind in ("billboards", "products"):
         titles = [" ".join(dict.fromkeys(filter(None, row))) for row in table.above[: -1 if has_groups else None]]
-        for note in [table.sheet or "", *titles, *_footnotes(wording, kind, table, content)][:_MOST_NOTES]:
+        _add_notes(wording, kind, table, content)
+        for note in [table.sheet or "", *titles, *wording.notes.values()][:_MOST_NOTES]:
             _heed(wording, note, [header for header in table.headers if header not in restated])
     return wording
 
@@ -119,21 +121,18 @@ def _add_row_below(wording: Wording, table: Table, content: Batch) -> None:
             wording.add(header, more)
 
 
-def _footnotes(wording: Wording, kind: Kind, table: Table, content: Batch) -> list[str]:
+def _add_notes(wording: Wording, kind: Kind, table: Table, content: Batch) -> None:
     """The rows that hold one text and nothing else. A lone code is left to be a face that lacks its position."""
     if len(table.headers) < _FEWEST_COLUMNS - (kind == "products") or not len(content.rows):
-        return []
+        return
     columns = [trimmed(content.columns[header]) for header in table.headers]
     filled = np.array([matching(column, ".") for column in columns])
-    is_note, notes = np.zeros(len(content.rows), dtype=bool), []
     for row in np.flatnonzero(filled.sum(axis=0) == 1)[:_MOST_NOTES].tolist():
         text = columns[int(filled[:, row].argmax())][row].as_py()
         words = r"(?i)^(\*|note\b|nb\b)" if kind == "products" else r"(?i)^(?!point|total)(\D{3,}$|.*[^\W\d]{3}\W* \S)"
         if re.match(words, text):
-            is_note[row] = True
-            notes.append(text)
-    wording.not_data[NOTE_ROW] = is_note
-    return notes
+            wording.notes[int(content.rows[row])] = text
+    wording.not_data[NOTE_ROW] = np.isin(content.rows, list(wording.notes))
 
 
 def _heed(wording: Wording, note: str, headers: Sequence[str]) -> None:

@@ -20,7 +20,7 @@ class Fault(Exception):
     """Its one word is the cause, which `apart` puts into a sentence."""
 
 
-def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int, with_looks: bool) -> tuple[Any, ...]:
+def workbook(content: bytes, asked: list[str], hidden: bool, most_cells: int, with_looks: bool) -> tuple[Any, ...]:
     """The names of all sheets and of the hidden ones, and the rows of those asked for, or hidden, or else visible.
 
     Last come the looks of those sheets: their merged cells and, in an xlsx file, what `xlsx_looks` finds.
@@ -36,7 +36,7 @@ def workbook(content: bytes, asked: str | None, hidden: bool, most_cells: int, w
     unseen = tuple(sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible)
     grids, looks = {}, {}
     for name in names:
-        if (name in unseen) == hidden if asked is None else name.casefold() == asked.casefold():
+        if name.casefold() in map(str.casefold, asked) if asked else (name in unseen) == hidden:
             sheet = book.get_sheet_by_name(name)
             most_cells -= sheet.width * (sheet.end[0] + 1 if sheet.end else 0)
             if most_cells < 0:

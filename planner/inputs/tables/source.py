@@ -71,7 +71,8 @@ class Archive:
 class File:
     """One file of data. `path` has forward slashes, and `name` is what messages call it.
 
-    `packed` is its size inside an archive, and `sides` are the other files of a shapefile.
+    `packed` is its size inside an archive, and `sides` are the other files of a shapefile. Where several tabs
+    of a workbook are read, each counts as a file.
     """
 
     source: Path | Upload | Archive
@@ -80,6 +81,10 @@ class File:
     size: int
     packed: int | None = None
     sides: tuple["File", ...] = ()
+    tab: str = ""
+
+    def with_tab(self, tab: str) -> "File":
+        return replace(self, name=f"{self.name} [{tab}]", tab=tab)
 
     @property
     def stored(self) -> int:
@@ -128,6 +133,11 @@ class File:
         if isinstance(self.source, Archive):
             return self.source.zip.open(self.path)
         return io.BytesIO(self.source.content) if isinstance(self.source, Upload) else self.source.open("rb")
+
+
+def without_tab(name: str) -> str:
+    """The workbook's name, from that of one of its tabs. No tab's own name can hold a square bracket."""
+    return re.sub(r" \[[^\[\]]*\]$", "", name)
 
 
 @contextmanager

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from planner.inputs.read_options import Kind, ReadOptions
+from planner.inputs.read_options import ALL_SHEETS, BETWEEN_SHEETS, Kind, ReadOptions
 from planner.inputs.tables import limits, shown
 from planner.inputs.tables.apart import read_apart
 from planner.inputs.tables.heading import ROWS_SEARCHED, Heading, Recognise, adds_a_field, find_heading
 from planner.inputs.tables.source import File, naming_damage
 from planner.inputs.tables.table import HeldTable, Marks, batch_of, cell_text, reading_only
-from planner.model.doubts import Doubt, Said, refusal
+from planner.model.doubts import Answer, Doubt, Said, refusal
 from planner.model.errors import InputError, listed, suggestion
 
 # The rows that hold anything, by number: how many empty columns come first, and the cells.
@@ -28,53 +28,86 @@ _KEY_FIELDS = {
     "products": ("product",),
     "plan": ("billboard_id",),
 }
+_FEWEST_FIELDS = 3
 _STRAYS = (
     "The usual cause is a stray cell far from the table, which Ctrl+End finds. Delete it, or save the sheet as CSV."
 )
 
 
-def open_workbook(file: File, kind: Kind, options: ReadOptions, recognise: Recognise) -> HeldTable:
-    """The sheet that was asked for, or is named after the kind of file, or else names the most fields.
+def open_workbook(file: File, kind: Kind, options: ReadOptions, recognise: Recognise) -> list[HeldTable]:
+    """The sheets that were asked for, or the one that is named after the kind of file, or else names the most fields.
 
     Hidden sheets are often stale copies or lists for menus, so they count only if no visible sheet holds the table.
     """
     content = file.whole()
     if content.startswith(b"PK"):
         _check_size(content, file)
-    names, hidden, grids, looks = _read(file, content, kind, options.sheet, hidden=False)
-    if options.sheet is not None and not grids:
-        advice = suggestion(options.sheet, names)
-        raise refusal(f"{file.name} has no sheet '{options.sheet}'. {advice}", *reading_only(names), kind=kind)
+    asked = [] if options.sheet is None or options.sheet == ALL_SHEETS else options.sheet.split(BETWEEN_SHEETS)
+    names, hidden, grids, looks = _read(file, content, kind, asked, hidden=False)
+    for name in asked:
+        if name.casefold() not in map(str.casefold, names):
+            text = f"{file.name} has no sheet '{name}'. {suggestion(name, names)}"
+            raise refusal(text, *reading_only(names), kind=kind)
 
     def headings_of(grids: Mapping[str, Grid]) -> dict[str, Heading]:
         return {name: _heading(grid, recognise, options, file) for name, grid in grids.items() if grid}
 
-    def holds_table(heading: Heading) -> bool:
-        return not all(adds_a_field(field, heading.headers, recognise) for field in _KEY_FIELDS[kind])
-
     headings, warnings = headings_of(grids), list[Said]()
-    if hidden and options.sheet is None and not any(map(holds_table, headings.values())):
-        unseen, unseen_looks = _read(file, content, kind, None, hidden=True)[2:]
-        if fitting := {name: heading for name, heading in headings_of(unseen).items() if holds_table(heading)}:
+    if hidden and not asked and not any(_has(_KEY_FIELDS[kind], each, recognise) for each in headings.values()):
+        unseen, unseen_looks = _read(file, content, kind, [], hidden=True)[2:]
+        found = headings_of(unseen).items()
+        if fitting := {name: heading for name, heading in found if _has(_KEY_FIELDS[kind], heading, recognise)}:
             grids, looks, headings = unseen, unseen_looks, fitting
     if not headings:
         raise InputError(f"{file.name} is empty. Fill in a sheet, with headers and rows.")
-    usual = kind, _USUAL_NAMES.get(kind)
-    name = max(
-        headings, key=lambda name: (headings[name].recognised and name.lower() in usual, headings[name].recognised)
-    )
-    heading = headings[name]
-    alike = [other for other in headings if other != name and headings[other].recognised >= heading.recognised > 0]
-    if name in hidden and options.sheet is None:
-        warnings.append(Doubt(f"The hidden sheet '{name}' was read, as no visible one has the columns."))
-    if alike and name.lower() not in usual:
-        warnings.append(Doubt(f"Only the sheet '{name}' was read, not {listed(alike)}.", reading_only(alike)))
-    if "unread" in looks[name]:
-        warnings.append(
+    chosen, said = (list(headings), []) if asked else _chosen(headings, kind, recognise, options.sheet == ALL_SHEETS)
+    if chosen[0] in hidden and not asked:
+        warnings.append(Doubt(f"The hidden sheet '{chosen[0]}' was read, as no visible one has the columns."))
+    if any("unread" in looks[name] for name in chosen):
+        said.append(
             Doubt("The workbook's formats could not be read, so hidden rows count and currencies may be missed.")
         )
-    table = _as_shown(file, heading, grids[name], looks[name])
-    return replace(table, sheet=name, sheets=names, warnings=tuple(warnings))
+    return [
+        replace(
+            _as_shown(file.with_tab(name) if len(chosen) > 1 else file, headings[name], grids[name], looks[name]),
+            sheet=name,
+            sheets=names,
+            warnings=(*warnings, *said) if name == chosen[0] else (),
+        )
+        for name in chosen
+    ]
+
+
+def _chosen(
+    headings: Mapping[str, Heading], kind: Kind, recognise: Recognise, all_alike: bool
+) -> tuple[list[str], list[Said]]:
+    """The sheet that fits best, or with `all_alike` those like it too, and what to say of the others."""
+    usual = kind, _USUAL_NAMES.get(kind)
+    best = max(
+        headings, key=lambda name: (headings[name].recognised and name.lower() in usual, headings[name].recognised)
+    )
+
+    def is_alike(heading: Heading) -> bool:
+        """Vendors' tabs differ in their columns, and some have no positions."""
+        lists_faces = kind == "billboards" and heading.recognised >= _FEWEST_FIELDS
+        lists_faces = lists_faces and _has(("billboard_id", *_KEY_FIELDS[kind]), heading, recognise)
+        return lists_faces or heading.recognised >= headings[best].recognised > 0
+
+    alike = [name for name, heading in headings.items() if name == best or is_alike(heading)]
+    if all_alike:
+        others = [name for name in headings if name not in alike]
+        return alike, [f"Sheets that lack the columns were not read: {listed(others)}."] if others else []
+    if len(alike) == 1 or best.lower() in usual:
+        return [best], []
+    alike.remove(best)
+    together = [Answer("Read them all", "sheet", ALL_SHEETS)] if kind == "billboards" else []
+    text = f"Only the sheet '{best}' was read, not {listed(alike)}."
+    return [best], [Doubt(text, (*together, *reading_only(alike)))]
+
+
+def _has(fields: Sequence[str], heading: Heading, recognise: Recognise) -> bool:
+    """Any one of them."""
+    return not all(adds_a_field(field, heading.headers, recognise) for field in fields)
 
 
 def _as_shown(file: File, heading: Heading, grid: Grid, looks: Mapping[str, Any]) -> HeldTable:
@@ -98,7 +131,7 @@ def _as_shown(file: File, heading: Heading, grid: Grid, looks: Mapping[str, Any]
     )
 
 
-def _read(file: File, content: bytes, kind: Kind, asked: str | None, hidden: bool) -> Any:
+def _read(file: File, content: bytes, kind: Kind, asked: list[str], hidden: bool) -> Any:
     faults = {
         "password": "has a password. Save a copy without one.",
         "damage": "is damaged, or is not a workbook. Save it again as xlsx or CSV.",

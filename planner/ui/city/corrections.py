@@ -19,7 +19,7 @@ from planner.inputs.description import (
 )
 from planner.inputs.inspection import headers
 from planner.inputs.matching.columns import named_columns
-from planner.inputs.read_options import Kind, ReadOptions
+from planner.inputs.read_options import ALL_SHEETS, Kind, ReadOptions
 from planner.inputs.report import FIELDS, Report
 from planner.inputs.tables.source import Upload
 from planner.model.errors import InputError, listed
@@ -89,7 +89,9 @@ def corrections(
             setting("separator", SEPARATORS)
             setting("encoding", {name: name for name in _ENCODINGS}, accept_new_options=True)
             setting("header_row", {row: f"Row {row}" if row else NO_HEADER for row in range(51)})
-            setting("sheet", {name: name for name in (report.sheets if report else ())}, accept_new_options=True)
+            sheets = {name: name for name in (report.sheets if report else ())}
+            together = {ALL_SHEETS: "All the sheets"} if report and report.sheet and len(sheets) > 1 else {}
+            setting("sheet", together | sheets, accept_new_options=True)
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             for name in _SWITCHES.get(kind, ()):
                 keys[name] = f"{stem}-{name}"

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from planner.analysis.faces import faces_table, free_dates
+from planner.geography.markets import markets_of
 from planner.grid.missing_impressions import filled
 from planner.inputs.inventory.edits import OFFERED, in_words
 from planner.model.arrays import Bools, Texts
@@ -58,6 +59,7 @@ class FaceList:
         table = faces_table(panels, self.flight)
         impressions = table["weekly_impressions"].where(table["weekly_impressions"] > 0) * self.flight.weeks
         return table.assign(
+            market=markets_of(self.panels),
             name=panels.detail("name"),
             worth=table["billboard_id"].map(self._worths()).astype(float),
             mapped=np.where(panels.placed, "", "Not on the map"),

@@ -13,7 +13,7 @@ from planner.analysis.revisions import Change, changes_between
 from planner.inputs.inventory.billboards import Billboards, read_billboards
 from planner.inputs.inventory.edits import Edits
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
-from planner.inputs.tables.source import Upload
+from planner.inputs.tables.source import Upload, without_tab
 from planner.model.errors import InputError
 from planner.model.flight import Flight
 from planner.model.identity import ids_after
@@ -159,7 +159,7 @@ def _guess(workspace: Workspace, file: Upload) -> _Sheet | None:
         new = read_by(uploads.options["billboards"].of(held.name)) or read_by(NO_OPTIONS)
         if new is None:
             return None
-        rows = np.flatnonzero([name == held.name or name.startswith(f"{held.name}/") for name in read.files])
+        rows = np.flatnonzero([f"{without_tab(name)}/".startswith(f"{held.name}/") for name in read.files])
         if not len(rows):
             continue
         old = read.panels.take(rows)

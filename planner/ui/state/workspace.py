@@ -13,7 +13,7 @@ from planner.inputs.inventory.billboards import Billboards
 from planner.inputs.inventory.edits import Edits, Field, Value
 from planner.inputs.inventory.unpriced import typed_price
 from planner.inputs.read_options import Kind, pair_in
-from planner.inputs.tables.source import Upload
+from planner.inputs.tables.source import Upload, without_tab
 from planner.model.arrays import digest
 from planner.model.city import City
 from planner.model.doubts import Answer
@@ -155,7 +155,7 @@ class Workspace:
             price = typed_price(face, text, options.of(file).decimal or ".")
             self.edit([face], "price", (price,))
         elif kind == "billboards" and len(names := [each.name for each in uploads.files[kind]]) > 1:
-            for name in [file] if file in names else names:
+            for name in [name for name in names if name in (file, without_tab(file))] or names:
                 uploads = uploads.with_sheet_options(name, options.of(name).answered(answer))
             self.give(uploads)
         else:
