@@ -46,12 +46,17 @@ def _axis(word: str, letter: str, name: str, rare: str) -> tuple[str, ...]:
     )
 
 
+# The road authorities' names for vehicles a day, in English, German, French, Spanish, Portuguese and Italian.
+DAILY_VEHICLES = "a?adt|aadf|vpd|dtv|tmja|tdpa|vdm|tgm"
+
+
 def _count(names: str) -> str:
-    """A traffic count, with any words on its period and its direction."""
+    """A traffic count, with any words on its period and its direction, and the year that it was taken."""
     word = (
         f"(avg|average|annual|yearly|year|est|estimated|total|(one|two|1|2)way|directional|{_PERIOD}|18|counts?|volume)"
     )
-    return f"{word}*({names}){word}*"
+    year = r"((?<!dec)20\d\d(?!dec))?"  # Dec 2026 is a month
+    return f"{year}{word}*({names}){word}*{year}"
 
 
 _POSITION = {
@@ -122,8 +127,10 @@ _TERMS: dict[str, tuple[str, ...]] = {
     "reach": (),
     "frequency": (),
     "impressions_from": (),
-    "dec": (_count("decs?|(daily)?effectivecirculation(dec)?|circulation|ots|opportunit(y|ies)tosee"),),
-    "aadt": (_count("a?adt|(vehicle|vehicular|road|car)?traffic(aadt)?|vehicles?|vehicular|cars|dtv|tmja"),),
+    "dec": (_count("decs?|(daily)?effectivecirc(ulation)?(dec)?|circulation|ots|opportunit(y|ies)tosee"),),
+    "aadt": (
+        _count(f"{DAILY_VEHICLES}|(vehicle|vehicular|road|car)?traffic(aadt)?|vehicles?|(aforo|flujo)?vehicular|cars"),
+    ),
     "footfall": (_count("footfall|foottraffic|pedestrians?(traffic)?|passersby|passengers|ridership|visitors"),),
     "noticed": (),
 }

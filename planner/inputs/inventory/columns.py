@@ -41,7 +41,7 @@ _MISFITS = {
 
 
 def complete(sheet: Sheet, unplaced: Unplaced) -> Sheet:
-    sheet = traffic.without_months(sheet)
+    sheet = traffic.with_latest_counts(traffic.without_months(sheet))
     require_positions(sheet, unplaced)
     sheet = _with_id(sheet)
     if not ("width" in sheet and "height" in sheet):  # alone, a height is that of the pole

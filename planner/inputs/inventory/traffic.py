@@ -1,11 +1,14 @@
 """Counts of the traffic past each face, as its chances to be seen in a week."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from planner.inputs.fields import DAILY_VEHICLES
 from planner.inputs.inventory import figures
+from planner.inputs.matching.columns import named_columns
 from planner.inputs.matching.header_words import squashed
 from planner.inputs.matching.left_over import doubt_period
 from planner.inputs.matching.sheet import Sheet
@@ -19,7 +22,8 @@ _ADULTS_FACING_A_VEHICLE = 0.5 * 1.38
 _UNLIT_SHARE = 12 / 18
 # Each count's field and name. A row takes the first that it has.
 COUNTS = {"dec": "DEC", "aadt": "AADT", "footfall": "footfall"}
-_DAILY_BY_NAME = re.compile(r"(?i)(?<![a-z])(a?adt|dec)(?![a-z])|daily|^footfall$")
+_DAILY_BY_NAME = re.compile(rf"(?i)(?<![a-z])({DAILY_VEHICLES}|dec)(?![a-z])|daily|^footfall$")
+_YEAR = re.compile(r"20\d\d")
 _ONE_WAY = re.compile(r"(?i)one[\W_]*way|1[\W_]*way|directional")
 _LIGHTING = re.compile("(is)?(illum|illuminated|illumination|lit|lighted|lighting|lights)(yn|flag)?")
 _UNLIT = r"(?i)^(n|no|false|0|none|unlit|not lit|(non|un|not)[ -]?(lit|illuminated))$"
@@ -29,6 +33,18 @@ def without_months(sheet: Sheet) -> Sheet:
     """Beside Nov or Jan, Dec is a month."""
     months = {"nov", "jan"} & set(map(squashed, sheet.table.headers))
     return sheet.ignoring("dec") if months and squashed(sheet.columns.get("dec", "")) == "dec" else sheet
+
+
+def with_latest_counts(sheet: Sheet) -> Sheet:
+    """Of `AADT 2021` and `AADT 2023`, the later."""
+    columns = dict(sheet.columns)
+    for field in (
+        field for field in COUNTS if field in sheet and field not in named_columns(sheet.kind, sheet.options)
+    ):
+        undated = _YEAR.sub("", columns[field])
+        years = [header for header in sheet.unmatched if _YEAR.sub("", header) == undated]
+        columns[field] = max([columns[field], *years])
+    return replace(sheet, columns=columns)
 
 
 def has_count(sheet: Sheet) -> Bools:

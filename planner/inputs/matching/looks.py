@@ -15,6 +15,7 @@ from planner.inputs.values.text import Column, is_opaque, mostly, mostly_so, som
 AMOUNT = r"^\D{0,4}\d[\d\s.,'%]*\D{0,4}$"
 DATE = r"\d[./-]\d\d?[./-]\d|\d[ -]\pL{3,9}\.?,?[ -]\d|\pL{3} \d\d?, \d{4}"
 _SEASON = r"(?i)\b(19|20)\d\d\b|\d[./]\d|\bq[1-4]\b|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
+_YEAR = re.compile(r"20[0-3]\d")
 _LARGEST_FACE_NUMBER = 10
 # Over small numbers, such a header counts a site's faces.
 _COUNTED = r"(?i)(screen|face|panel|unit|board|display|frame|sign)s"
@@ -87,6 +88,11 @@ def _is_flag(text: str) -> bool:
     return statuses.yes_or_no(text) is not None
 
 
+def _is_a_count(cells: Column) -> bool:
+    """`Traffic Count Year` says when it was taken."""
+    return _has_an_amount(cells) and not mostly_so(cells, lambda text: bool(_YEAR.fullmatch(text)), share=1)
+
+
 def _is_status(cells: Column) -> bool:
     return any(statuses.is_free(text) is not None for text in some_texts(cells))
 
@@ -119,7 +125,7 @@ _LOOKS: dict[str, Callable[[Column], bool]] = {
     "package": _is_name,
     "near": _names_places,
     "avoid": _names_places,
-    **dict.fromkeys(("dec", "aadt", "footfall"), _has_an_amount),
+    **dict.fromkeys(("dec", "aadt", "footfall"), _is_a_count),
     "frequency": lambda cells: mostly(cells, r"^\d+([.,]\d+)? ?[x×]?$"),
 }
 _FIGURES = ("probability", "radius", "loop_share", "weight", "budget", "max_slots", "end", "end_date", "duration")

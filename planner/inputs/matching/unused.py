@@ -45,9 +45,9 @@ _OF_PANELS = {
     "available_from": _Look((), r"start|from|avail\w*", DATE, "the first free day"),
     "available": _Look((), r"avail\w*|booking|vacan\w*|(flight|campaign) dates", r"^\D|" + DATE, "the availability"),
     "loop_spots": _Look((), "spots|ads|advertisers|flips", r"^\d\d?$", "the number of ads in the loop"),
-    "dec": _Look((), "ots|dec|circulation", AMOUNT, "the chances to see it (DEC)"),
+    "dec": _Look((), r"ots|dec(?! \d)|circulation", AMOUNT, "the chances to see it (DEC)"),
     "footfall": _Look((), "footfall|foot traffic|pedestrians?", AMOUNT, "the people who pass it"),
-    "aadt": _Look((), "a?adt|traffic|vehicles", AMOUNT, "the vehicles that pass it, both ways (AADT)"),
+    "aadt": _Look((), "a?adt|imd|traffic|vehicles", AMOUNT, "the vehicles that pass it, both ways (AADT)"),
     "impressions": _Look((), "views|audience", AMOUNT, "the impressions"),
 }
 _COUNTS = ("dec", "footfall", "aadt")
