@@ -16,7 +16,7 @@ from planner.inputs.brief.cover import cover_named
 from planner.inputs.brief.places import read_places
 from planner.inputs.brief.plans import read_plan_files
 from planner.inputs.brief.products import read_products
-from planner.inputs.read_options import ReadOptions
+from planner.inputs.read_options import ALL_SHEETS, ReadOptions
 from planner.inputs.report import Report
 from planner.kinds.registry import kind_of
 from planner.model.city import City
@@ -92,10 +92,10 @@ class Brief:
 
     def own_places(self, doubts: list[Doubt]) -> tuple[Place, ...]:
         """The file's doubts are added to `doubts`, here and below."""
-        return _noting(read_places(self.places, self.side_options()), doubts) if self.places else ()
+        return _noting(read_places(self.places, self._places_options()), doubts) if self.places else ()
 
     def _cover(self, what: str, city: City, places: tuple[Place, ...], doubts: list[Doubt]) -> Cover:
-        cover, reports = cover_named(what, self.model.radius, city, places, self.side_options())
+        cover, reports = cover_named(what, self.model.radius, city, places, self._places_options())
         for report in reports:
             _noting((cover, report), doubts)
         if self.data.population:
@@ -105,6 +105,11 @@ class Brief:
     def plan_lines(self, file: Path, city: City, doubts: list[Doubt], sheet: str | None = None) -> tuple[Lock, ...]:
         options = replace(self.side_options(), sheet=sheet)
         return _noting(read_plan_files(file, options, self.campaign.is_campaign, city.panels), doubts)
+
+    def _places_options(self) -> ReadOptions:
+        """A sheet's name is for the city's files, but the choice of all sheets holds for places too."""
+        wants_all = self.data.reading.options().sheet == ALL_SHEETS
+        return replace(self.side_options(), sheet=ALL_SHEETS if wants_all else None)
 
     def side_options(self) -> ReadOptions:
         """For product and plan files. Settings that suit the city's files rarely suit these, so few carry over."""

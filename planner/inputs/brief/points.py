@@ -12,12 +12,14 @@ from planner.inputs.matching.sheet import Sheet
 from planner.inputs.read_options import NO_OPTIONS, ReadOptions
 from planner.inputs.report import Report, naming_column
 from planner.inputs.tables.source import Source
-from planner.inputs.values.text import mostly
+from planner.inputs.values.text import matching, mostly
 from planner.model.arrays import Floats, Texts
 from planner.model.cover import Cover
 from planner.model.errors import InputError
 
 _NAMING = r"(?i)store|address|(id|code|no|number)$"
+_DISTANCE = r"(?i)radius|buffer|catchment|trade[ _]?area|max\w*[ _]?distance"
+_CLOSED = r"(?i)^((permanently|temporarily) )?(closed|inactive|geschlossen|ferm[eé]|cerrad[oa]|fechad[oa]|chiuso)$"
 _PEOPLE = r"(?i)pop|resid|inhab|people|person|household|homes|adults|customers|count|total"
 
 
@@ -27,6 +29,8 @@ def read_points(sources: Source | Sequence[Source], options: ReadOptions = NO_OP
     if len({"population" in sheet for sheet in sheets}) > 1:
         raise InputError("Only some of the files of points have a population. Give one in all of them, or in none.")
     placed = [located(sheet) for sheet in sheets]
+    for sheet, _, _ in placed:
+        _doubt_unused(sheet)
     lat, lon = np.concatenate([positions for _, positions, _ in placed], axis=1)
     people, names = (np.concatenate([read(sheet) for sheet, _, _ in placed]) for read in (_people, _names))
     tally, file = sheets[0].tally, sheets[0].table.file
@@ -52,6 +56,17 @@ def _people(sheet: Sheet) -> Floats:
         text = f"Under '{header}', a population is missing or unreadable ({sheet.where(unknown)}). It is taken as 0."
         sheet.doubt(text, header, unknown)
     return np.where(unknown, 0, people)
+
+
+def _doubt_unused(sheet: Sheet) -> None:
+    """A client's list of stores may say which to cover, and how closely."""
+    for header in sheet.unmatched:
+        cells = sheet.under(header)
+        if re.search(_DISTANCE, header) and mostly(cells, r"^\d"):
+            sheet.doubt(f"'{header}' was not used: all the points are covered within the plan's one radius.", header)
+        elif (closed := matching(cells, _CLOSED)).any() and not closed.all():
+            text = f"'{header}' marks some points as closed ({sheet.where(closed)}), and they count like the others."
+            sheet.doubt(f"{text} Take them out of the file if they are not to be covered.", header, closed)
 
 
 def _offer_populations(sheet: Sheet) -> None:

@@ -100,7 +100,7 @@ def _chosen(
     if len(alike) == 1 or best.lower() in usual:
         return [best], []
     alike.remove(best)
-    together = [Answer("Read them all", "sheet", ALL_SHEETS)] if kind == "billboards" else []
+    together = [Answer("Read them all", "sheet", ALL_SHEETS)] if kind in ("billboards", "places") else []
     text = f"Only the sheet '{best}' was read, not {listed(alike)}."
     return [best], [Doubt(text, (*together, *reading_only(alike)))]
 
