@@ -34,8 +34,8 @@ def evaluate(
     json: Json = False,
 ) -> None:
     """Score an existing plan."""
-    if out:
-        check_export(out, brief.campaign.is_campaign)
+    for path in out or ():
+        check_export(path, brief.campaign.is_campaign)
     doubts, dressing = list[Doubt](), pitch.read()
     with working("Loading the city") as progress:
         problem, seconds = brief.problem()

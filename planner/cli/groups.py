@@ -16,8 +16,8 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def run(**flags: Any) -> None:
-        if flags.get("out"):
-            refuse_inputs(flags["out"], _inputs(flags))
+        for path in _paths(flags.get("out")):
+            refuse_inputs(path, _inputs(flags))
         _call(command, flags)
 
     flags = _flags(command)
@@ -29,11 +29,15 @@ def grouped(command: Callable[..., None]) -> Callable[..., None]:
 def _inputs(flags: dict[str, Any]) -> Iterator[Path]:
     """Every path that a command is given, but for --out, is one that it reads."""
     for name, given in flags.items():
-        values = given if isinstance(given, list | tuple) else [given]
         if name != "out":
-            yield from (value for value in values if isinstance(value, Path))
+            yield from _paths(given)
     if flags.get("city") is not None:
         yield from city_files(flags["city"])
+
+
+def _paths(given: Any) -> list[Path]:
+    values = given if isinstance(given, list | tuple) else [given]
+    return [value for value in values if isinstance(value, Path)]
 
 
 def _flags(target: Any) -> list[inspect.Parameter]:

@@ -27,8 +27,8 @@ def reopen(
     json: Json = False,
 ) -> None:
     """Show a scenario's plan on the given data, or write it in another format."""
-    if out:
-        check_destination(out, FORMATS)
+    for path in out or ():
+        check_destination(path, FORMATS)
     try:
         saved = scenario.read_scenario(file.read_bytes(), file.name)
     except OSError as error:

@@ -24,7 +24,8 @@ from planner.solvers.contract import Progress
 from planner.solvers.registry import DEFAULT_SOLVER, SOLVERS, find_solver, warm_up
 
 Out = Annotated[
-    Path | None, Option(metavar="FILE", help="Write the plan: .csv, .xlsx, .zip, .geojson, .pptx, .html or .json.")
+    list[Path] | None,
+    Option(metavar="FILE", help="Write the plan: .csv, .xlsx, .zip, .geojson, .pptx, .html or .json. Repeat for more."),
 ]
 Solver = Annotated[str, Option(metavar="NAME", help=f"One of {', '.join(SOLVERS)}.")]
 Validate = Annotated[bool, Option("--validate", help="Estimate reach on people outside the sample.")]
@@ -49,8 +50,8 @@ def solve(
     json: Json = False,
 ) -> None:
     """Find a plan that meets the products' demands."""
-    if out:
-        check_export(out, brief.campaign.is_campaign)
+    for path in out or ():
+        check_export(path, brief.campaign.is_campaign)
     dressing = pitch.read()
     with working("Loading the city") as progress:
         analysis, seconds = solved(brief, search, solver, progress, robust, by, validate, bound)

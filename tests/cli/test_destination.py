@@ -94,6 +94,18 @@ def test_an_earlier_plan_in_a_city_folder_is_replaced():
     assert not list(Path().glob(".*"))
 
 
+def test_each_of_several_files_is_written():
+    with pytest.raises(SystemExit, match="0"):
+        main("solve --city . --solver topk --out new.csv --out new.geojson".split())
+    assert all("Tea" in Path(name).read_text(encoding="utf-8") for name in ("new.csv", "new.geojson"))
+
+
+def test_each_of_several_files_is_tried_first(refusal):
+    assert "would replace the input" in refusal("solve --city . --out products.csv --out new.csv")
+    assert "Only a campaign" in refusal("solve --city . --out orders.zip --out new.csv")
+    assert not Path("new.csv").exists()
+
+
 def test_preparing_again_keeps_a_products_file_that_it_reads(refusal):
     with pytest.raises(SystemExit, match="0"):
         main(f"prepare {LOOSE} --products products.csv --out ready".split())

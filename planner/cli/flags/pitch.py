@@ -31,8 +31,10 @@ class PitchFlags:
         return Pitch(self.agency, self.client, read_logo(self.logo) if self.logo else None, photos)
 
 
-def write_out(analysis: PlanAnalysis, pitch: Pitch, out: Path) -> None:
+def write_out(analysis: PlanAnalysis, pitch: Pitch, paths: list[Path]) -> None:
     used = set(photos_by_face(pitch.photos, analysis.plan.problem.city.panels).values())
     if unused := [photo.name for photo in pitch.photos if photo not in used]:
         warn(f"These photos are not used, as each names no one face, or one that has another: {listed(unused)}.")
-    write_export(replace(analysis, pitch=pitch), out)
+    pitched = replace(analysis, pitch=pitch)
+    for path in paths:
+        write_export(pitched, path)
