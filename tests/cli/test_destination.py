@@ -96,7 +96,7 @@ def test_an_earlier_plan_in_a_city_folder_is_replaced():
 
 def test_each_of_several_files_is_written():
     with pytest.raises(SystemExit, match="0"):
-        main("solve --city . --solver topk --out new.csv --out new.geojson".split())
+        main(["solve", "--city", ".", "--solver", "topk", "--out", "new.csv", "--out", "new.geojson"])
     assert all("Tea" in Path(name).read_text(encoding="utf-8") for name in ("new.csv", "new.geojson"))
 
 
