@@ -252,3 +252,13 @@ def test_a_bundled_citys_faces_can_be_locked_but_not_edited():
     assert "Save edits" not in [button.label for button in app.test.button]
     app.press("Lock")
     assert [lock.billboard_id for lock in app.work.setup.locks] == [face]
+
+
+@pytest.mark.parametrize(("position", "is_mapped"), [("51.5,-0.1", True), (",", False)])
+def test_a_map_is_drawn_and_spoken_of_only_if_some_face_has_a_position(position, is_mapped):
+    app = App(random_city(0), campaign=True)
+    rounds.receive(app.workspace, [sheet("oak.csv", [f"K4,{position},900,60000", "K9,,,800,50000"])])
+    page = app.open("inventory")
+    assert len(page.dataframe[0].value) == 2
+    assert bool(page.get("deck_gl_json_chart")) == is_mapped
+    assert any("on the map" in each.value for each in page.info) == is_mapped

@@ -40,7 +40,8 @@ def placed(sheet: Sheet, unplaced: Unplaced) -> Sheet:
     continued = sheet.marked("merged", sheet.columns.get("billboard_id", "?"))
     sheet = sheet.without_doubtful({"id is merged with the one above": continued}, lambda _: ())
     if not _FIELDS & set(sheet.columns):
-        axes = (choosing_column(f"Name the column of {axis}", axis, sheet.unmatched) for axis in ("lat", "lon"))
+        words = {"lat": "latitudes", "lon": "longitudes"}
+        axes = (choosing_column(f"Name the column of {word}", axis, sheet.unmatched) for axis, word in words.items())
         sheet.doubt("No positions were found, so these faces are not on the map.", "", None, *axes)
         return _at(sheet, Places(*np.full((2, len(sheet)), np.nan)))
     places = _stated(sheet)

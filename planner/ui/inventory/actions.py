@@ -55,7 +55,8 @@ def actions(faces: FaceList, chosen: pd.DataFrame) -> None:
     ids = list(chosen["billboard_id"])
     if not ids:
         also = ", or to correct them" if faces.read else ". Only your own sheets can be corrected"
-        st.info(f"Tick faces in the table, or click one on the map, to lock or exclude them{also}.")
+        or_click = ", or click one on the map," if faces.panels.placed.any() else ""
+        st.info(f"Tick faces in the table{or_click} to lock or exclude them{also}.")
         return
     st.markdown(f"**{counted(len(ids), 'face')}:** {plain(listed(ids, 4))}")
     messages(_PLACE)

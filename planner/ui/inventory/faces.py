@@ -75,6 +75,9 @@ def faces_table(faces: FaceList, shown: pd.DataFrame) -> pd.DataFrame:
 
 
 def faces_map(faces: FaceList, shown: pd.DataFrame, chosen: pd.DataFrame) -> None:
+    if not faces.panels.placed.any():
+        st.caption("There is no map, as no face has a position.")
+        return
     rows, is_bought = shown.index.to_numpy(), shown["plan"].isin(("Bought", "Locked")).to_numpy()
     ring = {"get_line_color": _CHOSEN, "get_line_width": 2, "filled": False, "stroked": True, "pickable": False}
     layers = [
