@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from planner.geography.whereabouts import MARKET_HEADER
+from planner.inputs.description import field_label
 from planner.inputs.inventory import figures, traffic
 from planner.inputs.matching.coordinates import Places, check_degrees, read_places, require_position
 from planner.inputs.matching.sheet import Sheet
@@ -40,8 +41,10 @@ def placed(sheet: Sheet, unplaced: Unplaced) -> Sheet:
     continued = sheet.marked("merged", sheet.columns.get("billboard_id", "?"))
     sheet = sheet.without_doubtful({"id is merged with the one above": continued}, lambda _: ())
     if not _FIELDS & set(sheet.columns):
-        words = {"lat": "latitudes", "lon": "longitudes"}
-        axes = (choosing_column(f"Name the column of {word}", axis, sheet.unmatched) for axis, word in words.items())
+        axes = (
+            choosing_column(f"Name the column of {field_label(axis).lower()}s", axis, sheet.unmatched)
+            for axis in ("lat", "lon")
+        )
         sheet.doubt("No positions were found, so these faces are not on the map.", "", None, *axes)
         return _at(sheet, Places(*np.full((2, len(sheet)), np.nan)))
     places = _stated(sheet)
